@@ -26,3 +26,6 @@ export interface Output {
   /** What `csv` prints: one rectangular table. */
   readonly csv: Table;
 }
+
+export const FORMATS = ['table', 'json', 'csv', 'markdown'] as const;
+export type Format = (typeof FORMATS)[number];

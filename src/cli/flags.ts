@@ -1,0 +1,32 @@
+// Declarations that several commands share. Spread one to vary it: `{ ...policyFlag, repeatable: true }`.
+import { FORMATS } from '../report/table.js';
+import type { Arg, Flag } from './command.js';
+
+export const traceArg = {
+  help: "A trace's folder, its name in traces/, or a file to import. Without one, the newest in traces/",
+} as const satisfies Arg;
+
+export const formatFlag = {
+  type: 'string',
+  help: 'How to print the result',
+  choices: FORMATS,
+  default: 'table',
+} as const satisfies Flag;
+
+export const policyFlag = {
+  type: 'string',
+  help: 'A name from `trace policies`, name:option=value,..., or a policy file',
+} as const satisfies Flag;
+
+export const machineFlag = {
+  type: 'string',
+  help: 'A name from `trace machines`, or a JSON file',
+  default: 'gems',
+} as const satisfies Flag;
+
+export const seedFlag = {
+  type: 'integer',
+  help: 'Seed of every random choice',
+  default: 1,
+  max: 2 ** 32 - 1,
+} as const satisfies Flag;

@@ -1,0 +1,69 @@
+import { createRequire } from 'node:module';
+import type { SingleBar } from 'cli-progress';
+import { render } from '../report/render.js';
+import type { Format, Output } from '../report/table.js';
+import { printable, printableLines, screenWidth } from '../report/text.js';
+import type { Progress } from '../support/progress.js';
+
+/** Work that ends sooner than this shows no bar. */
+const QUIET_MS = 400;
+const STEPS = 1000;
+
+/** The one bar on the screen, and the work it belongs to. */
+let shown: { bar: SingleBar; owner: Progress } | undefined;
+
+function clearBar(): void {
+  shown?.bar.stop();
+  shown = undefined;
+}
+
+function startBar(label: string, steps: number): SingleBar {
+  // Not import(): synchronous work never lets a promise settle.
+  const { SingleBar } = createRequire(import.meta.url)('cli-progress') as typeof import('cli-progress');
+  const bar = new SingleBar({
+    format: '{label} {bar} {percentage}%',
+    barsize: 24,
+    barCompleteChar: '█',
+    barIncompleteChar: '░',
+    clearOnComplete: true,
+    // Cut the line rather than switch the terminal's wrapping off, which Ctrl-C would leave so.
+    linewrap: true,
+    stream: process.stderr,
+  });
+  bar.start(STEPS, steps, { label: printable(label) });
+  return bar;
+}
+
+/** Writes a result to standard output. */
+export function print(output: Output, format: Format): void {
+  clearBar();
+  const bold = process.stdout.isTTY && process.stdout.hasColors();
+  process.stdout.write(render(output, format, { width: screenWidth(process.stdout), bold }));
+}
+
+/** Writes a remark to standard error. */
+export function note(text: string): void {
+  clearBar();
+  process.stderr.write(`${printableLines(text)}\n`);
+}
+
+/** Runs work, synchronous or not, with a progress bar if it lasts and standard error is a terminal. */
+export async function withProgress<T>(
+  label: string,
+  work: (progress: Progress) => T | Promise<T>,
+): Promise<T> {
+  if (!process.stderr.isTTY || process.env.TERM === 'dumb') return work(() => {});
+  let showFrom = Date.now() + QUIET_MS;
+  const progress: Progress = (fraction) => {
+    if (Date.now() < showFrom) return;
+    const steps = Math.round(Math.min(1, Math.max(0, fraction || 0)) * STEPS);
+    shown ??= { bar: startBar(label, steps), owner: progress };
+    if (shown.owner === progress) shown.bar.update(steps);
+  };
+  try {
+    return await work(progress);
+  } finally {
+    showFrom = Infinity;
+    if (shown?.owner === progress) clearBar();
+  }
+}
