@@ -1,0 +1,151 @@
+import type { CacheConfig, MachineConfig } from './config.js';
+
+export interface Preset {
+  readonly config: MachineConfig;
+  /** Where its figures are published. */
+  readonly source: string;
+  /** The settings that the source leaves open. Their values are this project's choice. */
+  readonly ours: readonly string[];
+}
+
+const KB = 1024;
+const MB = 1024 * KB;
+const JITTER = 4;
+
+const own = (size: number, ways: number, latency: number): CacheConfig => ({
+  size,
+  ways,
+  latency,
+  shared: false,
+});
+const shared = (size: number, ways: number, latency: number): CacheConfig => ({
+  size,
+  ways,
+  latency,
+  shared: true,
+});
+
+export const DEFAULT_MACHINE = 'gems';
+
+export const PRESETS: readonly Preset[] = [
+  {
+    source: 'Hirota et al., on the accuracy of conflict prediction (in Japanese), table 1',
+    ours: ['lineSize', 'memory.jitter', 'coherence.latency', 'coherence.homes', 'interconnect.topology'],
+    config: {
+      name: 'gems',
+      lineSize: 64,
+      l1: own(32 * KB, 4, 3),
+      l2: shared(8 * MB, 8, 20),
+      l3: null,
+      memory: { latency: 450, jitter: JITTER },
+      coherence: { kind: 'directory', latency: 6, homes: 'interleaved' },
+      interconnect: { topology: 'fixed', latency: 14 },
+    },
+  },
+  {
+    source: 'Horiba et al., "Fine-Grain Conflict Management for HTM", table I',
+    ours: ['memory.jitter', 'coherence.homes'],
+    config: {
+      name: 'gems-mesh',
+      lineSize: 64,
+      l1: own(32 * KB, 4, 3),
+      l2: shared(8 * MB, 8, 34),
+      l3: null,
+      memory: { latency: 500, jitter: JITTER },
+      coherence: { kind: 'directory', latency: 6, homes: 'interleaved' },
+      interconnect: { topology: 'mesh', latency: 3 },
+    },
+  },
+  {
+    source: 'Wang et al., "Multiversioned Page Overlays", table II',
+    ours: [
+      'memory.jitter',
+      'coherence.latency',
+      'coherence.homes',
+      'interconnect.topology',
+      'interconnect.latency',
+    ],
+    config: {
+      name: 'overlaytm',
+      lineSize: 64,
+      l1: own(32 * KB, 8, 4),
+      l2: own(256 * KB, 8, 8),
+      l3: shared(32 * MB, 16, 30),
+      memory: { latency: 100, jitter: JITTER },
+      coherence: { kind: 'directory', latency: 6, homes: 'interleaved' },
+      interconnect: { topology: 'mesh', latency: 3 },
+    },
+  },
+  {
+    source: 'Tomić et al., "EazyHTM", figure 8',
+    ours: ['memory.jitter', 'coherence.latency'],
+    config: {
+      name: 'eazyhtm',
+      lineSize: 64,
+      l1: own(32 * KB, 4, 2),
+      l2: own(512 * KB, 8, 10),
+      l3: null,
+      memory: { latency: 100, jitter: JITTER },
+      coherence: { kind: 'directory', latency: 10, homes: 'uniform' },
+      interconnect: { topology: 'mesh', latency: 10 },
+    },
+  },
+  {
+    source:
+      'Zhao et al., "Mitigating the Mismatch between the Coherence Protocol and Conflict Detection", table II',
+    ours: ['lineSize', 'memory.jitter', 'coherence.latency', 'interconnect.latency'],
+    config: {
+      name: 'puno',
+      lineSize: 64,
+      l1: own(32 * KB, 4, 1),
+      l2: shared(8 * MB, 8, 20),
+      l3: null,
+      memory: { latency: 200, jitter: JITTER },
+      coherence: { kind: 'directory', latency: 6, homes: 'interleaved' },
+      interconnect: { topology: 'mesh', latency: 4 },
+    },
+  },
+  {
+    source: 'Chafi et al., "A Scalable, Non-blocking Approach to Transactional Memory", table 2',
+    ours: ['memory.jitter'],
+    config: {
+      name: 'scalable-tcc',
+      lineSize: 32,
+      l1: own(32 * KB, 4, 1),
+      l2: own(512 * KB, 8, 16),
+      l3: null,
+      memory: { latency: 100, jitter: JITTER },
+      coherence: { kind: 'directory', latency: 10, homes: 'first-touch' },
+      interconnect: { topology: 'mesh', latency: 14 },
+    },
+  },
+  {
+    source: 'Park, "Bridging the Gap for Hardware Transactional Memory", section 2.5.1',
+    ours: [
+      'lineSize',
+      'l3.ways',
+      'l3.latency',
+      'memory.jitter',
+      'coherence.latency',
+      'coherence.homes',
+      'interconnect.latency',
+    ],
+    config: {
+      name: 'haswell',
+      lineSize: 64,
+      l1: own(32 * KB, 8, 3),
+      l2: own(256 * KB, 16, 20),
+      // 18 ways give the source's 36 slices of 1 MB a power of two of sets.
+      l3: shared(36 * MB, 18, 30),
+      memory: { latency: 250, jitter: JITTER },
+      coherence: { kind: 'directory', latency: 6, homes: 'interleaved' },
+      interconnect: { topology: 'mesh', latency: 3 },
+    },
+  },
+];
+
+export const PRESET_NAMES: readonly string[] = PRESETS.map(({ config }) => config.name);
+
+export function findPreset(name: string): Preset | undefined {
+  return PRESETS.find(({ config }) => config.name === name);
+}
