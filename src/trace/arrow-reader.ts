@@ -1,6 +1,7 @@
 import { closeSync, fstatSync, openSync, readSync, type Stats } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { InputError } from '../support/errors.js';
+import { batchOver } from './batch.js';
 import type { EventBatch } from './events.js';
 import { codeOf, fileError } from './file-errors.js';
 import { crcText, damaged, type FileRecord } from './manifest.js';
@@ -61,16 +62,7 @@ export class StoredFile {
   /** Every column has a validity buffer, which is empty, before its values. */
   *events(): Generator<EventBatch> {
     for (const { rows, buffers } of this.batches()) {
-      yield {
-        length: rows,
-        op: new Uint8Array(buffers[1]),
-        address: new Uint32Array(buffers[3]),
-        size: new Uint16Array(buffers[5]),
-        gap: new Uint32Array(buffers[7]),
-        site: new Uint32Array(buffers[9]),
-        symbol: new Uint32Array(buffers[11]),
-        order: new Uint32Array(buffers[13]),
-      };
+      yield batchOver(rows, (column) => buffers[2 * column + 1]);
     }
   }
 

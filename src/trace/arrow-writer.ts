@@ -15,7 +15,7 @@ import { Uint16, Uint32, Uint64, Uint8, Utf8 } from 'apache-arrow/type';
 import { COLUMNS, bytesOf } from './batch.js';
 import type { EventBatch } from './events.js';
 import { crcText, type FileRecord } from './manifest.js';
-import type { Zstd } from './zstd.js';
+import { ZSTD_LEVEL, type Zstd } from './zstd.js';
 
 // Files are framed here, from apache-arrow's metadata encoders: its own writer puts the wrong length
 // before a compressed buffer, so that no other reader accepts the file.
@@ -34,7 +34,6 @@ const NAME_SCHEMA = new Schema([new Field('id', new Uint32(), false), new Field(
 
 const MAGIC = Buffer.from('ARROW1');
 const CONTINUATION = -1;
-const ZSTD_LEVEL = 1;
 const NAMES_PER_BATCH = 16_384;
 const NO_NULLS = new Uint8Array(0);
 

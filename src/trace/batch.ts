@@ -16,6 +16,20 @@ export function newBatch(length: number): EventBatch {
   };
 }
 
+/** A batch over buffers, one for each of `COLUMNS`. */
+export function batchOver(length: number, bufferOf: (column: number) => ArrayBufferLike): EventBatch {
+  return {
+    length,
+    op: new Uint8Array(bufferOf(0)),
+    address: new Uint32Array(bufferOf(1)),
+    size: new Uint16Array(bufferOf(2)),
+    gap: new Uint32Array(bufferOf(3)),
+    site: new Uint32Array(bufferOf(4)),
+    symbol: new Uint32Array(bufferOf(5)),
+    order: new Uint32Array(bufferOf(6)),
+  };
+}
+
 /** A view of a batch's first events. */
 export function headOf(batch: EventBatch, length: number): EventBatch {
   return {

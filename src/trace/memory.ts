@@ -2,12 +2,19 @@ import { TraceBuilder } from './builder.js';
 import { Digest } from './digest.js';
 import type { EventBatch, Trace } from './events.js';
 
-/** Builds a trace that lives in memory alone. */
+/** Puts a batch somewhere, and gives the way to get it back. */
+export type Shelf = (batch: EventBatch) => () => EventBatch;
+
+/** Builds a trace that has no folder, and lasts as long as the process. */
 export class MemoryTrace extends TraceBuilder {
-  private readonly kept: EventBatch[][] = [];
+  private readonly kept: (() => EventBatch)[][] = [];
+  private readonly digest = new Digest();
   private finished?: Trace;
 
-  constructor(private readonly name: string) {
+  constructor(
+    private readonly name: string,
+    private readonly shelve: Shelf = (batch) => () => batch,
+  ) {
     super();
   }
 
@@ -16,22 +23,26 @@ export class MemoryTrace extends TraceBuilder {
   }
 
   protected keep(thread: number, batch: EventBatch): void {
-    (this.kept[thread] ??= []).push(batch);
+    this.digest.add(thread, batch);
+    (this.kept[thread] ??= []).push(this.shelve(batch));
   }
 
   private build(): Trace {
     const counts = this.close();
-    const digest = new Digest();
-    this.kept.forEach((batches, thread) => batches.forEach((batch) => digest.add(thread, batch)));
+    const { kept } = this;
     const sites = this.sites.list;
     const symbols = this.symbols.list;
     return {
       name: this.name,
-      digest: digest.finish(counts.threads, sites, symbols),
+      digest: this.digest.finish(counts.threads, sites, symbols),
       counts,
       sites,
       symbols,
-      batches: (thread) => this.kept[thread] ?? [],
+      batches: (thread) => ({
+        *[Symbol.iterator]() {
+          for (const fetch of kept[thread] ?? []) yield fetch();
+        },
+      }),
     };
   }
 }

@@ -5,6 +5,8 @@ export interface Zstd {
   decompress(bytes: Uint8Array): Uint8Array;
 }
 
+export const ZSTD_LEVEL = 1;
+
 let loading: Promise<Zstd> | undefined;
 
 async function load(): Promise<Zstd> {

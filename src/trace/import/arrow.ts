@@ -1,0 +1,77 @@
+import type { FileHandle } from 'node:fs/promises';
+import { CompressionType, RecordBatchReader, compressionRegistry, type RecordBatch } from 'apache-arrow';
+import { decompress } from 'fzstd';
+import { decompressFrameSync } from 'lz4-napi';
+import { InputError, messageOf } from '../../support/errors.js';
+import type { Progress } from '../../support/progress.js';
+import type { RowSink } from './rows.js';
+
+const FILE_END = Buffer.from('ARROW1');
+const STREAM_END = Buffer.from([0xff, 0xff, 0xff, 0xff, 0, 0, 0, 0]);
+
+function registerCodecs(): void {
+  // The copies start at offset 0, since Arrow lays 64-bit views over them.
+  compressionRegistry.set(CompressionType.ZSTD, { decode: (bytes) => new Uint8Array(decompress(bytes)) });
+  compressionRegistry.set(CompressionType.LZ4_FRAME, {
+    decode: (bytes) => new Uint8Array(decompressFrameSync(Buffer.from(bytes))),
+  });
+}
+
+/** A number too large to be exact keeps an exponent, so that it cannot pass for an address. */
+function textOf(value: unknown): string {
+  if (value === null || value === undefined || Number.isNaN(value)) return '';
+  if (typeof value === 'number' && value > Number.MAX_SAFE_INTEGER) return value.toExponential();
+  return String(value);
+}
+
+function columnOf(batch: RecordBatch, index: number): (row: number) => string {
+  const vector = batch.getChildAt(index);
+  const type = String(vector?.type);
+  const exactUpTo = type.includes('Float32') ? 2 ** 24 : type.includes('Float16') ? 2 ** 11 : Infinity;
+  return (row) => {
+    const value: unknown = vector?.get(row);
+    return typeof value === 'number' && value >= exactUpTo ? value.toExponential() : textOf(value);
+  };
+}
+
+/** Reads one Arrow table, as an IPC file or stream. Rows are numbered from 1. */
+export async function readArrow(
+  file: string,
+  handle: FileHandle,
+  layout: 'file' | 'stream',
+  rows: RowSink,
+  progress?: Progress,
+): Promise<void> {
+  const stats = await handle.stat();
+  if (!stats.isFile()) throw new InputError(`${file}: an Arrow table must be a file, not a pipe.`);
+  // apache-arrow takes the end of the bytes for the end of the table.
+  const end = layout === 'file' ? FILE_END : STREAM_END;
+  const tail = Buffer.alloc(end.length);
+  await handle.read(tail, 0, tail.length, Math.max(0, stats.size - tail.length));
+  if (!tail.equals(end)) throw new InputError(`${file}: the Arrow table is cut short.`);
+
+  registerCodecs();
+  try {
+    const stream = layout === 'stream' ? handle.createReadStream({ start: 0, autoClose: false }) : undefined;
+    const reader = await (stream ? RecordBatchReader.from(stream) : RecordBatchReader.from(handle));
+    await reader.open();
+    const names = reader.schema.fields.map((field) => field.name);
+    rows.header(names, undefined);
+    const batches = reader.isFile() ? reader.numRecordBatches : 0;
+    let row = 0;
+    let done = 0;
+    for await (const batch of reader) {
+      const columns = names.map((_, index) => columnOf(batch, index));
+      for (let i = 0; i < batch.numRows; i++) {
+        rows.row(
+          columns.map((column) => column(i)),
+          ++row,
+        );
+      }
+      progress?.(stream ? stream.bytesRead / stats.size : ++done / batches);
+    }
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    throw new InputError(`${file}: the Arrow table cannot be read (${messageOf(error)}).`);
+  }
+}
