@@ -1,9 +1,11 @@
 import { createRequire } from 'node:module';
+import { relative } from 'node:path';
 import type { SingleBar } from 'cli-progress';
 import { render } from '../report/render.js';
 import type { Format, Output } from '../report/table.js';
 import { printable, printableLines, screenWidth } from '../report/text.js';
 import type { Progress } from '../support/progress.js';
+import type { Trace } from '../trace/events.js';
 
 /** Work that ends sooner than this shows no bar. */
 const QUIET_MS = 400;
@@ -66,4 +68,12 @@ export async function withProgress<T>(
     showFrom = Infinity;
     if (shown?.owner === progress) clearBar();
   }
+}
+
+/** Opens the trace that a TRACE argument names. Given none, it takes the newest and says which. */
+export async function traceFrom(reference?: string): Promise<Trace> {
+  const { openTrace } = await import('../trace/open.js');
+  const trace = await withProgress('Reading', (progress) => openTrace(reference, { progress }));
+  if (reference === undefined) note(`Using the newest trace, ${relative('', trace.path ?? trace.name)}.`);
+  return trace;
 }
