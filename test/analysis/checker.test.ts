@@ -32,6 +32,7 @@ describe('known histories', () => {
     ['write skew', 'b0 b1 r0a r1z w0z w1a c0 c1', 'cycle', true],
     ['read-only anomaly', 'b0 r0a r0b b1 r1b w1b c1 b2 r2a r2b c2 w0a c0', 'cycle', true],
     ['the same without its reader', 'b0 r0a r0b b1 r1b w1b c1 w0a c0', undefined, true],
+    ['a cycle through a write older than any open attempt', 'b0 r0a W1a b2 r2b w0b c0 r2a c2', 'cycle', true],
     ['false sharing', 'i0 i1 r0a r1b w0a w1b c0 c1', undefined, true],
     ['a re-read that differs', 'b0 r0a W1a r0a c0', 'cycle', false],
     ['a re-read from the snapshot', 'b0 r0a@0 W1a r0a@0 c0', undefined, true],
@@ -89,6 +90,21 @@ it('finds a conflict anywhere in a large footprint, attempt after attempt', () =
     checker[end](0);
   }
   expect(checker.verdict().violation!.steps[0]).toMatchObject({ line: 7, offset: 255 });
+});
+
+it('finds a cycle through one plain read of old and new bytes', () => {
+  const checker = new Checker({ threads: 2, lines: 1, lineSize: 64 });
+  checker.begin(0, 0, false);
+  checker.read(0, 0, 32, 1, NEWEST);
+  checker.write(0, 0, 31, 1);
+  checker.plainWrite(1, 0, 32, 1);
+  checker.plainRead(1, 0, 31, 2);
+  checker.commit(0);
+  expect(checker.verdict().violation!.steps.map((step) => step.edge)).toEqual([
+    'read-write',
+    'write-read',
+    'read-write',
+  ]);
 });
 
 it('stays small while snapshot readers always overlap', () => {
@@ -153,6 +169,9 @@ class Oracle {
     t.number = numbered ? ++this.clock : this.clock;
     this.done.push(t);
   }
+  lostWrite(t) {
+    return [...t.writes.keys()].some((byte) => this.writerAsOf(byte, NEWEST)?.number > t.began);
+  }
   commit(thread) {
     this.publish(this.open[thread]);
     this.abort(thread);
@@ -202,25 +221,30 @@ it('agrees with a brute-force oracle on random histories, pruned at every step o
   let state = 1;
   const below = (n) => Math.floor(((state = (state * 48271) % 2147483647) / 2147483647) * n);
   const seen = new Set();
-  for (let round = 0; round < 4000; round++) {
+  for (let round = 0; round < 6000; round++) {
     const shape = { threads: 2 + below(3), lines: 1 + below(4), lineSize: [16, 64, 256][below(3)] };
-    const [inPlaceShare, snapshotShare] = [[0, 0, 1, 4][below(4)], [0, 2, 4][below(3)]];
+    const [inPlaceShare, snapshotShare] = round % 2 ? [0, 4] : [[0, 0, 1, 4][below(4)], [0, 2, 4][below(3)]];
     const [oracle, pruned, unpruned] = [new Oracle(), new Checker(shape), new Checker(shape)];
-    for (let step = 20 + below(70); step > 0; step--) {
+    for (let step = 20 + below(round % 2 ? 200 : 70); step > 0; step--) {
       const thread = below(shape.threads);
       const open = oracle.open[thread];
       const ops = open
         ? 'read read read read read write write write commit commit commit abort release plainRead plainWrite'
         : 'begin begin begin begin plainRead plainWrite';
       const op = ops.split(' ').at(below(ops.split(' ').length))!;
-      if (op === 'begin') {
+      // Half the rounds refuse commits that break snapshot isolation, or short cycles would hide the long ones.
+      if (op === 'commit' && round % 2 && oracle.lostWrite(open)) {
+        for (const history of [oracle, pruned, unpruned]) history.abort(thread);
+      } else if (op === 'begin') {
         const inPlace = below(4) < inPlaceShare;
         for (const history of [oracle, pruned, unpruned]) history.begin(thread, 0, inPlace);
       } else {
         // Around the middle of the line, where accesses straddle cells.
         const [line, offset, size] = [below(shape.lines), shape.lineSize / 2 - 4 + below(7), 1 + below(4)];
         const snapshot = open && below(4) < snapshotShare;
-        const asOf = snapshot ? open.began + (below(4) ? 0 : below(oracle.clock - open.began + 1)) : NEWEST;
+        const asOf = snapshot
+          ? open.began + (round % 2 || below(4) ? 0 : below(oracle.clock - open.began + 1))
+          : NEWEST;
         oracle[op](
           thread,
           Array.from({ length: size }, (_, i) => line * 256 + offset + i),

@@ -105,7 +105,8 @@ export class Judge {
       let unseen = masks[i];
       for (let piece = this.versions.newest(first + i); piece && unseen; piece = piece.rest) {
         if (!(piece.mask & unseen) || !piece.writer.live) continue;
-        mixed ||= (source ??= piece.writer) !== piece.writer;
+        source ??= piece.writer;
+        mixed ||= source !== piece.writer;
         unseen &= ~piece.mask;
       }
       mixed ||= unseen !== 0;
