@@ -1,0 +1,196 @@
+import { inspect } from 'node:util';
+import { READ, WRITE } from '../trace/events.js';
+import { probe } from './probe.js';
+import { ARRAY_METHODS, alike, f32, nameOf } from './types.js';
+import type { ArrayLayout, Field, Layout, StructLayout } from './types.js';
+
+/** Told of each access to a number, flag or pointer. */
+export interface Observer {
+  access(op: number, place: Place, index: number, size: number): void;
+  /** A write changed a value. */
+  changed(): void;
+}
+
+/** One global or one allocation, with everything inside it. */
+export interface Block {
+  readonly observer: Observer;
+  freed: boolean;
+}
+
+const PLACE = Symbol('place');
+
+/** A struct or an array at an address. Workloads hold its `handle`, which looks like a plain object. */
+export class Place {
+  readonly handle: object;
+  /** The sink's index of each member's symbol, once it has been accessed. */
+  readonly symbols: (number | undefined)[];
+  /** Members' values; for an inline struct or array, its handle. */
+  private readonly values: unknown[];
+  private readonly length: number;
+
+  constructor(
+    readonly block: Block,
+    readonly layout: StructLayout | ArrayLayout,
+    readonly address: number,
+    readonly name: string,
+  ) {
+    this.length = layout.kind === 'struct' ? layout.fields.length : layout.length;
+    this.values = new Array(this.length);
+    this.symbols = new Array(this.length);
+    this.handle = layout.kind === 'struct' ? structHandle(this, layout.fields) : arrayHandle(this, layout);
+  }
+
+  typeAt(index: number): Layout {
+    return this.layout.kind === 'struct' ? this.layout.fields[index].type : this.layout.element;
+  }
+
+  addressAt(index: number): number {
+    const { layout } = this;
+    return (
+      this.address + (layout.kind === 'struct' ? layout.fields[index].offset : index * layout.element.size)
+    );
+  }
+
+  nameAt(index: number): string {
+    if (this.layout.kind === 'array') return `${this.name}[${index}]`;
+    // The nameless struct is the box around a shared scalar.
+    return this.layout.name ? `${this.name}.${this.layout.fields[index].name}` : this.name;
+  }
+
+  /** The member that a field's name or an array index stands for. */
+  indexOf(key: PropertyKey): number {
+    if (this.layout.kind === 'struct') {
+      const index = this.layout.fields.findIndex((field) => field.name === key);
+      if (index < 0) throw new Error(`${this.name} has no field "${String(key)}".`);
+      return index;
+    }
+    const index = Number(key);
+    if (Number.isInteger(index) && index >= 0 && index < this.length) return index;
+    if (Number.isNaN(index) && key !== 'NaN' && key !== 'undefined') {
+      throw new Error(`${this.name} is an array in the heap, and has no "${String(key)}".`);
+    }
+    throw new Error(`index ${String(key)} is out of range: ${this.name} has ${this.length} elements.`);
+  }
+
+  read(index: number, op = READ): unknown {
+    if (this.block.freed) throw new Error(`${this.nameAt(index)} is read after it was freed.`);
+    const type = this.typeAt(index);
+    if (type.kind === 'struct' || type.kind === 'array') {
+      return (this.values[index] ??= new Place(
+        this.block,
+        type,
+        this.addressAt(index),
+        this.nameAt(index),
+      ).handle);
+    }
+    this.block.observer.access(op, this, index, type.width);
+    return this.values[index] ?? type.zero;
+  }
+
+  write(index: number, value: unknown): void {
+    if (this.block.freed) throw new Error(`${this.nameAt(index)} is written after it was freed.`);
+    const type = this.typeAt(index);
+    if (type.kind === 'struct' || type.kind === 'array') return placeOf(this.read(index)).assign(value);
+    if (type.kind === 'scalar') {
+      if (!type.fits(value))
+        throw new Error(`${this.nameAt(index)} (${type.name}) cannot hold ${shown(value)}.`);
+      if (type.fits === (f32 as typeof type).fits) value = Math.fround(value as number);
+    } else if (value !== null) {
+      const target = findPlace(value);
+      if (!target || !alike(type.target(), target.layout)) {
+        throw new Error(
+          `${this.nameAt(index)} cannot point to ${shown(value)}. It takes null or a heap ${nameOf(type.target())}.`,
+        );
+      }
+    }
+    this.block.observer.access(WRITE, this, index, type.width);
+    if ((this.values[index] ?? type.zero) !== value) this.block.observer.changed();
+    this.values[index] = value;
+  }
+
+  /** Copies in, member by member, a plain object or array or another one from the heap. */
+  assign(source: unknown): void {
+    if (typeof source !== 'object' || source === null) {
+      throw new Error(`${this.name} is an inline ${nameOf(this.layout)}, and cannot hold ${shown(source)}.`);
+    }
+    for (const key of Object.keys(source)) this.write(this.indexOf(key), Reflect.get(source, key));
+  }
+}
+
+function findPlace(handle: unknown): Place | undefined {
+  return (handle as { [PLACE]?: Place } | null | undefined)?.[PLACE];
+}
+
+function shown(value: unknown): string {
+  return findPlace(value)?.name ?? inspect(value, { depth: 0, breakLength: Infinity });
+}
+
+export function placeOf(handle: unknown): Place {
+  const place = findPlace(handle);
+  if (!place) throw new Error(`${shown(handle)} is not a struct, array or scalar in the heap.`);
+  return place;
+}
+
+const accessors = new WeakMap<readonly Field[], PropertyDescriptorMap>();
+
+/** Fields are own properties, so that spreading or comparing a struct sees them. */
+function structHandle(place: Place, fields: readonly Field[]): object {
+  let descriptors = accessors.get(fields);
+  if (!descriptors) {
+    const describe = (index: number): PropertyDescriptor => ({
+      enumerable: true,
+      get(this: { [PLACE]: Place }) {
+        return this[PLACE].read(index);
+      },
+      set(this: { [PLACE]: Place }, value: unknown) {
+        this[PLACE].write(index, value);
+      },
+    });
+    descriptors = Object.fromEntries(fields.map(({ name }, index) => [name, describe(index)]));
+    accessors.set(fields, descriptors);
+  }
+  const handle = Object.defineProperty({}, PLACE, { value: place });
+  return Object.preventExtensions(Object.defineProperties(handle, descriptors));
+}
+
+const METHODS = new Set<string | symbol>([...ARRAY_METHODS, Symbol.iterator]);
+/** What `await`, JSON and assertions ask of any object. */
+const ASKED_OF_ALL = new Set(['then', 'toJSON', 'constructor', 'href', 'toString', 'valueOf']);
+
+/** With `site`, every access counts for that line: other lines run between the steps of a `map` or a `for`. */
+function arrayHandle(place: Place, layout: ArrayLayout, site?: number): object {
+  const isIndex = (key: string | symbol): boolean =>
+    typeof key === 'string' && /^\d+$/.test(key) && Number(key) < layout.length;
+  const get = (target: object, key: string | symbol): unknown => {
+    // An index starts with a digit, and is by far the commonest key.
+    if (typeof key === 'symbol' || key.charCodeAt(0) > 57) {
+      if (key === 'length') return layout.length;
+      if (key === PLACE) return place;
+      if (METHODS.has(key)) {
+        return (...args: unknown[]): unknown => {
+          const view = arrayHandle(place, layout, probe.site);
+          const result = Reflect.get(Array.prototype, key).apply(view, args);
+          return result === view ? place.handle : result;
+        };
+      }
+      if (typeof key === 'symbol' || ASKED_OF_ALL.has(key)) return Reflect.get(target, key);
+    }
+    if (site) probe.site = site;
+    return place.read(place.indexOf(key));
+  };
+  return new Proxy(
+    {},
+    {
+      get,
+      set(_, key, value) {
+        if (site) probe.site = site;
+        place.write(place.indexOf(key), value);
+        return true;
+      },
+      has: (_, key) => isIndex(key),
+      ownKeys: () => Array.from({ length: layout.length }, (_, index) => String(index)),
+      getOwnPropertyDescriptor: (target, key) =>
+        isIndex(key) ? { enumerable: true, configurable: true, get: () => get(target, key) } : undefined,
+    },
+  );
+}

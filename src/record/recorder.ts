@@ -1,0 +1,270 @@
+import { dirname, relative, sep } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
+import { InputError, messageOf } from '../support/errors.js';
+import type { OptionValue } from '../support/options.js';
+import type { Progress } from '../support/progress.js';
+import { Random } from '../support/random.js';
+import { shownPath } from '../support/user-module.js';
+import { WORK } from '../trace/events.js';
+import type { TraceSink } from '../trace/events.js';
+import { AddressSpace, SetupHeap } from './heap.js';
+import type { LoadedWorkload } from './load.js';
+import type { Observer, Place } from './place.js';
+import { LOOP_FUEL, lineOf, probe, withoutProbes } from './probe.js';
+import { RecordedThread } from './thread.js';
+
+/** A recording with nothing left to choose. */
+export interface Plan {
+  readonly workload: LoadedWorkload;
+  readonly threads: number;
+  readonly seed: number;
+  readonly options: Readonly<Record<string, OptionValue>>;
+  readonly spinLimit: number;
+  readonly maxEvents: number;
+}
+
+/** Each turn delays its thread by up to this many cycles of virtual time, so that seeds interleave differently. */
+const JITTER = 16;
+/** Steps between two visits to the event loop, for progress and signals. */
+const BREATH = 65_536;
+
+/** Runs a workload's threads one at a time, always the one that is furthest behind in virtual time. */
+export class Recorder implements Observer {
+  private readonly threads: RecordedThread[] = [];
+  /** None during `setup` and `verify`, which are not recorded. */
+  private current: RecordedThread | undefined;
+  private phase = 'setup';
+  private failure: { error: unknown } | undefined;
+  private wake: () => void = () => undefined;
+  /** The sink's index for each of the probe's sites. */
+  private readonly sites: number[] = [];
+  private events = 0;
+  /** Events and turns so far, and their count at the start of this turn and at the heap's last change. */
+  private steps = 0;
+  private turnStart = 0;
+  private lastChange = 0;
+
+  constructor(
+    private readonly plan: Plan,
+    readonly sink: TraceSink,
+  ) {}
+
+  async run(progress?: Progress): Promise<void> {
+    const { workload, threads, seed, options } = this.plan;
+    const { definition } = workload;
+    const stuck = (): void => this.blame(new Error('it awaits a promise that never settles.'));
+    process.on('beforeExit', stuck);
+    try {
+      const space = new AddressSpace(this, threads);
+      const heap = new SetupHeap(space, new Random(seed, 0));
+      const shared = await this.unrecorded('setup', () => definition.setup(heap, options));
+      for (let id = 0; id < threads; id++) {
+        this.threads.push(new RecordedThread(id, this, space, new Random(seed, 2 + id)));
+      }
+      const results = await this.schedule(async (t) => definition.thread(t, shared, options), progress);
+      await this.unrecorded('verify', async () => {
+        if ((await definition.verify?.(shared, options, results)) === false)
+          throw new Error('it returned false.');
+      });
+      progress?.(1);
+    } finally {
+      process.off('beforeExit', stuck);
+    }
+  }
+
+  /** The running thread has come to an await. */
+  readonly handBack = (): void => this.wake();
+
+  access(op: number, place: Place, index: number, size: number): void {
+    if (!this.current) return;
+    const symbol = (place.symbols[index] ??= this.sink.symbol(place.nameAt(index)));
+    this.emit(this.current, op, place.addressAt(index), size, this.currentSite(), symbol);
+  }
+
+  changed(): void {
+    this.lastChange = this.steps;
+  }
+
+  currentSite(): number {
+    return (this.sites[probe.site] ??= this.sink.site(this.siteName(probe.site)));
+  }
+
+  emit(thread: RecordedThread, op: number, address = 0, size = 0, site = 0, symbol = 0): void {
+    if (!this.mayAct(thread)) return;
+    this.events++;
+    this.step();
+    try {
+      this.sink.add(
+        thread.id,
+        op,
+        address >>> 0,
+        Math.floor(address / 2 ** 32),
+        size,
+        thread.gap,
+        site,
+        symbol,
+      );
+    } catch (error) {
+      this.fail(error);
+      throw error;
+    }
+    thread.gap = 0;
+    thread.clock++;
+    thread.events++;
+  }
+
+  /** Does not throw: the caller may be an async function that nobody awaits. */
+  mayAct(thread: RecordedThread): boolean {
+    if (this.failure) return false;
+    if (thread.turn) this.blameAwait(thread);
+    else if (thread !== this.current)
+      this.blame(new Error(`the "t" of thread ${thread.id} is used out of its turn.`));
+    return !this.failure;
+  }
+
+  private async schedule(
+    main: (t: RecordedThread) => Promise<unknown>,
+    progress?: Progress,
+  ): Promise<unknown[]> {
+    const jitter = new Random(this.plan.seed, 1);
+    const results: unknown[] = [];
+    let ready = [...this.threads];
+    let atBarrier: RecordedThread[] = [];
+    let nextBreath = BREATH;
+    for (const thread of ready) thread.clock = jitter.below(JITTER);
+
+    const start = (thread: RecordedThread): unknown =>
+      main(thread)
+        .then((result) => {
+          results[thread.id] = result;
+          this.end(thread);
+        })
+        .catch((error) => this.blame(error));
+
+    while (ready.length > 0) {
+      const thread = ready.reduce((a, b) => (b.clock < a.clock ? b : a));
+      await this.until(() => this.give(thread, start));
+      this.current = undefined;
+      thread.done = thread.turn ? Math.max(thread.done, probe.fraction) : 1;
+      thread.clock += 1 + jitter.below(JITTER);
+      if (!thread.turn || thread.turn.call === 'barrier') {
+        ready.splice(ready.indexOf(thread), 1);
+        if (thread.turn) atBarrier.push(thread);
+      }
+      if (ready.length === 0) {
+        [ready, atBarrier] = [atBarrier, []];
+        const time = Math.max(thread.clock, ...ready.map(({ clock }) => clock));
+        for (const waiter of ready) waiter.clock = time + jitter.below(JITTER);
+      }
+      if (this.steps >= nextBreath) {
+        nextBreath = this.steps + BREATH;
+        progress?.(this.threads.reduce((sum, { done }) => sum + done, 0) / this.threads.length);
+        await setImmediate();
+      }
+      if (this.failure) throw this.failure.error;
+    }
+    return results;
+  }
+
+  private give(thread: RecordedThread, start: (thread: RecordedThread) => unknown): void {
+    const { turn } = thread;
+    thread.turn = undefined;
+    this.current = thread;
+    this.turnStart = this.steps;
+    probe.fraction = 0;
+    probe.site = turn?.site ?? 0;
+    this.step();
+    if (!turn) start(thread);
+    else turn.resume?.(turn.action());
+  }
+
+  private end(thread: RecordedThread): void {
+    // A thread with no events still needs one, to be in the trace.
+    if (this.mayAct(thread) && (thread.gap > 0 || thread.events === 0)) this.emit(thread, WORK);
+    this.changed();
+    this.wake();
+  }
+
+  private async unrecorded<T>(phase: string, task: () => T | Promise<T>): Promise<T> {
+    this.phase = phase;
+    probe.site = 0;
+    probe.fuel = LOOP_FUEL;
+    const result = (async () => task())();
+    await this.until(() => result.then(this.handBack, (error) => this.blame(error)));
+    if (this.failure) throw this.failure.error;
+    return result;
+  }
+
+  /** Starts some of the workload's code, and waits until it hands back or fails. */
+  private until(begin: () => unknown): Promise<void> {
+    return new Promise((resolve) => {
+      this.wake = resolve;
+      try {
+        if (this.failure) resolve();
+        else begin();
+      } catch (error) {
+        this.blame(error);
+      }
+    });
+  }
+
+  private step(): void {
+    probe.fuel = LOOP_FUEL;
+    const steps = ++this.steps;
+    const { spinLimit, maxEvents } = this.plan;
+    if (steps - this.turnStart > spinLimit) {
+      this.giveUp(
+        `${spinLimit} events went by without an await. Other threads only run at one, so a loop that ` +
+          'waits for them needs "await t.yield()". If the work is real, raise --spin-limit.',
+      );
+    } else if (steps - this.lastChange > spinLimit) {
+      this.giveUp(
+        `${spinLimit} steps went by in which no thread changed the heap or ended. ` +
+          'If the work is real, raise --spin-limit.',
+      );
+    } else if (this.events > maxEvents) {
+      this.giveUp(`the trace has passed ${maxEvents} events. If the work is real, raise --max-events.`);
+    }
+  }
+
+  private giveUp(reason: string): never {
+    const error = new Error(`this does not seem to end: ${reason}`);
+    this.blame(error);
+    throw error;
+  }
+
+  private blameAwait({ turn }: RecordedThread): void {
+    if (!turn) return;
+    const message = `t.${turn.call} needs an "await", here and on every call of an async function that leads here.`;
+    this.fail(new InputError(`${this.shownSite(turn.site)}: ${message}`));
+  }
+
+  /** Ends the recording over a mistake in the workload. */
+  private blame(error: unknown): void {
+    if (this.current?.turn && !this.current.turn.resume) this.blameAwait(this.current);
+    const place = this.plan.workload.placeOf(error) ?? this.shownSite(probe.site);
+    const who = this.current ? `thread ${this.current.id}` : `${this.phase} failed`;
+    const cause = withoutProbes(messageOf(error)).replace(
+      /^Cannot (read|set) properties of null \(\w+ '(.*)'\)$/,
+      'null pointer: cannot $1 "$2".',
+    );
+    this.fail(new InputError(`${place}: ${who}: ${cause.trimEnd()}`, { cause: error }));
+  }
+
+  /** The first failure stands, even if the workload catches it. Code that runs on is soon out of fuel. */
+  private fail(error: unknown): void {
+    this.failure ??= { error };
+    probe.fuel = 100_000;
+    this.wake();
+  }
+
+  private siteName(site: number): string {
+    const { file, line } = lineOf(site);
+    return site ? `${relative(dirname(this.plan.workload.file), file).replaceAll(sep, '/')}:${line}` : '';
+  }
+
+  private shownSite(site: number): string {
+    const { file, line } = lineOf(site);
+    return site ? `${shownPath(file)}:${line}` : shownPath(this.plan.workload.file);
+  }
+}
