@@ -29,7 +29,7 @@ export const DEFAULT_MACHINE = 'gems';
 
 export const PRESETS: readonly Preset[] = [
   {
-    source: 'Hirota et al., on the accuracy of conflict prediction (in Japanese), table 1',
+    source: 'Hirota et al., "Accuracy Analysis and Improvement of Conflict Prediction in Transactional Memory" (in Japanese), table 1',
     ours: ['lineSize', 'memory.jitter', 'coherence.latency', 'coherence.homes', 'interconnect.topology'],
     config: {
       name: 'gems',
@@ -43,7 +43,7 @@ export const PRESETS: readonly Preset[] = [
     },
   },
   {
-    source: 'Horiba et al., "Fine-Grain Conflict Management for HTM", table I',
+    source: 'Horiba et al., "Fine-Grain Conflict Management for Hardware Transactional Memory Systems Employing Eager Version Management", table I',
     ours: ['memory.jitter', 'coherence.homes'],
     config: {
       name: 'gems-mesh',
@@ -57,7 +57,7 @@ export const PRESETS: readonly Preset[] = [
     },
   },
   {
-    source: 'Wang et al., "Multiversioned Page Overlays", table II',
+    source: 'Wang et al., "Multiversioned Page Overlays: Enabling Faster Serializable Hardware Transactional Memory", table II',
     ours: [
       'memory.jitter',
       'coherence.latency',
@@ -77,7 +77,7 @@ export const PRESETS: readonly Preset[] = [
     },
   },
   {
-    source: 'Tomić et al., "EazyHTM", figure 8',
+    source: 'Tomić et al., "EazyHTM: Eager-Lazy Hardware Transactional Memory", figure 8',
     ours: ['memory.jitter', 'coherence.latency'],
     config: {
       name: 'eazyhtm',
@@ -92,7 +92,7 @@ export const PRESETS: readonly Preset[] = [
   },
   {
     source:
-      'Zhao et al., "Mitigating the Mismatch between the Coherence Protocol and Conflict Detection", table II',
+      'Zhao et al., "Mitigating the Mismatch between the Coherence Protocol and Conflict Detection in Hardware Transactional Memory", table II',
     ours: ['lineSize', 'memory.jitter', 'coherence.latency', 'interconnect.latency'],
     config: {
       name: 'puno',
