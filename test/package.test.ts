@@ -15,7 +15,8 @@ it('prints its version', () => {
 });
 
 it('declares every package that it loads', () => {
-  const loads = /(?:^(?:import|export|\}).* from |import\(|require\(|import\.meta\.url\)\()'((?:@[\w-]+\/)?\w[\w:-]*)/gm;
+  const loads =
+    /(?:^(?:import|export|\}).* from |import\(|require\(|import\.meta\.url\)\()'((?:@[\w-]+\/)?\w[\w:-]*)/gm;
   const loaded = readdirSync(join(root, 'src'), { recursive: true })
     .filter((file) => file.endsWith('.ts'))
     .flatMap((file) => [...read(join('src', file)).matchAll(loads)].map((match) => match[1]));

@@ -13,7 +13,9 @@ process.on('uncaughtException', (error) => process.exit(reportFailure(error)));
 
 // Node would end without a word if, say, a user's file awaited a promise that nothing settles.
 function stuck(): void {
-  process.exitCode = reportFailure(new InputError('Stopped unfinished, waiting for a promise that never settles.'));
+  process.exitCode = reportFailure(
+    new InputError('Stopped unfinished, waiting for a promise that never settles.'),
+  );
 }
 
 process.once('beforeExit', stuck);

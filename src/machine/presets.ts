@@ -29,7 +29,8 @@ export const DEFAULT_MACHINE = 'gems';
 
 export const PRESETS: readonly Preset[] = [
   {
-    source: 'Hirota et al., "Accuracy Analysis and Improvement of Conflict Prediction in Transactional Memory" (in Japanese), table 1',
+    source:
+      'Hirota et al., "Accuracy Analysis and Improvement of Conflict Prediction in Transactional Memory" (in Japanese), table 1',
     ours: ['lineSize', 'memory.jitter', 'coherence.latency', 'coherence.homes', 'interconnect.topology'],
     config: {
       name: 'gems',
@@ -43,7 +44,8 @@ export const PRESETS: readonly Preset[] = [
     },
   },
   {
-    source: 'Horiba et al., "Fine-Grain Conflict Management for Hardware Transactional Memory Systems Employing Eager Version Management", table I',
+    source:
+      'Horiba et al., "Fine-Grain Conflict Management for Hardware Transactional Memory Systems Employing Eager Version Management", table I',
     ours: ['memory.jitter', 'coherence.homes'],
     config: {
       name: 'gems-mesh',
@@ -57,7 +59,8 @@ export const PRESETS: readonly Preset[] = [
     },
   },
   {
-    source: 'Wang et al., "Multiversioned Page Overlays: Enabling Faster Serializable Hardware Transactional Memory", table II',
+    source:
+      'Wang et al., "Multiversioned Page Overlays: Enabling Faster Serializable Hardware Transactional Memory", table II',
     ours: [
       'memory.jitter',
       'coherence.latency',

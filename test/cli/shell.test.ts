@@ -95,7 +95,12 @@ describe('a command line', () => {
     const [stdout, stderr] = [capture(process.stdout), capture(process.stderr)];
     const load = vi.fn(async (name) => ({ ...demo, rank: name === 'demo' ? 50 : 41, run: work }));
     await run({ names: ['demo', 'other'], load }, words);
-    return { status: process.exitCode ?? 0, stdout: stdout(), stderr: stderr(), loaded: load.mock.calls.flat() };
+    return {
+      status: process.exitCode ?? 0,
+      stdout: stdout(),
+      stderr: stderr(),
+      loaded: load.mock.calls.flat(),
+    };
   }
 
   it('loads only the command that it runs', async () => {
