@@ -1,5 +1,13 @@
-import { existsSync, readFileSync, readdirSync, statSync, utimesSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import {
+  existsSync,
+  readFileSync,
+  readdirSync,
+  realpathSync,
+  statSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
+import { join, resolve } from 'node:path';
 import { InputError } from '../support/errors.js';
 import type { EventFile } from './arrow-writer.js';
 import { TraceBuilder } from './builder.js';
@@ -62,8 +70,13 @@ class FolderBuilder extends TraceBuilder {
 
 /** Refuses a place that holds anything but a trace, whole or damaged. */
 function requireTraceOrNothing(folder: string): void {
-  if (!existsSync(folder)) return;
+  const place = resolve(folder);
+  if (!existsSync(place)) return;
   const advice = 'Choose another folder with --out.';
+  // The new folder takes the old one's place, which would leave the user's shell in a deleted one.
+  if (realpathSync(place) === process.cwd()) {
+    throw new InputError(`A trace cannot take the place of the working directory. ${advice}`);
+  }
   if (!statSync(folder).isDirectory()) throw new InputError(`${folder} is a file. ${advice}`);
   const names = readdirSync(folder);
   if (names.length === 0) return;
