@@ -25,11 +25,11 @@ function run(command, args, options) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-function install(cwd, which) {
+function install(cwd, ...which) {
   console.error('Installing dependencies...');
   // The flags overrule what an outer npm hands down through the environment.
   const here = ['--global=false', '--location=project', '--dry-run=false', '--prefix=.'];
-  const args = ['ci', ...here, which, '--ignore-scripts', '--no-audit', '--no-fund'];
+  const args = ['ci', ...here, ...which, '--ignore-scripts', '--no-audit', '--no-fund'];
   run('npm', args, { cwd, shell: windows });
 }
 
@@ -47,7 +47,7 @@ function mendGlobalInstall() {
   mkdirSync(target);
   for (const file of ['package.json', 'package-lock.json'])
     copyFileSync(join(root, file), join(target, file));
-  install(target, '--omit=dev');
+  install(target, '--omit=dev', '--include=optional');
 }
 
 function filesIn(folder) {

@@ -70,6 +70,7 @@ check_global() {
   fresh_project "$work/from-global"
   npm install --global --prefix "$work/prefix" "$url"
   use_command "$work/prefix/bin"
+  test ! -e "$work/prefix/lib/node_modules/htm-trace/node_modules/vitest"
 }
 
 (($#)) || set -- clone pack git global
