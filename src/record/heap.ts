@@ -1,5 +1,6 @@
 import type { Random } from '../support/random.js';
-import { Place, placeOf } from './place.js';
+import { findPlace, placeOf } from './handles.js';
+import { Place } from './place.js';
 import type { Observer } from './place.js';
 import { array, checkName, checkType, roundUp } from './types.js';
 import type { ArrayLayout, Layout, SharedArray, SharedScalar, StructLayout, Type } from './types.js';
@@ -91,8 +92,11 @@ export class Arena implements Context {
   }
 
   pick<T>(items: ArrayLike<T>): T {
-    if (!items.length) throw new Error('there is nothing to pick from.');
-    return items[this.random(items.length)];
+    const place = findPlace(items);
+    const { length } = place?.layout.kind === 'array' ? place : items;
+    if (!length) throw new Error('there is nothing to pick from.');
+    const index = this.random(length);
+    return place ? (place.read(index) as T) : items[index];
   }
 
   alloc<T extends object>(type: Type<T>, initial?: Initial<T>): T {

@@ -102,6 +102,8 @@ export function instrument(file: string, source: string, program: Program): stri
       case 'VariableDeclarator':
         if (node.init && node.id.type !== 'Identifier') mark(node.init, node.start);
         break;
+      case 'AwaitExpression':
+      case 'ThrowStatement':
       case 'SpreadElement':
         mark(node.argument, node.start);
         break;

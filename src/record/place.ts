@@ -1,8 +1,7 @@
-import { inspect } from 'node:util';
 import { READ, WRITE } from '../trace/events.js';
-import { probe } from './probe.js';
-import { ARRAY_METHODS, alike, f32, nameOf } from './types.js';
-import type { ArrayLayout, Field, Layout, StructLayout } from './types.js';
+import { arrayHandle, findPlace, placeOf, shown, structHandle } from './handles.js';
+import { alike, f32, nameOf } from './types.js';
+import type { ArrayLayout, Layout, StructLayout } from './types.js';
 
 /** Told of each access to a number, flag or pointer. */
 export interface Observer {
@@ -17,8 +16,6 @@ export interface Block {
   freed: boolean;
 }
 
-const PLACE = Symbol('place');
-
 /** A struct or an array at an address. Workloads hold its `handle`, which looks like a plain object. */
 export class Place {
   readonly handle: object;
@@ -26,7 +23,7 @@ export class Place {
   readonly symbols: (number | undefined)[];
   /** Members' values; for an inline struct or array, its handle. */
   private readonly values: unknown[];
-  private readonly length: number;
+  readonly length: number;
 
   constructor(
     readonly block: Block,
@@ -37,7 +34,7 @@ export class Place {
     this.length = layout.kind === 'struct' ? layout.fields.length : layout.length;
     this.values = new Array(this.length);
     this.symbols = new Array(this.length);
-    this.handle = layout.kind === 'struct' ? structHandle(this, layout.fields) : arrayHandle(this, layout);
+    this.handle = layout.kind === 'struct' ? structHandle(this, layout.fields) : arrayHandle(this);
   }
 
   typeAt(index: number): Layout {
@@ -75,14 +72,7 @@ export class Place {
   read(index: number, op = READ): unknown {
     if (this.block.freed) throw new Error(`${this.nameAt(index)} is read after it was freed.`);
     const type = this.typeAt(index);
-    if (type.kind === 'struct' || type.kind === 'array') {
-      return (this.values[index] ??= new Place(
-        this.block,
-        type,
-        this.addressAt(index),
-        this.nameAt(index),
-      ).handle);
-    }
+    if (type.kind === 'struct' || type.kind === 'array') return this.inline(index, type);
     this.block.observer.access(op, this, index, type.width);
     return this.values[index] ?? type.zero;
   }
@@ -108,6 +98,25 @@ export class Place {
     this.values[index] = value;
   }
 
+  /** The members as they are, with no access recorded: printing a struct must not change the trace. */
+  peek(): object {
+    const members = Array.from(this.values, (value, index) => {
+      const type = this.typeAt(index);
+      return 'zero' in type ? (value ?? type.zero) : (value ?? this.inline(index, type));
+    });
+    if (this.layout.kind === 'array') return members;
+    return Object.fromEntries(this.layout.fields.map(({ name }, index) => [name, members[index]]));
+  }
+
+  private inline(index: number, type: StructLayout | ArrayLayout): unknown {
+    return (this.values[index] ??= new Place(
+      this.block,
+      type,
+      this.addressAt(index),
+      this.nameAt(index),
+    ).handle);
+  }
+
   /** Copies in, member by member, a plain object or array or another one from the heap. */
   assign(source: unknown): void {
     if (typeof source !== 'object' || source === null) {
@@ -115,82 +124,4 @@ export class Place {
     }
     for (const key of Object.keys(source)) this.write(this.indexOf(key), Reflect.get(source, key));
   }
-}
-
-function findPlace(handle: unknown): Place | undefined {
-  return (handle as { [PLACE]?: Place } | null | undefined)?.[PLACE];
-}
-
-function shown(value: unknown): string {
-  return findPlace(value)?.name ?? inspect(value, { depth: 0, breakLength: Infinity });
-}
-
-export function placeOf(handle: unknown): Place {
-  const place = findPlace(handle);
-  if (!place) throw new Error(`${shown(handle)} is not a struct, array or scalar in the heap.`);
-  return place;
-}
-
-const accessors = new WeakMap<readonly Field[], PropertyDescriptorMap>();
-
-/** Fields are own properties, so that spreading or comparing a struct sees them. */
-function structHandle(place: Place, fields: readonly Field[]): object {
-  let descriptors = accessors.get(fields);
-  if (!descriptors) {
-    const describe = (index: number): PropertyDescriptor => ({
-      enumerable: true,
-      get(this: { [PLACE]: Place }) {
-        return this[PLACE].read(index);
-      },
-      set(this: { [PLACE]: Place }, value: unknown) {
-        this[PLACE].write(index, value);
-      },
-    });
-    descriptors = Object.fromEntries(fields.map(({ name }, index) => [name, describe(index)]));
-    accessors.set(fields, descriptors);
-  }
-  const handle = Object.defineProperty({}, PLACE, { value: place });
-  return Object.preventExtensions(Object.defineProperties(handle, descriptors));
-}
-
-const METHODS = new Set<string | symbol>([...ARRAY_METHODS, Symbol.iterator]);
-/** What `await`, JSON and assertions ask of any object. */
-const ASKED_OF_ALL = new Set(['then', 'toJSON', 'constructor', 'href', 'toString', 'valueOf']);
-
-/** With `site`, every access counts for that line: other lines run between the steps of a `map` or a `for`. */
-function arrayHandle(place: Place, layout: ArrayLayout, site?: number): object {
-  const isIndex = (key: string | symbol): boolean =>
-    typeof key === 'string' && /^\d+$/.test(key) && Number(key) < layout.length;
-  const get = (target: object, key: string | symbol): unknown => {
-    // An index starts with a digit, and is by far the commonest key.
-    if (typeof key === 'symbol' || key.charCodeAt(0) > 57) {
-      if (key === 'length') return layout.length;
-      if (key === PLACE) return place;
-      if (METHODS.has(key)) {
-        return (...args: unknown[]): unknown => {
-          const view = arrayHandle(place, layout, probe.site);
-          const result = Reflect.get(Array.prototype, key).apply(view, args);
-          return result === view ? place.handle : result;
-        };
-      }
-      if (typeof key === 'symbol' || ASKED_OF_ALL.has(key)) return Reflect.get(target, key);
-    }
-    if (site) probe.site = site;
-    return place.read(place.indexOf(key));
-  };
-  return new Proxy(
-    {},
-    {
-      get,
-      set(_, key, value) {
-        if (site) probe.site = site;
-        place.write(place.indexOf(key), value);
-        return true;
-      },
-      has: (_, key) => isIndex(key),
-      ownKeys: () => Array.from({ length: layout.length }, (_, index) => String(index)),
-      getOwnPropertyDescriptor: (target, key) =>
-        isIndex(key) ? { enumerable: true, configurable: true, get: () => get(target, key) } : undefined,
-    },
-  );
 }

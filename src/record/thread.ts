@@ -13,7 +13,7 @@ import {
 } from '../trace/events.js';
 import { Arena } from './heap.js';
 import type { AddressSpace } from './heap.js';
-import { placeOf } from './place.js';
+import { placeOf } from './handles.js';
 import type { Place } from './place.js';
 import { probe } from './probe.js';
 import type { Recorder } from './recorder.js';
@@ -41,10 +41,12 @@ export class Turn<T> implements PromiseLike<T> {
   }
 }
 
+const AsyncFunction = (async () => undefined).constructor;
+
 function synchronous<T>(what: string, body: () => T): T {
   if (typeof body !== 'function') throw new Error(`${what} needs a function as its body.`);
   const site = probe.site;
-  const result = body.constructor.name === 'AsyncFunction' ? Promise.resolve() : body();
+  const result = body.constructor === AsyncFunction ? Promise.resolve() : body();
   probe.site = site;
   if (!(result instanceof Promise)) return result;
   result.catch(() => undefined);

@@ -7,6 +7,7 @@ test.each([
   ["\nthrow new Error('boom');", /w\.ts:3: thread \d: boom/],
   ["await t.transaction('x', () => {\ns.head.next.key = 1; });", /w\.ts:3: .*null pointer: cannot set "key"/],
   ['\ns.head.next.key;', /w\.ts:3: .*null pointer: cannot read "key"/],
+  ["\nthrow 'text';", /w\.ts:3: thread \d: text/],
   ['s.xs[3];', /w\.ts:2: .*index 3 is out of range: xs has 3/],
   ['s.xs[-1] = 0;', /w\.ts:2: .*index -1 is out of range/],
   ['s.xs[0.5];', /index 0.5 is out of range/],

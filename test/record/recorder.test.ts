@@ -54,6 +54,22 @@ describe('the heap', () => {
   });
 });
 
+test('printing shows values and records nothing', async () => {
+  const rest = `verify: (s, options, [text]) => text === '[ [ 0, 0, 0 ], { key: 0, next: null } ]' });
+    import { inspect } from 'node:util';`;
+  expect((await run('return inspect([s.xs, s.head]);', { rest })).counts.reads).toBe(0);
+});
+
+test("copyWithin agrees with a plain array's", async () => {
+  const trace = await run(`const bounds = [-4, -1, 0, 1, 2, 5, undefined];
+    for (const to of bounds) for (const from of bounds) for (const end of bounds) {
+      [s.xs[0], s.xs[1], s.xs[2]] = [1, 2, 3];
+      const [got, wanted] = [s.xs, [1, 2, 3]].map((xs) => [...xs.copyWithin(to, from, end)].join());
+      if (got !== wanted) throw new Error([to, from, end, got].join(' '));
+    }`);
+  expect(trace.counts.writes).toBeGreaterThan(3 * 7 ** 3);
+});
+
 describe('events', () => {
   test('every op, with work as gaps', async () => {
     const trace = await run(`t.work(5);
