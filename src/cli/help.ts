@@ -59,10 +59,13 @@ export async function overview(catalog: Catalog): Promise<string> {
   ].join('\n\n');
 }
 
+/** What stands for a value, where the flag's own name would say too little. */
+const PLACEHOLDERS: Readonly<Record<string, string>> = { out: 'PATH', set: 'KEY=VALUE', by: 'WHAT' };
+
 /** A flag as it is typed, such as `--seed N`. */
 export function flagSynopsis(key: string, flag: Flag): string {
   if (flag.type === 'boolean') return flag.default ? `--[no-]${key}` : `--${key}`;
-  return `--${key} ${flag.type === 'string' ? key.toUpperCase() : 'N'}`;
+  return `--${key} ${flag.type === 'string' ? (PLACEHOLDERS[key] ?? key.toUpperCase()) : 'N'}`;
 }
 
 export function commandHelp(name: string, command: Command): string {
