@@ -5,7 +5,7 @@ export interface Zstd {
   decompress(bytes: Uint8Array): Uint8Array;
 }
 
-export const ZSTD_LEVEL = 1;
+export const ZSTD_LEVEL = 3;
 
 let loading: Promise<Zstd> | undefined;
 

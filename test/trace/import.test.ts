@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { tableFromArrays, tableToIPC } from 'apache-arrow';
+import { MessageHeader, tableFromArrays, tableToIPC } from 'apache-arrow';
 import fc from 'fast-check';
 import pl from 'nodejs-polars';
 import { describe, expect, it } from 'vitest';
@@ -91,6 +91,16 @@ describe('Arrow tables', () => {
       expect(csvOf(await open(bytes, 't.arrow'))).toBe(clean);
       await expect(open(bytes.subarray(0, -9), 't.arrow')).rejects.toThrow('cut short');
     }
+  });
+
+  it('refuses a file whose batch has lost its type', async () => {
+    const bytes = frame.withColumns(pl.col('op').cast(pl.Utf8)).writeIPC();
+    const metadata = bytes.subarray(16 + bytes.readInt32LE(12) + 8);
+    const message = metadata.readInt32LE(0);
+    const typeAt = message + metadata.readUInt16LE(message - metadata.readInt32LE(message) + 6);
+    expect(metadata[typeAt]).toBe(MessageHeader.RecordBatch);
+    metadata[typeAt] ^= 64;
+    await expect(open(bytes, 't.arrow')).rejects.toThrow('t.arrow: the Arrow table cannot be read');
   });
 
   it.each([Float64Array.of(2 ** 60), Float32Array.of(2 ** 30)])(

@@ -34,6 +34,25 @@ function columnOf(batch: RecordBatch, index: number): (row: number) => string {
   };
 }
 
+type Batches = AsyncGenerator<[batch: RecordBatch, fractionRead: number]>;
+
+/** By index, since the reader's own iterator returns to a damaged batch for ever. */
+async function* fileBatches(handle: FileHandle): Batches {
+  const reader = await RecordBatchReader.from(handle);
+  await reader.open();
+  if (!reader.isFile()) throw new Error('it has no footer');
+  for (let index = 0; index < reader.numRecordBatches; index++) {
+    const batch = await reader.readRecordBatch(index);
+    if (!batch) throw new Error(`batch ${index + 1} is damaged`);
+    yield [batch, (index + 1) / reader.numRecordBatches];
+  }
+}
+
+async function* streamBatches(handle: FileHandle, size: number): Batches {
+  const stream = handle.createReadStream({ start: 0, autoClose: false });
+  for await (const batch of await RecordBatchReader.from(stream)) yield [batch, stream.bytesRead / size];
+}
+
 /** Reads one Arrow table, as an IPC file or stream. Rows are numbered from 1. */
 export async function readArrow(
   file: string,
@@ -52,23 +71,17 @@ export async function readArrow(
 
   registerCodecs();
   try {
-    const stream = layout === 'stream' ? handle.createReadStream({ start: 0, autoClose: false }) : undefined;
-    const reader = await (stream ? RecordBatchReader.from(stream) : RecordBatchReader.from(handle));
-    await reader.open();
-    const names = reader.schema.fields.map((field) => field.name);
-    rows.header(names, undefined);
-    const batches = reader.isFile() ? reader.numRecordBatches : 0;
+    const batches = layout === 'file' ? fileBatches(handle) : streamBatches(handle, stats.size);
     let row = 0;
-    let done = 0;
-    for await (const batch of reader) {
+    for await (const [batch, fraction] of batches) {
+      const names = batch.schema.fields.map((field) => field.name);
+      if (row === 0) rows.header(names, undefined);
       const columns = names.map((_, index) => columnOf(batch, index));
       for (let i = 0; i < batch.numRows; i++) {
-        rows.row(
-          columns.map((column) => column(i)),
-          ++row,
-        );
+        const cells = columns.map((column) => column(i));
+        rows.row(cells, ++row);
       }
-      progress?.(stream ? stream.bytesRead / stats.size : ++done / batches);
+      progress?.(fraction);
     }
   } catch (error) {
     if (error instanceof InputError) throw error;
