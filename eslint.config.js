@@ -14,6 +14,7 @@ const MAY_IMPORT = {
   analysis: ['support', 'trace', 'machine', 'engine', 'policies'],
   report: ['support', 'trace', 'machine', 'engine', 'policies', 'analysis'],
   sweep: ['support', 'trace', 'record', 'machine', 'engine', 'policies', 'analysis'],
+  library: ['support', 'trace', 'record', 'machine', 'engine', 'policies', 'analysis', 'report', 'sweep'],
   workloads: [],
 };
 
@@ -30,7 +31,10 @@ export default tseslint.config(
   { ignores: ['dist', 'traces', 'reports'] },
   js.configs.recommended,
   tseslint.configs.strict,
-  { languageOptions: { globals: globals.node } },
+  {
+    languageOptions: { globals: globals.node },
+    rules: { '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }] },
+  },
   {
     files: ['src/**/*.ts'],
     rules: {

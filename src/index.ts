@@ -10,3 +10,9 @@ export { bool, f32, f64, i8, i16, i32, i64, u8, u16, u32, u64 } from './record/t
 export type { SharedArray, SharedScalar, Type, ValueOf } from './record/types.js';
 export { defineWorkload } from './record/workload.js';
 export type { Context, Heap, Thread, Workload } from './record/workload.js';
+
+export { StuckError } from './engine/watchdog.js';
+export { openTrace } from './trace/open.js';
+export { replay } from './library/replay.js';
+export type { ReplayOptions } from './library/replay.js';
+export type { ReplayResult } from './analysis/replay.js';

@@ -30,3 +30,22 @@ export const seedFlag = {
   default: 1,
   max: 2 ** 32 - 1,
 } as const satisfies Flag;
+
+export const runsFlag = {
+  type: 'integer',
+  help: 'Seeds to run, from --seed on. Several give means, with 95% intervals',
+  default: 1,
+  min: 1,
+  max: 10_000,
+} as const satisfies Flag;
+
+export const jobsFlag = {
+  type: 'integer',
+  help: 'Worker threads. The result does not depend on it',
+  defaultHelp: 'one for each core, if the work is long',
+  min: 1,
+  max: 1024,
+} as const satisfies Flag;
+
+/** What every command that replays takes. */
+export const runFlags = { machine: machineFlag, seed: seedFlag, runs: runsFlag, jobs: jobsFlag } as const;

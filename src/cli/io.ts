@@ -73,7 +73,7 @@ export async function withProgress<T>(
 /** Opens the trace that a TRACE argument names. Given none, it takes the newest and says which. */
 export async function traceFrom(reference?: string): Promise<Trace> {
   const { openTrace } = await import('../trace/open.js');
-  const trace = await withProgress('Reading', (progress) => openTrace(reference, { progress }));
+  const trace = await withProgress('Reading', (progress) => openTrace(reference, { progress, note }));
   if (reference === undefined) note(`Using the newest trace, ${relative('', trace.path ?? trace.name)}.`);
   return trace;
 }

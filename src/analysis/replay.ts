@@ -1,0 +1,68 @@
+import { type BucketName, BUCKETS } from '../engine/buckets.js';
+import type { MachineConfig } from '../machine/config.js';
+import type { PolicyChoice } from '../policies/resolve.js';
+import type { TraceCounts } from '../trace/events.js';
+import { worstFirst } from './aborts-by-address.js';
+import { mergeChecks } from './check.js';
+import { type Experiment, type Run, runOnce } from './run.js';
+import { type Interval, intervalOf, meanOf, meanRows } from './statistics.js';
+import type { Study } from './study.js';
+
+/** All that is needed to repeat a result. */
+export interface Provenance {
+  readonly trace: TraceCounts & { readonly name: string; readonly digest: string };
+  readonly policy: PolicyChoice;
+  readonly machine: MachineConfig;
+  /** The first seed. The others follow it. */
+  readonly seed: number;
+  readonly runs: number;
+}
+
+/** With several runs, each number is their mean. */
+export interface ReplayResult extends Provenance, Run {
+  /** Only with several runs. */
+  readonly intervals?: {
+    readonly cycles: Interval;
+    readonly aborts: Interval;
+    readonly fallbacks: Interval;
+    readonly breakdown: Record<BucketName, Interval>;
+  };
+  readonly perRun?: { readonly seed: number; readonly cycles: number; readonly aborts: number }[];
+}
+
+export function provenanceOf({ trace, policy, machine }: Experiment, seed: number, runs: number): Provenance {
+  const { name, spec, options } = policy;
+  const about = { name: trace.name, ...trace.counts, digest: trace.digest };
+  return { trace: about, policy: { name, spec, options }, machine, seed, runs };
+}
+
+export function summarize(experiment: Experiment, seed: number, runs: readonly Run[]): ReplayResult {
+  const provenance = provenanceOf(experiment, seed, runs.length);
+  if (runs.length === 1) return { ...provenance, ...runs[0] };
+  const over = (measure: (run: Run) => number): Interval => intervalOf(runs.map(measure));
+  const breakdown = Object.fromEntries(BUCKETS.map((name) => [name, over((run) => run.breakdown[name])]));
+  const checks = runs.flatMap((run) => run.check ?? []);
+  return {
+    ...provenance,
+    ...meanOf(runs.map((run) => ({ ...run, abortsByAddress: [], check: undefined }))),
+    notes: [...new Set(runs.flatMap((run) => run.notes))],
+    abortsByAddress: meanRows(
+      runs.map((run) => run.abortsByAddress),
+      (row) => row.address,
+    ).sort(worstFirst),
+    check: checks.length > 0 ? mergeChecks(checks) : undefined,
+    intervals: {
+      cycles: over((run) => run.cycles),
+      aborts: over((run) => run.aborts),
+      fallbacks: over((run) => run.fallbacks),
+      breakdown: breakdown as Record<BucketName, Interval>,
+    },
+    perRun: runs.map(({ cycles, aborts }, run) => ({ seed: seed + run, cycles, aborts })),
+  };
+}
+
+export const replayStudy: Study<{ readonly check: boolean }, Run> = {
+  module: import.meta.url,
+  name: 'replayStudy',
+  run: (experiment, seed, { check }, progress) => runOnce(experiment, seed, { check, progress }),
+};

@@ -1,0 +1,17 @@
+import { defineCommand } from '../command.js';
+import { formatFlag } from '../flags.js';
+import { print } from '../io.js';
+
+export default defineCommand({
+  summary: 'List the policies, or explain one with its options and paper',
+  rank: 90,
+  args: { name: { help: 'A policy' } },
+  flags: { format: formatFlag },
+  examples: [['trace policies overlaytm', 'Its mechanism, options and paper']],
+  async run({ name, format }) {
+    const { FAMILIES } = await import('../../policies/catalog.js');
+    const { findPolicy } = await import('../../policies/resolve.js');
+    const { describePolicy, listPolicies } = await import('../../report/policies.js');
+    print(name === undefined ? listPolicies(FAMILIES) : describePolicy(findPolicy(name)), format);
+  },
+});

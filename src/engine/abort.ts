@@ -1,0 +1,31 @@
+import type { Party } from './party.js';
+
+/** Causes that no retry can mend, so that the transaction falls back at once. */
+export const CAPACITY = 'capacity';
+export const SYSCALL = 'syscall';
+export const FALLBACK_LOCK = 'fallback-lock';
+
+/** What a mechanism knows when it aborts an attempt. */
+export interface Reason {
+  readonly cause: string;
+  /** NONE if no data had a part in it. */
+  readonly line: number;
+  /** The other side of the conflict. Without one, the victim is its own killer. */
+  readonly killer?: Party;
+  /** The victim's side, if it is more than what its attempt has done to the line so far. */
+  readonly victim?: Party;
+  /** The hardware saw a conflict on a line on which there is none. */
+  readonly alias?: boolean;
+  /** For a capacity abort in a cache: the set that overflowed, and the lines in it. */
+  readonly set?: { readonly index: number; readonly lines: readonly number[] };
+  /** For an abort by the fallback lock: what sent the killer to it. */
+  readonly root?: Reason;
+}
+
+export interface Abort extends Reason {
+  readonly victim: Party;
+  readonly killer: Party;
+  readonly time: number;
+  /** The cycles that the attempt had executed for: its part of `bad`. */
+  readonly wastedCycles: number;
+}

@@ -1,0 +1,181 @@
+import { NONE } from '../machine/cache.js';
+import { type Abort, CAPACITY, FALLBACK_LOCK, type Reason, SYSCALL } from './abort.js';
+import { Bucket } from './buckets.js';
+import type { Core, Task } from './core.js';
+import type { Observer } from './observer.js';
+import type { Simulation } from './simulation.js';
+import { Watchdog } from './watchdog.js';
+
+/** The life of an attempt: its begin, and its commit or its abort and retry. */
+export class Attempts {
+  /** Attempts whose sets stand. */
+  active = 0;
+  /** The one that runs without speculation, if there is one. */
+  irrevocable: Core | undefined = undefined;
+  /** See `History`. Counted only while there is one. */
+  publications = 0;
+  fallbacks = 0;
+  overflowed = 0;
+  readonly abortsByCause: Record<string, number> = { [CAPACITY]: 0, [SYSCALL]: 0, [FALLBACK_LOCK]: 0 };
+  readonly watchdog: Watchdog;
+
+  constructor(
+    private readonly sim: Simulation,
+    private readonly observers: readonly Observer[],
+  ) {
+    this.watchdog = new Watchdog(sim);
+  }
+
+  /** The core has reached a transaction's begin. */
+  enter(core: Core): void {
+    core.transaction = core.segment.siteOf(core.pc);
+    core.timestamp = this.sim.now;
+    core.beginEvent = core.pc;
+    core.retries = 0;
+    core.lastAbort = undefined;
+    this.admit(core);
+  }
+
+  /** The core has reached a transaction's commit. */
+  commit(core: Core): void {
+    const { clock, mechanisms } = this.sim;
+    const task = core.irrevocable ? this.commitAlone(core) : mechanisms.protocol.commit(core);
+    if (task !== undefined) return clock.start(core, task, this.leave);
+    if (core.task !== undefined) return;
+    if (core.active) this.publish(core);
+    this.leave(core);
+  }
+
+  publish(core: Core): void {
+    const { clock, mechanisms, history } = this.sim;
+    clock.charge(core, Bucket.committing);
+    clock.spent[Bucket.good] += core.executed;
+    core.commits++;
+    if (core.irrevocable) this.fallbacks++;
+    if (core.overflowed) this.overflowed++;
+    if (history) {
+      this.publications++;
+      history.commit(core.id);
+    }
+    core.safe = true;
+    for (let i = 0; i < mechanisms.onCommit.length; i++) mechanisms.onCommit[i].onCommit(core);
+    for (let i = 0; i < this.observers.length; i++) this.observers[i].onCommit?.(core, clock.now);
+    this.watchdog.noteCommit();
+    this.end(core);
+  }
+
+  abort(core: Core, reason: Reason): void {
+    const { sim } = this;
+    const { clock, mechanisms, stalls } = sim;
+    if (!core.abortable) throw new Error(`thread ${core.id} has no attempt that can abort (${reason.cause})`);
+    sim.settle(core);
+    const victim = reason.victim ?? sim.partyOf(core, reason.line);
+    if (core.stalled) stalls.lift(core);
+    stalls.close(core);
+    clock.charge(core, Bucket.aborting);
+    clock.spent[Bucket.bad] += core.executed;
+    const { cause, line, killer = victim, alias, set, root } = reason;
+    const abort = {
+      cause,
+      line,
+      victim,
+      killer,
+      alias,
+      set,
+      root,
+      time: clock.now,
+      wastedCycles: core.executed,
+    };
+    core.aborts++;
+    core.retries++;
+    core.lastAbort = abort;
+    core.rollingBack = true;
+    this.abortsByCause[cause] = (this.abortsByCause[cause] ?? 0) + 1;
+    for (const observer of this.observers) observer.onAbort?.(abort);
+    for (const mechanism of mechanisms.onAbort) mechanism.onAbort(core, abort);
+    clock.start(core, this.recover(core, abort, mechanisms.protocol.rollBack(core)), this.admit);
+    clock.schedule(core);
+    if (mechanisms.protocol.writesInPlace) stalls.wakeRefusedBy(core);
+    else this.endAborted(core);
+    this.watchdog.noteAbort();
+  }
+
+  /** From now on the core's transaction runs without speculation. Only one may at a time. */
+  makeIrrevocable(core: Core): void {
+    core.irrevocable = true;
+    this.irrevocable = core;
+    this.setMode(core);
+  }
+
+  /** Sets which of the core's hits the mechanisms see, and which copies its writes can hit on. */
+  setMode(core: Core): void {
+    const { mechanisms } = this.sim;
+    const speculative = core.active && !core.irrevocable && !core.suspended;
+    core.hookMarks = speculative ? mechanisms.speculativeMarks : mechanisms.plainMarks;
+    core.permissionMask = speculative && mechanisms.protocol.writesToCopies ? ~1 : ~0;
+  }
+
+  private readonly admit = (core: Core): void => {
+    const { gates } = this.sim.mechanisms;
+    for (let i = 0; i < gates.length && !core.irrevocable; i++) {
+      const task = gates[i].gate(core);
+      if (task !== undefined) return this.sim.clock.start(core, task, this.admit);
+    }
+    this.begin(core);
+  };
+
+  private begin(core: Core): void {
+    const { clock, mechanisms, history } = this.sim;
+    clock.charge(core, Bucket.executing);
+    clock.notify();
+    this.active++;
+    core.active = true;
+    core.overflowed = false;
+    core.attempt++;
+    core.executed = 0;
+    core.beginTime = clock.now;
+    core.accessesAtBegin = core.accesses;
+    core.pc = core.beginEvent + 1;
+    core.time = clock.now + core.segment.gapOf(core.pc);
+    this.setMode(core);
+    history?.begin(core.id, core.transaction, core.irrevocable || mechanisms.protocol.writesInPlace);
+    for (let i = 0; i < this.observers.length; i++) this.observers[i].onBegin?.(core, clock.now);
+    for (let i = 0; i < mechanisms.onBegin.length; i++) mechanisms.onBegin[i].onBegin(core);
+  }
+
+  private *commitAlone(core: Core): Task {
+    this.publish(core);
+    yield* this.sim.mechanisms.fallback.leave(core);
+  }
+
+  private readonly leave = (core: Core): void => {
+    if (core.active) throw new Error(`the commit of thread ${core.id} neither published nor aborted`);
+    this.sim.clock.charge(core, Bucket.nonTransactional);
+    core.transaction = NONE;
+    core.time = this.sim.now + core.segment.gapOf(++core.pc);
+  };
+
+  private *recover(core: Core, abort: Abort, cycles: number): Task {
+    yield cycles;
+    if (core.active) this.endAborted(core);
+    const pause = this.sim.mechanisms.backoff.after(core, abort);
+    if (pause !== undefined) yield* pause;
+  }
+
+  private endAborted(core: Core): void {
+    this.sim.history?.abort(core.id);
+    this.end(core);
+  }
+
+  private end(core: Core): void {
+    const { clock, mechanisms, sets, stalls } = this.sim;
+    for (let i = 0; i < mechanisms.onEnd.length; i++) mechanisms.onEnd[i].onEnd(core);
+    sets.clear(core);
+    if (core.irrevocable) this.irrevocable = undefined;
+    this.active--;
+    core.active = core.rollingBack = core.irrevocable = core.safe = core.suspended = false;
+    this.setMode(core);
+    stalls.wakeRefusedBy(core);
+    clock.notify();
+  }
+}

@@ -1,0 +1,62 @@
+import type { Access, Core } from './core.js';
+import type { Simulation } from './simulation.js';
+
+/** A request that hit other attempts' sets, and what a resolution makes of it. */
+export class Conflict {
+  readonly requester: Core;
+  /** Those whose fate is open. Attempts that can no longer abort are not here: they have refused. */
+  readonly holders: Core[] = [];
+  readonly refusers: Core[] = [];
+  /** Cycles from a NACK's arrival to the next try. A resolution may change it. */
+  retryDelay: number;
+  /** The messages of one refused try, if they are not a request, and a forward and a reply for each holder. */
+  messages: number | undefined = undefined;
+  /** The requester has aborted, or has a task: the request is dropped, and no stall follows. */
+  withdrawn = false;
+
+  constructor(
+    private readonly sim: Simulation,
+    readonly request: Access,
+    found: readonly Core[],
+    retryDelay: number,
+  ) {
+    this.requester = request.core;
+    this.retryDelay = retryDelay;
+    for (const holder of found) (holder.abortable ? this.holders : this.refusers).push(holder);
+  }
+
+  /** The holder sends a NACK. */
+  refuse(holder: Core): void {
+    this.refusers.push(holder);
+  }
+
+  /** A holder that has writes in place refuses until it has rolled back. */
+  abortHolder(holder: Core, cause = 'conflict'): void {
+    const { sim, request } = this;
+    if (holder.abortable) {
+      sim.abort(holder, { cause, line: request.line, killer: request.party(), alias: this.isAlias(holder) });
+    }
+    if (holder.active) this.refusers.push(holder);
+    // An abort may cascade to the requester.
+    if (request.speculative && !this.requester.abortable && !this.requester.safe) this.withdrawn = true;
+  }
+
+  /** Only for a speculative request. */
+  abortRequester(holder: Core, cause: string): void {
+    const { sim, request } = this;
+    const { line } = request;
+    const alias = this.isAlias(holder);
+    sim.abort(this.requester, {
+      cause,
+      line,
+      victim: request.party(),
+      killer: sim.partyOf(holder, line),
+      alias,
+    });
+    this.withdrawn = true;
+  }
+
+  private isAlias(holder: Core): boolean {
+    return this.sim.isAlias(this.request, holder);
+  }
+}

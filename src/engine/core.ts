@@ -1,0 +1,154 @@
+import { NONE } from '../machine/cache.js';
+import type { Abort } from './abort.js';
+import { Bucket } from './buckets.js';
+import { type Actor, Party } from './party.js';
+import { doubled } from './program/footprint-marker.js';
+import { type Segment } from './program/segment.js';
+
+/** Something that takes time. It yields what `spend` or `until` return. An abort drops it where it stands. */
+export type Task = Generator<number, void, void>;
+
+/** The access that a core is executing. The object is reused, so mechanisms must not keep it. */
+export class Access {
+  line = 0;
+  write = false;
+  /** Asks for ownership: a write, or a read that a write is expected to follow. */
+  exclusive = false;
+  /** Made by an attempt that can abort: not outside a transaction, under the lock, or while suspended. */
+  speculative = false;
+  /** Adds the line to the attempt's read set, or to its write set. */
+  first = false;
+  marks = 0;
+  event = 0;
+
+  constructor(readonly core: Core) {}
+
+  get offset(): number {
+    return this.core.segment.offsetOf(this.event);
+  }
+
+  get size(): number {
+    return this.core.segment.sizeOf(this.event);
+  }
+
+  /** The source line, which stands in for the program counter. */
+  get site(): number {
+    return this.core.segment.siteOf(this.event);
+  }
+
+  /** The requester's side of a conflict. */
+  party(): Party {
+    const { core } = this;
+    if (core.active && !core.suspended) return new Party(core.actor(), core.headOf(this.line), this.event);
+    return new Party({ ...core.actor(), transaction: NONE }, NONE, this.event);
+  }
+}
+
+/** A thread on its core, and its current attempt. Mechanisms read it; only the engine writes it. */
+export class Core {
+  readonly access = new Access(this);
+
+  segment: Segment;
+  /** The next event. Call `sim.settle(core)` before reading another core's, or its `accesses`. */
+  pc = 0;
+  /** When it next acts: at which the next event issues, or its task goes on. */
+  time = 0;
+  /** Events of the segments that it has left behind. */
+  eventsBehind = 0;
+  /** Accesses executed so far, those of aborted attempts included. */
+  accesses = 0;
+  commits = 0;
+  aborts = 0;
+  ended = false;
+
+  /** Has an attempt whose sets stand: from its begin until it commits or is rolled back. */
+  active = false;
+  /** The attempt has aborted, but its writes are still in place. */
+  rollingBack = false;
+  /** Runs alone, without speculation. Counts as a fallback. */
+  irrevocable = false;
+  /** Still speculative, but past the point at which anything may abort it. A protocol sets this. */
+  safe = false;
+  suspended = false;
+  /** One of the attempt's lines has left L1. */
+  overflowed = false;
+  /** The site of the static transaction, from its first begin to its commit; otherwise NONE. */
+  transaction = NONE;
+  /** When the transaction first reached its begin. It survives a retry. */
+  timestamp = 0;
+  /** Attempts begun by this thread. */
+  attempt = 0;
+  /** Aborts of this transaction so far, and the latest of them. */
+  retries = 0;
+  lastAbort: Abort | undefined = undefined;
+  beginEvent = 0;
+  beginTime = 0;
+  accessesAtBegin = 0;
+  /** The sizes of the attempt's sets, in lines. */
+  linesRead = 0;
+  linesWritten = 0;
+  /** The lines that the attempt has touched, released ones included, and its first event on each. */
+  touchedLines: Int32Array = new Int32Array(64);
+  touchedHeads: Int32Array = new Int32Array(64);
+  touched = 0;
+
+  /** The engine's own: accounting, tasks, stalls and running ahead. */
+  bucket: Bucket = Bucket.nonTransactional;
+  since = 0;
+  executed = 0;
+  task: Task | undefined = undefined;
+  afterTask: ((core: Core) => void) | undefined = undefined;
+  condition: (() => boolean) | undefined = undefined;
+  awaited = '';
+  owed = 0;
+  stalled = false;
+  hookMarks = 0;
+  permissionMask = -1;
+  aheadFrom = 0;
+  undos = 0;
+
+  constructor(
+    readonly id: number,
+    readonly segments: Iterator<Segment, void>,
+    /** See `Actor.ignored`. */
+    readonly ignored: number,
+  ) {
+    this.segment = segments.next().value as Segment;
+    this.time = this.segment.gapOf(0);
+  }
+
+  /** Has an attempt that can be aborted. */
+  get abortable(): boolean {
+    return this.active && !this.irrevocable && !this.safe && !this.rollingBack;
+  }
+
+  /** Accesses that the attempt has executed. */
+  get progress(): number {
+    return this.accesses - this.accessesAtBegin;
+  }
+
+  isOlderThan(other: Core): boolean {
+    return this.timestamp < other.timestamp || (this.timestamp === other.timestamp && this.id < other.id);
+  }
+
+  actor(): Actor {
+    const { id, transaction, attempt, segment, pc, ignored } = this;
+    return { thread: id, transaction, attempt, segment, end: pc, ignored };
+  }
+
+  /** The attempt's first event on a line, or NONE. */
+  headOf(line: number): number {
+    const lines = this.touchedLines;
+    for (let i = this.touched - 1; i >= 0; i--) if (lines[i] === line) return this.touchedHeads[i];
+    return NONE;
+  }
+
+  noteTouch(line: number, event: number): void {
+    if (this.touched === this.touchedLines.length) {
+      this.touchedLines = doubled(this.touchedLines, this.touched);
+      this.touchedHeads = doubled(this.touchedHeads, this.touched);
+    }
+    this.touchedLines[this.touched] = line;
+    this.touchedHeads[this.touched++] = event;
+  }
+}

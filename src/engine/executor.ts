@@ -1,0 +1,108 @@
+import { NONE } from '../machine/cache.js';
+import type { Progress } from '../support/progress.js';
+import { BARRIER, BEGIN, COMMIT, RESUME, SUSPEND, SYSCALL as SYSCALL_OP } from '../trace/events.js';
+import { SYSCALL } from './abort.js';
+import { Accesses } from './accesses.js';
+import { Bucket } from './buckets.js';
+import type { Core, Task } from './core.js';
+import { Party } from './party.js';
+import { CONTROL, EARLY_RELEASE, HOT, PHASE_BEGIN, PHASE_END, SEGMENT_END } from './program/segment.js';
+import type { Simulation } from './simulation.js';
+
+const TURNS_PER_REPORT = 0x3fff;
+
+/** The main loop: gives each core its turn, and executes its events. */
+export class Executor {
+  private readonly accesses: Accesses;
+  private living: number;
+  private atBarrier = 0;
+  private barriers = 0;
+
+  constructor(private readonly sim: Simulation) {
+    this.accesses = new Accesses(sim);
+    this.living = sim.cores.length;
+  }
+
+  /** Returns when every thread has ended. Throws a StuckError if they never will. */
+  run(progress?: Progress): void {
+    const { clock, cores, program, attempts } = this.sim;
+    for (let turns = 1; this.living > 0; turns = (turns + 1) & TURNS_PER_REPORT) {
+      const core = clock.advance();
+      if (core === undefined) throw attempts.watchdog.deadlock();
+      this.takeTurn(core);
+      if (turns === 0) progress?.(cores.reduce((sum, c) => sum + c.eventsBehind + c.pc, 0) / program.length);
+    }
+    for (const core of cores) clock.charge(core, Bucket.idle);
+  }
+
+  /** A core does all that falls in this cycle. */
+  private takeTurn(core: Core): void {
+    const { clock, runAhead, stalls, shortcuts } = this.sim;
+    runAhead.forget(core);
+    if (core.stalled) stalls.lift(core);
+    do {
+      if (core.task !== undefined) clock.drive(core, core.task);
+      else this.step(core);
+    } while (core.time === clock.now);
+    if (shortcuts && core.task === undefined && core.time !== Infinity) runAhead.run(core);
+    clock.schedule(core);
+  }
+
+  private step(core: Core): void {
+    const { hot } = core.segment;
+    const key = hot[core.pc * HOT];
+    const marks = hot[core.pc * HOT + 1];
+    if ((marks & (CONTROL | EARLY_RELEASE)) === 0) this.accesses.execute(core, key, marks);
+    else if ((marks & CONTROL) !== 0) this.control(core, key);
+    else this.accesses.release(core, key >> 1, marks);
+  }
+
+  private control(core: Core, code: number): void {
+    const { sim } = this;
+    if (code === BEGIN) return sim.attempts.enter(core);
+    if (code === COMMIT) return sim.attempts.commit(core);
+    if (code === SEGMENT_END) return this.nextSegment(core);
+    const event = core.pc++;
+    core.time += core.segment.gapOf(core.pc);
+    if (code === BARRIER) {
+      sim.interrupt(core, this.barrier(core));
+    } else if (code === PHASE_BEGIN || code === PHASE_END) {
+      const site = core.segment.siteOf(event);
+      for (const mechanism of sim.mechanisms.onPhase) mechanism.onPhase(core, site, code === PHASE_BEGIN);
+    } else if (code === SUSPEND || code === RESUME) {
+      core.suspended = sim.slots.suspends && code === SUSPEND;
+      sim.attempts.setMode(core);
+    } else if (code === SYSCALL_OP && core.abortable && !core.suspended) {
+      sim.fail(core, { cause: SYSCALL, line: NONE, victim: new Party(core.actor(), NONE, event) });
+    }
+  }
+
+  private *barrier(core: Core): Task {
+    const barrier = this.barriers;
+    this.atBarrier++;
+    this.openBarrier();
+    yield this.sim.until(core, Bucket.barrier, 'a barrier', () => this.barriers > barrier);
+  }
+
+  private openBarrier(): void {
+    if (this.atBarrier < this.living) return;
+    this.atBarrier = 0;
+    this.barriers++;
+  }
+
+  private nextSegment(core: Core): void {
+    const next = core.segments.next();
+    if (next.done) {
+      core.ended = true;
+      this.living--;
+      this.openBarrier();
+      core.time = Infinity;
+      this.sim.clock.charge(core, Bucket.idle);
+      return this.sim.clock.notify();
+    }
+    core.eventsBehind += core.pc + 1;
+    core.segment = next.value;
+    core.pc = 0;
+    core.time += core.segment.gapOf(0);
+  }
+}

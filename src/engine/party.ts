@@ -1,0 +1,90 @@
+import { NONE } from '../machine/cache.js';
+import { EARLY_RELEASE, LAST_RELEASE, type Segment, SUSPENDED } from './program/segment.js';
+
+/** The granules of `1 << shift` bytes that some bytes of a line lie in, as bits. A line has at most 32. */
+export function granulesOf(offset: number, size: number, shift: number): number {
+  const first = offset >> shift;
+  return (-1 >>> (31 - (((offset + size - 1) >> shift) - first))) << first;
+}
+
+/** Those granules that the bytes fill. */
+export function wholeGranulesOf(offset: number, size: number, shift: number): number {
+  const first = (offset + (1 << shift) - 1) >> shift;
+  const count = ((offset + size) >> shift) - first;
+  return count > 0 ? (-1 >>> (32 - count)) << first : 0;
+}
+
+/** An attempt as it stood at some instant, or an access outside any. It outlives the attempt. */
+export interface Actor {
+  readonly thread: number;
+  /** The site of the static transaction, or NONE outside one. */
+  readonly transaction: number;
+  /** Which of the thread's attempts, from 1. */
+  readonly attempt: number;
+  readonly segment: Segment;
+  /** The events before this one had been executed. */
+  readonly end: number;
+  /** The marks of events that left its sets alone: releases not honoured, accesses made while suspended. */
+  readonly ignored: number;
+}
+
+/** One side of a conflict: the truth about what an actor did to one line, read off the trace. */
+export class Party {
+  /**
+   * @param head The attempt's first event on the line, or NONE if it never touched it.
+   * @param request The event that it was trying to execute, or NONE.
+   */
+  constructor(
+    readonly actor: Actor,
+    readonly head: number,
+    readonly request: number,
+  ) {}
+
+  /** Its events on the line that added or released bytes, in order, and then its request. */
+  events(): number[] {
+    const events: number[] = [];
+    for (let event = this.skip(this.head); event > 0; event = this.after(event)) events.push(event);
+    if (this.request !== NONE) events.push(this.request);
+    return events;
+  }
+
+  /** The granules in its write set, without the request. */
+  written(shift: number): number {
+    const { segment } = this.actor;
+    let granules = 0;
+    for (let event = this.skip(this.head); event > 0; event = this.after(event)) {
+      if (segment.isWrite(event))
+        granules |= granulesOf(segment.offsetOf(event), segment.sizeOf(event), shift);
+    }
+    return granules;
+  }
+
+  /** The granules in its read set, without the request. A write to part of a granule reads the rest. */
+  read(shift: number): number {
+    const { segment } = this.actor;
+    let read = 0;
+    let partlyWritten = 0;
+    for (let event = this.skip(this.head); event > 0; event = this.after(event)) {
+      const marks = segment.marksOf(event);
+      const some = granulesOf(segment.offsetOf(event), segment.sizeOf(event), shift);
+      const whole = wholeGranulesOf(segment.offsetOf(event), segment.sizeOf(event), shift);
+      if (marks & EARLY_RELEASE) read = marks & LAST_RELEASE ? 0 : read & ~whole;
+      else if (segment.isWrite(event)) partlyWritten |= some & ~whole;
+      else read |= some;
+    }
+    return read | partlyWritten;
+  }
+
+  private after(event: number): number {
+    return this.skip(this.actor.segment.nextOnLine(event));
+  }
+
+  /** The first event that counts, from this one on; or 0. */
+  private skip(from: number): number {
+    const { segment, end, ignored } = this.actor;
+    for (let event = from; event > 0 && event < end; event = segment.nextOnLine(event)) {
+      if ((segment.marksOf(event) & ignored & (EARLY_RELEASE | SUSPENDED)) === 0) return event;
+    }
+    return 0;
+  }
+}

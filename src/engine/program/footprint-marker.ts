@@ -1,0 +1,105 @@
+import {
+  COLD,
+  EARLY_RELEASE,
+  FIRST_READ,
+  FIRST_TOUCH,
+  FIRST_WRITE,
+  LAST_RELEASE,
+  NEW_BYTES,
+  SUSPENDED,
+} from './segment.js';
+
+const LINE = 0;
+const LATEST = 1;
+const SEEN = 2;
+const MASKS = 3;
+
+/** The bits of one 32-byte chunk of a line that lie in [from, to). */
+function chunkBits(chunk: number, from: number, to: number): number {
+  const low = Math.max(from - chunk * 32, 0);
+  const high = Math.min(to - chunk * 32, 32);
+  return (-1 >>> (32 - (high - low))) << low;
+}
+
+/** Follows the bytes that the open transaction has read and written, to mark what each event adds. */
+export class FootprintMarker {
+  /** A record for each line touched: LINE, its LATEST linked event, the marks SEEN, then byte masks. */
+  private records = new Int32Array(1024);
+  private end = 0;
+  private readonly chunks: number;
+
+  /** `places` remembers where a line's record was. Stale places are harmless, so threads share it. */
+  constructor(
+    lineSize: number,
+    private readonly places: { table: Int32Array },
+  ) {
+    this.chunks = Math.ceil(lineSize / 32);
+  }
+
+  reset(): void {
+    this.end = 0;
+  }
+
+  /** The marks of an access. Links it into its line's chain in `cold` if it adds bytes. */
+  access(cold: Int32Array, event: number, line: number, from: number, to: number, write: boolean): number {
+    const at = this.recordOf(line);
+    const { records } = this;
+    const masks = at + MASKS + (write ? this.chunks : 0);
+    let added = 0;
+    for (let chunk = from >> 5; chunk * 32 < to; chunk++) {
+      const bits = chunkBits(chunk, from, to);
+      added |= bits & ~records[masks + chunk];
+      records[masks + chunk] |= bits;
+    }
+    if (added === 0) return 0;
+    const first = (write ? FIRST_WRITE : FIRST_READ) & ~records[at + SEEN];
+    records[at + SEEN] |= first;
+    return NEW_BYTES | first | this.link(cold, event, at);
+  }
+
+  /** Whether a suspended access joins the sets is up to the policy, so it is marked as if it were the first. */
+  suspended(cold: Int32Array, event: number, line: number, write: boolean): number {
+    const at = this.recordOf(line);
+    this.records[at + SEEN] |= SUSPENDED;
+    return SUSPENDED | NEW_BYTES | (write ? FIRST_WRITE : FIRST_READ) | this.link(cold, event, at);
+  }
+
+  release(cold: Int32Array, event: number, line: number, from: number, to: number): number {
+    const at = this.recordOf(line);
+    const { records } = this;
+    for (let chunk = from >> 5; chunk * 32 < to; chunk++)
+      records[at + MASKS + chunk] &= ~chunkBits(chunk, from, to);
+    let left = records[at + SEEN] & SUSPENDED;
+    for (let chunk = 0; chunk < this.chunks; chunk++) left |= records[at + MASKS + chunk];
+    if (left === 0) records[at + SEEN] &= ~FIRST_READ;
+    return EARLY_RELEASE | (left === 0 ? LAST_RELEASE : 0) | this.link(cold, event, at);
+  }
+
+  private link(cold: Int32Array, event: number, at: number): number {
+    const latest = this.records[at + LATEST];
+    this.records[at + LATEST] = event;
+    if (latest === 0) return FIRST_TOUCH;
+    cold[latest * COLD + 1] = event;
+    return 0;
+  }
+
+  private recordOf(line: number): number {
+    const { places } = this;
+    if (line >= places.table.length) places.table = doubled(places.table, line);
+    const known = places.table[line];
+    if (known < this.end && this.records[known + LINE] === line) return known;
+    const at = this.end;
+    this.end += MASKS + 2 * this.chunks;
+    if (this.end > this.records.length) this.records = doubled(this.records, this.end);
+    for (let word = at; word < this.end; word++) this.records[word] = 0;
+    this.records[at + LINE] = line;
+    return (places.table[line] = at);
+  }
+}
+
+/** A copy with room for twice `needed`. */
+export function doubled(array: Int32Array, needed: number): Int32Array<ArrayBuffer> {
+  const larger = new Int32Array(needed * 2);
+  larger.set(array);
+  return larger;
+}

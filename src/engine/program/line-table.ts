@@ -1,0 +1,101 @@
+import { InputError } from '../../support/errors.js';
+import { LIMITS } from '../../trace/events.js';
+
+export const MAX_LINES = 2 ** 24;
+
+/** Lines of the runtime's own, at the top of the address space: a lock word, and a flag for each thread. */
+export const LOCK_LINE = 0;
+export const FIRST_FLAG_LINE = 1;
+export const RESERVED_LINES = FIRST_FLAG_LINE + LIMITS.threads;
+
+const MANY_THREADS = 0xff;
+const WRITTEN = 0x100;
+
+function grown<T extends Int32Array | Uint16Array>(array: T, make: new (length: number) => T): T {
+  const larger = new make(array.length * 2);
+  larger.set(array);
+  return larger;
+}
+
+/** Gives the lines of a trace dense ids, and learns which of them threads communicate through. */
+export class LineTable {
+  count = RESERVED_LINES;
+  readonly shift: number;
+  private low: Int32Array = new Int32Array(1024);
+  private high: Int32Array = new Int32Array(1024);
+  /** The one thread that uses the line plus 1, or MANY_THREADS; and WRITTEN. */
+  private use: Uint16Array = new Uint16Array(1024);
+  /** Open addressing. 0 is free, since no line of the trace has that id. */
+  private slots = new Int32Array(4096);
+
+  constructor(
+    readonly lineSize: number,
+    private readonly traceName: string,
+  ) {
+    this.shift = Math.log2(lineSize);
+    for (let line = 0; line < RESERVED_LINES; line++) {
+      this.low[line] = ~line;
+      this.high[line] = -1 >>> this.shift;
+    }
+  }
+
+  /** The id of the line whose number (its address over the line size) has these halves. */
+  idOf(low: number, high: number): number {
+    const slot = this.slotOf(low, high);
+    return this.slots[slot] || this.add(slot, low, high);
+  }
+
+  noteUse(line: number, thread: number, write: boolean): void {
+    const use = this.use[line];
+    const user = use & MANY_THREADS;
+    const users = user === 0 || user === thread + 1 ? thread + 1 : MANY_THREADS;
+    this.use[line] = users | (write ? WRITTEN : use & WRITTEN);
+  }
+
+  /** Whether several threads use the line and some thread writes it. */
+  isShared(line: number): boolean {
+    return this.use[line] === (MANY_THREADS | WRITTEN);
+  }
+
+  /** The low halves of the lines' numbers. */
+  numbers(): Int32Array {
+    return this.low.slice(0, this.count);
+  }
+
+  addressOf(line: number): bigint {
+    return ((BigInt(this.high[line] >>> 0) << 32n) | BigInt(this.low[line] >>> 0)) << BigInt(this.shift);
+  }
+
+  private slotOf(low: number, high: number): number {
+    const { slots } = this;
+    const mask = slots.length - 1;
+    let slot = Math.imul(low ^ Math.imul(high, 0x85ebca6b), 0x9e3779b1) >>> Math.clz32(mask);
+    for (let line = slots[slot]; line !== 0; line = slots[(slot = (slot + 1) & mask)]) {
+      if (this.low[line] === low && this.high[line] === high) break;
+    }
+    return slot;
+  }
+
+  private add(slot: number, low: number, high: number): number {
+    if (this.count === MAX_LINES) {
+      throw new InputError(
+        `${this.traceName} touches more than ${MAX_LINES} cache lines, the most a replay takes.`,
+      );
+    }
+    if (this.count === this.low.length) {
+      this.low = grown(this.low, Int32Array);
+      this.high = grown(this.high, Int32Array);
+      this.use = grown(this.use, Uint16Array);
+    }
+    const line = this.count++;
+    this.low[line] = low;
+    this.high[line] = high;
+    this.slots[slot] = line;
+    if (this.count * 2 > this.slots.length) {
+      this.slots = new Int32Array(this.slots.length * 2);
+      for (let id = RESERVED_LINES; id < this.count; id++)
+        this.slots[this.slotOf(this.low[id], this.high[id])] = id;
+    }
+    return line;
+  }
+}

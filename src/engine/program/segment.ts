@@ -1,0 +1,91 @@
+// An attempt replays the same accesses every time, so what is new to its sets is known before any replay.
+// These marks say so, and mechanisms name the ones that they want to be called for.
+
+/** The first read, or write, of the line in this transaction; again after a release. */
+export const FIRST_READ = 1;
+export const FIRST_WRITE = 2;
+/** The first event on the line in this transaction. */
+export const FIRST_TOUCH = 4;
+/** Reads bytes that the transaction has not read, or writes bytes that it has not written. */
+export const NEW_BYTES = 8;
+/** Accesses to a line that several threads use and some thread writes. */
+export const SHARED_READ = 16;
+export const SHARED_WRITE = 32;
+export const SHARED_NEW_BYTES = 64;
+export const SHARED = SHARED_READ | SHARED_WRITE;
+/** On every access. */
+export const ANY_ACCESS = 128;
+export const EXCLUSIVE_HINT = 256;
+/** Between `suspend` and `resume`. */
+export const SUSPENDED = 512;
+export const EARLY_RELEASE = 1024;
+/** A release that leaves no byte of the line in the read set. */
+export const LAST_RELEASE = 2048;
+/** Neither an access nor a release. Its key is one of the codes below, or an op. */
+export const CONTROL = 4096;
+
+export const PHASE_BEGIN = 16;
+export const PHASE_END = 17;
+export const SEGMENT_END = 18;
+
+/** Words an event in `hot`: `line << 1 | write`; its marks, under the low 16 bits of the line's number; its gap. */
+export const HOT = 3;
+/** Words an event in `cold`: `size << 8 | offset`; the next event on the line; its site; its symbol. */
+export const COLD = 4;
+
+/**
+ * A stretch of one thread's events, ready to replay. An access lies within one line, and a transaction
+ * within one segment. The last event is SEGMENT_END.
+ */
+export class Segment {
+  constructor(
+    readonly hot: Int32Array,
+    readonly cold: Int32Array,
+  ) {}
+
+  get length(): number {
+    return this.hot.length / HOT;
+  }
+
+  lineOf(event: number): number {
+    return this.hot[event * HOT] >> 1;
+  }
+
+  isWrite(event: number): boolean {
+    return (this.hot[event * HOT] & 1) !== 0;
+  }
+
+  marksOf(event: number): number {
+    return this.hot[event * HOT + 1];
+  }
+
+  gapOf(event: number): number {
+    return this.hot[event * HOT + 2];
+  }
+
+  offsetOf(event: number): number {
+    return this.cold[event * COLD] & 0xff;
+  }
+
+  sizeOf(event: number): number {
+    return this.cold[event * COLD] >> 8;
+  }
+
+  /** The transaction's next event that adds or releases bytes of this line, or 0. */
+  nextOnLine(event: number): number {
+    return this.cold[event * COLD + 1];
+  }
+
+  siteOf(event: number): number {
+    return this.cold[event * COLD + 2];
+  }
+
+  symbolOf(event: number): number {
+    return this.cold[event * COLD + 3];
+  }
+
+  /** A begin's place among all transactions, as recorded. */
+  orderOf(begin: number): number {
+    return this.symbolOf(begin);
+  }
+}

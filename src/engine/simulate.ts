@@ -1,0 +1,53 @@
+import type { CacheCounts } from '../machine/shared-levels.js';
+import type { Progress } from '../support/progress.js';
+import { type Breakdown, BUCKETS } from './buckets.js';
+import { Executor } from './executor.js';
+import { type Setup, Simulation } from './simulation.js';
+import type { Counters } from './slots.js';
+
+/** What the engine itself counts in one replay. */
+export interface Totals {
+  /** Until the last thread ends. */
+  readonly cycles: number;
+  readonly commits: number;
+  /** Commits of attempts that ran without speculation. */
+  readonly fallbacks: number;
+  readonly aborts: number;
+  readonly abortsByCause: Record<string, number>;
+  /** Sums to threads × cycles. */
+  readonly breakdown: Breakdown;
+  readonly perThread: { readonly commits: number; readonly aborts: number }[];
+  readonly cache: { readonly l1: CacheCounts; readonly l2: CacheCounts; readonly l3?: CacheCounts };
+  readonly messages: number;
+  readonly nacks: number;
+  /** Committed attempts of which some line had left L1. */
+  readonly overflowed: number;
+  /** The policy's own figures. */
+  readonly counters: Counters;
+  readonly notes: string[];
+}
+
+export function totalsOf({ cores, clock, attempts, memory, stalls, mechanisms, notes }: Simulation): Totals {
+  const { l1, l2, l3 } = memory.counts;
+  return {
+    cycles: clock.now,
+    commits: cores.reduce((sum, core) => sum + core.commits, 0),
+    fallbacks: attempts.fallbacks,
+    aborts: cores.reduce((sum, core) => sum + core.aborts, 0),
+    abortsByCause: attempts.abortsByCause,
+    breakdown: Object.fromEntries(BUCKETS.map((name, bucket) => [name, clock.spent[bucket]])) as Breakdown,
+    perThread: cores.map(({ commits, aborts }) => ({ commits, aborts })),
+    cache: memory.config.l3 ? { l1, l2, l3 } : { l1, l2 },
+    messages: memory.network.messages,
+    nacks: stalls.nacks,
+    overflowed: attempts.overflowed,
+    counters: mechanisms.counters(),
+    notes: [...notes],
+  };
+}
+
+export function simulate(setup: Setup, progress?: Progress): Totals {
+  const sim = new Simulation(setup);
+  new Executor(sim).run(progress);
+  return totalsOf(sim);
+}

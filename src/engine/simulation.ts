@@ -1,0 +1,147 @@
+import type { MachineConfig } from '../machine/config.js';
+import { Memory } from '../machine/memory.js';
+import { Random } from '../support/random.js';
+import type { Reason } from './abort.js';
+import { Attempts } from './attempts.js';
+import { Bucket } from './buckets.js';
+import { Clock } from './clock.js';
+import { type Access, Core, type Task } from './core.js';
+import type { History } from './history.js';
+import { LineSets } from './line-sets.js';
+import { Mechanisms } from './mechanisms.js';
+import type { Observer } from './observer.js';
+import { Party } from './party.js';
+import type { Program } from './program/program.js';
+import { EARLY_RELEASE, SHARED, SUSPENDED } from './program/segment.js';
+import { RunAhead } from './run-ahead.js';
+import type { Slots } from './slots.js';
+import { Stalls } from './stalls.js';
+
+export interface Setup {
+  readonly program: Program;
+  readonly machine: MachineConfig;
+  readonly slots: Slots;
+  readonly seed: number;
+  readonly observers?: readonly Observer[];
+  readonly history?: History;
+  /** Off: every hit waits for its turn and every refused try is simulated. The result is the same. */
+  readonly shortcuts?: boolean;
+}
+
+const POLICY_STREAM = 2;
+
+/** One replay, as its mechanisms see it: the state that they read, and what they can do. */
+export class Simulation {
+  readonly program: Program;
+  readonly cores: readonly Core[];
+  readonly clock: Clock;
+  readonly memory: Memory;
+  readonly sets: LineSets;
+  readonly stalls: Stalls;
+  readonly attempts: Attempts;
+  readonly runAhead: RunAhead;
+  readonly random: Random;
+  readonly mechanisms: Mechanisms;
+  readonly slots: Slots;
+  readonly history: History | undefined;
+  readonly shortcuts: boolean;
+  /** What the result should say about how the policy was fitted to this machine. */
+  readonly notes = new Set<string>();
+
+  constructor({ program, machine, slots, seed, observers = [], history, shortcuts = true }: Setup) {
+    const ignored = (slots.releases ? 0 : EARLY_RELEASE) | (slots.suspends ? SUSPENDED : 0);
+    const { numbers, trace } = program;
+    const cores = trace.counts.threads;
+    this.program = program;
+    this.slots = slots;
+    this.history = history;
+    this.shortcuts = shortcuts;
+    this.cores = Array.from({ length: cores }, (_, id) => new Core(id, program.segments(id), ignored));
+    this.clock = new Clock(this.cores, observers);
+    const disturb = (core: number): void => this.settle(this.cores[core]);
+    this.memory = new Memory({ config: machine, cores, numbers, seed, shortcuts, disturb });
+    this.runAhead = new RunAhead(this.memory, this.clock, history ? SHARED : 0);
+    this.sets = new LineSets(numbers.length, this.cores);
+    this.stalls = new Stalls(this, observers);
+    this.random = new Random(seed, POLICY_STREAM);
+    this.attempts = new Attempts(this, observers);
+    this.mechanisms = new Mechanisms(this, slots);
+    for (const core of this.cores) this.attempts.setMode(core);
+  }
+
+  get now(): number {
+    return this.clock.now;
+  }
+
+  /** For a task to yield: lets some cycles pass. */
+  spend(core: Core, bucket: Bucket, cycles: number): number {
+    this.clock.charge(core, bucket);
+    return cycles;
+  }
+
+  /**
+   * For a task to yield: sleeps until a condition holds, which it does when the task goes on. Conditions are
+   * tested after each begin, commit, abort, timer and step of a task; call `clock.notify` after other changes.
+   * `awaited` ends the sentence "it waits for ..." in the report of a deadlock.
+   */
+  until(core: Core, bucket: Bucket, awaited: string, condition: () => boolean): number {
+    if (condition()) return 0;
+    this.clock.charge(core, bucket);
+    core.condition = condition;
+    core.awaited = awaited;
+    return Infinity;
+  }
+
+  /** Makes what the core is executing take longer. For hooks called on that core, outside tasks. */
+  delay(core: Core, cycles: number): void {
+    core.time += cycles;
+  }
+
+  /** Has a core that has no task run one before its next event. What was left of its gap follows the task. */
+  interrupt(core: Core, task: Task): void {
+    this.settle(core);
+    core.owed = core.stalled ? 0 : core.time - this.now;
+    if (core.stalled) this.stalls.lift(core);
+    this.stalls.close(core);
+    this.clock.start(core, task, this.resume);
+    this.clock.schedule(core);
+  }
+
+  private readonly resume = (core: Core): void => {
+    this.clock.charge(core, core.active ? Bucket.executing : Bucket.nonTransactional);
+    core.time = this.now + core.owed;
+  };
+
+  /** Brings a core that may have run ahead back to the present. */
+  settle(core: Core): void {
+    this.runAhead.settle(core);
+  }
+
+  /** What the core's attempt has done to a line so far. */
+  partyOf(core: Core, line: number): Party {
+    this.settle(core);
+    return new Party(core.actor(), core.headOf(line), -1);
+  }
+
+  /** Whether a conflict that the hardware saw is not even on the same line. */
+  isAlias(request: Access, holder: Core): boolean {
+    return !this.sets.conflicts(holder, request.line, request.exclusive);
+  }
+
+  /** Aborts an `abortable` attempt now. If it is the caller's own, a task must return and a hook do no more. */
+  abort(victim: Core, reason: Reason): void {
+    this.attempts.abort(victim, reason);
+  }
+
+  /** The attempt has met a limit of the hardware or a system call: it aborts, unless a mechanism rescues it. */
+  fail(core: Core, reason: Reason): void {
+    const { protocol, fallback } = this.mechanisms;
+    if (!core.abortable || protocol.rescue?.(core, reason) || fallback.rescue?.(core, reason)) return;
+    this.abort(core, reason);
+  }
+
+  /** Commits the attempt: its writes become visible, and its sets are cleared. Its task may go on. */
+  publish(core: Core): void {
+    this.attempts.publish(core);
+  }
+}

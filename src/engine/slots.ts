@@ -1,0 +1,114 @@
+import type { Abort, Reason } from './abort.js';
+import type { Conflict } from './conflict.js';
+import type { Access, Core, Task } from './core.js';
+import type { Simulation } from './simulation.js';
+
+/** Which L1 hits a mechanism must see, as marks of `segment.ts`. Misses and first touches are always seen. */
+export interface Watch {
+  readonly speculative?: number;
+  readonly plain?: number;
+}
+
+export type Counters = Record<string, number>;
+
+/** What a mechanism in any slot may listen to. The hooks fire for irrevocable attempts too. */
+export interface Mechanism {
+  readonly watch?: Watch;
+  /**
+   * Returns a task to hold back an attempt that is about to begin. After it, every gate is asked again, and
+   * the attempt begins in the cycle in which none objects. An irrevocable attempt passes all gates.
+   */
+  gate?(core: Core): Task | undefined;
+  onBegin?(core: Core): void;
+  /** An access has been granted, and is in the sets. */
+  onAccess?(access: Access): void;
+  /** A nested transaction starts or ends. */
+  onPhase?(core: Core, site: number, starts: boolean): void;
+  /** A line of the attempt's sets has left L1 (`leftCore` false), or the last private level (true). */
+  onEvict?(core: Core, line: number, leftCore: boolean): void;
+  /** An honoured early release has dropped the line from the read set. */
+  onRelease?(core: Core, line: number): void;
+  /** The attempt's writes have become visible. Its sets still stand. */
+  onCommit?(core: Core): void;
+  onAbort?(core: Core, abort: Abort): void;
+  /** The attempt's sets are about to be cleared, after its commit or its rollback. */
+  onEnd?(core: Core): void;
+  /** The mechanism's own figures, asked for once when the replay ends. */
+  counters?(): Counters;
+}
+
+/** What `Protocol.access` returns when it has stalled, interrupted or aborted the core instead. */
+export const NOT_YET = -1;
+
+/** Where speculative writes live, when others learn of them, and how a commit goes. */
+export interface Protocol extends Mechanism {
+  /** Other threads would see a speculative write before its commit. */
+  readonly writesInPlace: boolean;
+  /** A speculative write hits on any copy of the line, not only on an owned one. */
+  readonly writesToCopies: boolean;
+  /** Performs any access, speculative or not. Returns its cycles, or NOT_YET to have it issued again. */
+  access(access: Access): number;
+  /** The task must call `sim.publish` or `sim.abort`. Without a task, the attempt commits at once. */
+  commit(core: Core): Task | undefined;
+  /** Undoes the attempt's writes, and returns the cycles that the abort takes. */
+  rollBack(core: Core): number;
+  /** The newest publication that a speculative read can see (see `History`); by default the newest of all. */
+  visibleTo?(core: Core, line: number): number;
+  /** Returns true if it has saved an attempt that would abort for capacity or a system call. */
+  rescue?(core: Core, reason: Reason): boolean;
+}
+
+/** Whether a request hits an attempt's sets, as far as the hardware can tell. It may err only toward yes. */
+export interface Tracking extends Mechanism {
+  /** Appends the other cores whose attempts the request conflicts with. */
+  findConflicts(request: Access, found: Core[]): void;
+}
+
+/**
+ * Who stalls, who aborts and who is let through. Tries that would go as the last one did are skipped (see
+ * `Stalls`), so such a try must change nothing: here, in `findConflicts` or in `expectsWrite`.
+ */
+export interface Resolution extends Mechanism {
+  /** A holder that is neither aborted nor made to refuse lets the request through. */
+  resolve(conflict: Conflict): void;
+}
+
+/** Learns from the past, to hold back a begin (by `gate`) or to make a read ask for more. */
+export interface Prediction extends Mechanism {
+  /** Whether a speculative first read should fetch its line for writing, and set the W bit. */
+  expectsWrite?(access: Access): boolean;
+}
+
+/** The pause after an abort. */
+export interface Backoff extends Mechanism {
+  after(core: Core, abort: Abort): Task | undefined;
+}
+
+/** When and how a transaction runs without speculation. Its `gate` is asked last but for the protocol's. */
+export interface Fallback extends Mechanism {
+  /** Follows the commit of an irrevocable attempt. */
+  leave(core: Core): Task;
+  /** As `Protocol.rescue`, and asked after it. */
+  rescue?(core: Core, reason: Reason): boolean;
+}
+
+/** Makes a mechanism for one replay. Other slots may not be filled yet, so it must not use them at once. */
+export type Part<T> = (sim: Simulation) => T;
+
+/** A policy, as the engine sees it. */
+export interface Slots {
+  readonly protocol: Part<Protocol>;
+  readonly tracking: Part<Tracking>;
+  /** Calls `sim.fail` when an attempt outgrows the hardware. */
+  readonly capacity: Part<Mechanism>;
+  readonly resolution: Part<Resolution>;
+  readonly prediction: readonly Part<Prediction>[];
+  /** Software that holds begins back, by `gate`. */
+  readonly scheduling: readonly Part<Mechanism>[];
+  readonly backoff: Part<Backoff>;
+  readonly fallback: Part<Fallback>;
+  /** Early releases take bytes out of the read set; otherwise they do nothing. */
+  readonly releases: boolean;
+  /** Accesses between `suspend` and `resume` are plain; otherwise they are part of the transaction. */
+  readonly suspends: boolean;
+}

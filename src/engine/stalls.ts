@@ -1,0 +1,132 @@
+import { Bucket } from './buckets.js';
+import type { Access, Core } from './core.js';
+import type { Observer, Stall } from './observer.js';
+import type { Simulation } from './simulation.js';
+
+/** Cycles from a NACK's arrival to the next try, where a paper does not say. */
+export const RETRY_DELAY = 10;
+
+interface Refusal {
+  readonly core: Core;
+  readonly line: number;
+  readonly refusers: readonly Core[];
+  readonly triedAt: number;
+  readonly period: number;
+  readonly messages: number;
+}
+
+/**
+ * Cores whose access was refused. They try again and again, but a try that must go as the last one did is
+ * only counted. So whoever changes what a try would meet must wake the core. The engine does when a refuser
+ * ends or releases the line, and when any core accesses or evicts it.
+ */
+export class Stalls {
+  nacks = 0;
+  readonly refusals: Refusal[] = [];
+  private readonly open: (Stall | undefined)[];
+  private readonly observers: readonly Observer[];
+
+  constructor(
+    private readonly sim: Simulation,
+    observers: readonly Observer[],
+  ) {
+    this.observers = observers.filter((observer) => observer.onStall);
+    this.open = sim.cores.map(() => undefined);
+  }
+
+  /** Stalls the requester. Each try lasts until the last NACK is in, and then `retryDelay` more. */
+  refuse(request: Access, refusers: readonly Core[], retryDelay = RETRY_DELAY, messages?: number): void {
+    const { memory, clock, shortcuts } = this.sim;
+    const { core, line } = request;
+    let roundTrip = 0;
+    for (const refuser of refusers)
+      roundTrip = Math.max(roundTrip, memory.roundTrip(core.id, line, refuser.id));
+    const period = roundTrip + retryDelay;
+    messages ??= 1 + (memory.isBus ? 1 : 2) * refusers.length;
+    const refusal = { core, line, refusers, triedAt: clock.now, period, messages };
+    this.refusals.push(refusal);
+    this.count(refusal, 1);
+    clock.charge(core, Bucket.stall);
+    core.stalled = true;
+    core.time = shortcuts ? Infinity : clock.now + period;
+    if (this.observers.length > 0) this.observe(request, refusers[0]);
+  }
+
+  /** The attempts that refused the core's latest try; none if it is not stalled. */
+  refusersOf(core: Core): readonly Core[] {
+    return this.refusals.find((refusal) => refusal.core === core)?.refusers ?? [];
+  }
+
+  /** Has a stalled core's next try really simulated. */
+  wake(core: Core): void {
+    if (core.stalled) this.wakeIf((refusal) => refusal.core === core);
+  }
+
+  wakeRefusedBy(holder: Core): void {
+    for (let i = 0; i < this.refusals.length; i++) {
+      if (this.refusals[i].refusers.includes(holder)) this.retry(this.refusals[i]);
+    }
+  }
+
+  wakeOnLine(line: number): void {
+    for (let i = 0; i < this.refusals.length; i++)
+      if (this.refusals[i].line === line) this.retry(this.refusals[i]);
+  }
+
+  /** Wakes the cores for whose refusal a test holds. `refusal.core.access` is the refused request. */
+  wakeIf(test: (refusal: Refusal) => boolean): void {
+    for (const refusal of this.refusals)
+      if (refusal.core.time === Infinity && test(refusal)) this.retry(refusal);
+  }
+
+  /** Takes a core out of its stall, to try again or to do something else, and counts the tries it slept through. */
+  lift(core: Core): void {
+    const index = this.refusals.findIndex((refusal) => refusal.core === core);
+    const [refusal] = this.refusals.splice(index, 1);
+    const upTo = Math.min(core.time, this.nextTry(refusal));
+    this.count(refusal, (upTo - refusal.triedAt) / refusal.period - 1);
+    core.stalled = false;
+  }
+
+  /** The core's stall is over, if it had one. */
+  close(core: Core): void {
+    const stall = this.open[core.id];
+    if (stall === undefined) return;
+    this.open[core.id] = undefined;
+    stall.to = this.sim.now;
+    for (const observer of this.observers) observer.onStall?.(stall);
+  }
+
+  private observe(request: Access, holder: Core): void {
+    const { sim } = this;
+    const { core, line } = request;
+    const blamed = this.open[core.id]?.holder.actor;
+    if (blamed?.thread === holder.id && blamed.attempt === holder.attempt) return;
+    this.close(core);
+    const parties = { requester: request.party(), holder: sim.partyOf(holder, line) };
+    this.open[core.id] = {
+      line,
+      ...parties,
+      alias: sim.isAlias(request, holder),
+      from: sim.now,
+      to: sim.now,
+    };
+  }
+
+  private retry(refusal: Refusal): void {
+    if (refusal.core.time !== Infinity) return;
+    refusal.core.time = this.nextTry(refusal);
+    this.sim.clock.schedule(refusal.core);
+  }
+
+  private nextTry({ core, triedAt, period }: Refusal): number {
+    const { clock } = this.sim;
+    const time = triedAt + Math.max(1, Math.ceil((clock.now - triedAt) / period)) * period;
+    return clock.hasPassed(time, core) ? time + period : time;
+  }
+
+  private count(refusal: Refusal, tries: number): void {
+    this.nacks += tries * refusal.refusers.length;
+    this.sim.memory.network.messages += tries * refusal.messages;
+  }
+}

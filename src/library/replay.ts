@@ -1,0 +1,21 @@
+import { type ReplayResult, replayStudy, summarize } from '../analysis/replay.js';
+import { runSeeds } from '../sweep/seeds.js';
+import { experimentOf, type RunSettings, seedsOf, type TraceSource } from './experiment.js';
+
+export interface ReplayOptions extends RunSettings {
+  readonly policy: string;
+  /** Also check that the history is serializable. */
+  readonly check?: boolean;
+}
+
+/** Replays a trace under a policy, and returns what `trace replay --format json` prints. */
+export async function replay(trace: TraceSource, options: ReplayOptions): Promise<ReplayResult> {
+  const seeds = seedsOf(options);
+  const experiment = await experimentOf(trace, options.policy, options.machine);
+  const [runs] = await runSeeds(
+    replayStudy,
+    [{ experiment, input: { check: options.check ?? false } }],
+    seeds,
+  );
+  return summarize(experiment, seeds.seed, runs);
+}

@@ -1,0 +1,54 @@
+import { NONE } from './cache.js';
+import { CoreSets } from './core-sets.js';
+
+/**
+ * A full-map MESI directory. A line has one owner (E, or M if dirty), or any number of sharers. Clean lines
+ * leave a cache in silence, so a core that is listed may no longer hold the line.
+ */
+export class Directory {
+  /** `(owner + 1) << 1 | dirty` */
+  private readonly states: Uint16Array;
+  private readonly listed: CoreSets;
+
+  constructor(lines: number, cores: number) {
+    this.states = new Uint16Array(lines);
+    this.listed = new CoreSets(lines, cores);
+  }
+
+  ownerOf(line: number): number {
+    return (this.states[line] >> 1) - 1;
+  }
+
+  isDirty(line: number): boolean {
+    return (this.states[line] & 1) !== 0;
+  }
+
+  lists(line: number, core: number): boolean {
+    return this.listed.has(line, 0, core);
+  }
+
+  listsOther(line: number, core: number): boolean {
+    return this.listed.hasOther(line, 0, core);
+  }
+
+  /** The first listed core from `from` on, or NONE. */
+  nextListed(line: number, from: number): number {
+    return this.listed.next(line, 0, from);
+  }
+
+  setOwner(line: number, core: number, dirty: boolean): void {
+    this.states[line] = ((core + 1) << 1) | (dirty ? 1 : 0);
+    this.listed.add(line, 0, core);
+  }
+
+  /** A former owner stays on as a sharer. */
+  addSharer(line: number, core: number): void {
+    this.states[line] = (NONE + 1) << 1;
+    this.listed.add(line, 0, core);
+  }
+
+  unlist(line: number, core: number): void {
+    if (this.ownerOf(line) === core) this.states[line] = 0;
+    this.listed.remove(line, 0, core);
+  }
+}

@@ -1,0 +1,247 @@
+import { NONE, WRITABLE } from './cache.js';
+import type { MachineConfig } from './config.js';
+import { Directory } from './directory.js';
+import { Network } from './network.js';
+import { type Counts, PrivateLevels } from './private-levels.js';
+import { SharedLevels } from './shared-levels.js';
+
+/** What an access needs: a copy (GETS), the only copy (GETX), or the only copy, to change it. */
+export const COPY = 0;
+export const OWNERSHIP = 1;
+export const STORE = 2;
+export type Need = typeof COPY | typeof OWNERSHIP | typeof STORE;
+
+export interface MemorySetup {
+  readonly config: MachineConfig;
+  readonly cores: number;
+  /** For each line id, the low 32 bits of its address over the line size. */
+  readonly numbers: Int32Array;
+  readonly seed: number;
+  readonly shortcuts: boolean;
+  /** Called before a core's L1 is changed from outside. */
+  readonly disturb: (core: number) => void;
+}
+
+/** The coherent memory system. A request is atomic: it takes effect when issued, and returns its cycles. */
+export class Memory {
+  readonly config: MachineConfig;
+  readonly counts: Counts = {
+    l1: { accesses: 0, misses: 0 },
+    l2: { accesses: 0, misses: 0 },
+    l3: { accesses: 0, misses: 0 },
+  };
+  readonly caches: readonly PrivateLevels[];
+  readonly directory: Directory;
+  readonly network: Network;
+  readonly shared: SharedLevels;
+  readonly numbers: Int32Array;
+  readonly hitLatency: number;
+  /** Cycles to miss in every private level. */
+  readonly missLatency: number;
+  /** Cycles for a core to answer a forwarded request: those of its last private level. */
+  readonly snoopLatency: number;
+  readonly directoryLatency: number;
+  readonly isBus: boolean;
+  private readonly disturb: (core: number) => void;
+
+  constructor({ config, cores, numbers, seed, shortcuts, disturb }: MemorySetup) {
+    this.config = config;
+    this.numbers = numbers;
+    this.disturb = disturb;
+    this.caches = Array.from({ length: cores }, () => new PrivateLevels(config, this.counts, numbers));
+    this.directory = new Directory(numbers.length, cores);
+    this.network = new Network(config, cores, numbers);
+    this.shared = new SharedLevels(config, this.counts, numbers, seed, shortcuts);
+    const latencies = [config.l1, config.l2, config.l3].flatMap((c) => (c && !c.shared ? [c.latency] : []));
+    this.hitLatency = config.l1.latency;
+    this.missLatency = latencies.reduce((a, b) => a + b);
+    this.snoopLatency = latencies[latencies.length - 1];
+    this.directoryLatency = config.coherence.latency;
+    this.isBus = config.coherence.kind === 'bus';
+  }
+
+  holds(core: number, line: number): boolean {
+    return this.caches[core].holds(line);
+  }
+
+  /** Whether the core's own caches can serve an access, so that no request leaves it. */
+  permits(core: number, line: number, exclusive: boolean): boolean {
+    return (!exclusive || this.directory.ownerOf(line) === core) && this.holds(core, line);
+  }
+
+  access(core: number, line: number, need: Need, now: number): number {
+    const caches = this.caches[core];
+    const number = this.numbers[line];
+    const slot = caches.l1.find(line, number);
+    let cycles = this.hitLatency;
+    let present = true;
+    this.counts.l1.accesses++;
+    caches.forgetEvictions();
+    if (slot === NONE) {
+      this.counts.l1.misses++;
+      const beyond = caches.lookBeyondL1(line, number);
+      if (beyond === NONE) present = false;
+      else cycles += beyond;
+    }
+    if (!present || (need !== COPY && this.directory.ownerOf(line) !== core)) {
+      cycles = this.missLatency + this.request(core, line, need !== COPY, present, now);
+    }
+    if (need === STORE) this.directory.setOwner(line, core, true);
+    if (slot === NONE) this.fill(core, line, need === STORE);
+    else caches.l1.tags[caches.l1.touch(slot, number)] |= need === STORE ? WRITABLE : 0;
+    return cycles;
+  }
+
+  /** Counts and installs a miss that a protocol of its own served. The directory is the caller's to update. */
+  install(core: number, line: number): void {
+    this.counts.l1.accesses++;
+    this.counts.l1.misses++;
+    this.caches[core].forgetEvictions();
+    this.caches[core].lookBeyondL1(line, this.numbers[line]);
+    this.fill(core, line, false);
+  }
+
+  /** Cycles from issuing a request to hearing from `responder`, through the line's home. Changes nothing. */
+  roundTrip(core: number, line: number, responder: number): number {
+    const { network } = this;
+    const home = network.homeOf(line, core);
+    const onward = this.isBus ? 0 : network.distance(home, responder);
+    const there = this.missLatency + network.distance(core, home) + this.directoryLatency + onward;
+    return there + this.snoopLatency + network.distance(responder, core);
+  }
+
+  /** Takes a line out of a core's caches and the directory, writing it back if it is dirty there. */
+  evict(core: number, line: number): void {
+    if (this.directory.ownerOf(line) === core) this.writeBack(line);
+    this.directory.unlist(line, core);
+    if (!this.holds(core, line)) return;
+    this.disturb(core);
+    this.caches[core].remove(line);
+  }
+
+  /** Drops a speculatively written copy from L1. The level behind it has the old data. */
+  discard(core: number, line: number): void {
+    const caches = this.caches[core];
+    if (caches.last === caches.l1) return this.evict(core, line);
+    this.disturb(core);
+    caches.l1.remove(line, this.numbers[line]);
+  }
+
+  /** Cleans a dirty line. Its owner keeps it. */
+  writeBack(line: number): void {
+    if (!this.directory.isDirty(line)) return;
+    const owner = this.directory.ownerOf(line);
+    this.network.messages++;
+    this.shared.write(line);
+    this.directory.setOwner(line, owner, false);
+    this.protect(owner, line);
+  }
+
+  /** Makes a core's buffered write the line's newest data, and returns how many other copies that ended. */
+  takeOwnership(core: number, line: number): number {
+    const { directory } = this;
+    let copies = 0;
+    for (
+      let other = directory.nextListed(line, 0);
+      other !== NONE;
+      other = directory.nextListed(line, other + 1)
+    ) {
+      if (other === core) continue;
+      this.invalidate(other, line);
+      copies++;
+    }
+    if (this.holds(core, line)) directory.setOwner(line, core, true);
+    else this.shared.write(line);
+    return copies;
+  }
+
+  /** Lists a new sharer. A dirty owner writes the line back, and keeps a shared copy. */
+  share(core: number, line: number): void {
+    this.writeBack(line);
+    if (this.directory.listsOther(line, core)) this.directory.addSharer(line, core);
+    else this.directory.setOwner(line, core, false);
+  }
+
+  /** Makes the next store to a copy ask first. */
+  protect(core: number, line: number): void {
+    if (!this.caches[core].isWritable(line)) return;
+    this.disturb(core);
+    this.caches[core].protect(line);
+  }
+
+  private invalidate(core: number, line: number): void {
+    this.directory.unlist(line, core);
+    if (!this.holds(core, line)) return;
+    this.disturb(core);
+    this.caches[core].remove(line);
+  }
+
+  private fill(core: number, line: number, writable: boolean): void {
+    const caches = this.caches[core];
+    caches.fill(line, this.numbers[line], writable);
+    const victim = caches.leftCore;
+    if (victim === NONE) return;
+    const dirty = this.directory.ownerOf(victim) === core && this.directory.isDirty(victim);
+    if (dirty) {
+      this.network.messages++;
+      this.shared.write(victim);
+    }
+    // A bus has no list that could go stale: its snoops see what the caches hold.
+    if (dirty || this.isBus) this.directory.unlist(victim, core);
+  }
+
+  /** A GETS or GETX, from leaving the core to its last answer. */
+  private request(core: number, line: number, exclusive: boolean, hasData: boolean, now: number): number {
+    const { network, directory } = this;
+    const home = network.homeOf(line, core);
+    let toHome = network.send(core, home);
+    if (this.isBus) toHome += network.queueForBus(now + this.missLatency + toHome);
+    const owner = directory.ownerOf(line);
+    let answer: number;
+    if (owner === NONE || owner === core) {
+      answer = (hasData ? 0 : this.shared.read(line)) + network.send(home, core);
+    } else {
+      answer = this.forward(core, line, home, owner, exclusive);
+    }
+    if (exclusive) {
+      answer = Math.max(answer, this.invalidateSharers(core, line, home));
+      directory.setOwner(line, core, directory.isDirty(line));
+    } else {
+      this.share(core, line);
+    }
+    return toHome + this.directoryLatency + answer;
+  }
+
+  private forward(core: number, line: number, home: number, owner: number, exclusive: boolean): number {
+    const { network } = this;
+    const asked = (this.isBus ? 0 : network.send(home, owner)) + this.snoopLatency;
+    if (!this.holds(owner, line)) {
+      // The owner dropped it in silence, and answers CLEAN.
+      this.directory.unlist(line, owner);
+      return asked + network.send(owner, home) + this.shared.read(line) + network.send(home, core);
+    }
+    if (exclusive) {
+      const dirty = this.directory.isDirty(line);
+      this.invalidate(owner, line);
+      this.directory.setOwner(line, core, dirty);
+    }
+    return asked + network.send(owner, core);
+  }
+
+  /** Returns the cycles from the home to the last acknowledgement. On a bus the request itself invalidates. */
+  private invalidateSharers(core: number, line: number, home: number): number {
+    const { network, directory } = this;
+    let slowest = 0;
+    for (
+      let other = directory.nextListed(line, 0);
+      other !== NONE;
+      other = directory.nextListed(line, other + 1)
+    ) {
+      if (other === core) continue;
+      this.invalidate(other, line);
+      if (this.isBus) continue;
+      slowest = Math.max(slowest, network.send(home, other) + this.snoopLatency + network.send(other, core));
+    }
+    return slowest;
+  }
+}

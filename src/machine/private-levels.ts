@@ -1,0 +1,96 @@
+import { Cache, NONE, setsOf, WRITABLE } from './cache.js';
+import type { MachineConfig } from './config.js';
+import type { CacheCounts } from './shared-levels.js';
+
+export type Counts = Readonly<Record<'l1' | 'l2' | 'l3', CacheCounts>>;
+
+interface OuterLevel {
+  readonly cache: Cache;
+  readonly latency: number;
+  readonly counts: CacheCounts;
+}
+
+/** One core's caches. Each includes the ones inside it. */
+export class PrivateLevels {
+  readonly l1: Cache;
+  /** The outermost of them, which is L1 if there is no other. */
+  readonly last: Cache;
+  /** What the latest `fill` put out of L1, out of L1 for inclusion's sake, and out of the last level. */
+  leftL1 = NONE;
+  forcedOutOfL1 = NONE;
+  leftCore = NONE;
+  private readonly outer: OuterLevel[] = [];
+
+  constructor(
+    config: MachineConfig,
+    counts: Counts,
+    private readonly numbers: Int32Array,
+  ) {
+    this.l1 = new Cache(setsOf(config.l1, config.lineSize), config.l1.ways);
+    for (const name of ['l2', 'l3'] as const) {
+      const level = config[name];
+      if (!level || level.shared) continue;
+      const cache = new Cache(setsOf(level, config.lineSize), level.ways);
+      this.outer.push({ cache, latency: level.latency, counts: counts[name] });
+    }
+    this.last = this.outer.at(-1)?.cache ?? this.l1;
+  }
+
+  holds(line: number): boolean {
+    return this.last.find(line, this.numbers[line]) !== NONE;
+  }
+
+  /** After an L1 miss, looks through the outer levels. Returns the cycles to a hit, or NONE. */
+  lookBeyondL1(line: number, number: number): number {
+    let cycles = 0;
+    for (let i = 0; i < this.outer.length; i++) {
+      const level = this.outer[i];
+      cycles += level.latency;
+      level.counts.accesses++;
+      if (level.cache.find(line, number) !== NONE) return cycles;
+      level.counts.misses++;
+    }
+    return NONE;
+  }
+
+  /** Brings a line that L1 lacks into it, through the levels that it passes. */
+  fill(line: number, number: number, writable: boolean): void {
+    if (this.outer.length > 0) this.fillOuter(line, number);
+    this.leftL1 = this.l1.insert((line << 1) | (writable ? WRITABLE : 0), number);
+    if (this.outer.length === 0) this.leftCore = this.leftL1;
+  }
+
+  private fillOuter(line: number, number: number): void {
+    let level = this.outer.findIndex(({ cache }) => cache.find(line, number) !== NONE);
+    if (level === NONE) level = this.outer.length;
+    else this.outer[level].cache.use(line, number);
+    while (--level >= 0) {
+      const victim = this.outer[level].cache.insert(line << 1, number);
+      if (victim === NONE) continue;
+      if (level === this.outer.length - 1) this.leftCore = victim;
+      for (let inner = 0; inner < level; inner++)
+        this.outer[inner].cache.remove(victim, this.numbers[victim]);
+      if (this.l1.remove(victim, this.numbers[victim])) this.forcedOutOfL1 = victim;
+    }
+  }
+
+  forgetEvictions(): void {
+    this.leftL1 = this.forcedOutOfL1 = this.leftCore = NONE;
+  }
+
+  remove(line: number): void {
+    const number = this.numbers[line];
+    this.l1.remove(line, number);
+    for (let i = 0; i < this.outer.length; i++) this.outer[i].cache.remove(line, number);
+  }
+
+  isWritable(line: number): boolean {
+    const slot = this.l1.find(line, this.numbers[line]);
+    return slot !== NONE && (this.l1.tags[slot] & WRITABLE) !== 0;
+  }
+
+  protect(line: number): void {
+    const slot = this.l1.find(line, this.numbers[line]);
+    if (slot !== NONE) this.l1.tags[slot] &= ~WRITABLE;
+  }
+}

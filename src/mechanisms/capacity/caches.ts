@@ -1,0 +1,41 @@
+import { CAPACITY } from '../../engine/abort.js';
+import type { Core } from '../../engine/core.js';
+import type { Simulation } from '../../engine/simulation.js';
+import type { Mechanism, Part } from '../../engine/slots.js';
+import type { Cache } from '../../machine/cache.js';
+
+export const unbounded: Part<Mechanism> = () => ({});
+
+/** Fails an attempt for a line that its latest access put out of a cache. */
+export function overflow(sim: Simulation, core: Core, line: number, cache: Cache): void {
+  const number = sim.memory.numbers[line];
+  const set = { index: number & cache.setMask, lines: [line, ...cache.linesOfSet(number)] };
+  const killer = sim.partyOf(core, core.access.line);
+  sim.fail(core, { cause: CAPACITY, line, killer, set });
+}
+
+/** Written lines must stay in L1. Lines that were only read may leave it, for a set of bounded size. */
+export function l1WithOverflowSet(entries: number): Part<Mechanism> {
+  return (sim) => {
+    const overflowSets = sim.cores.map(() => new Set<number>());
+    return {
+      onEvict(core, line, leftCore) {
+        if (leftCore || !core.abortable) return;
+        if (sim.sets.hasWritten(core, line) || overflowSets[core.id].add(line).size > entries) {
+          overflow(sim, core, line, sim.memory.caches[core.id].l1);
+        }
+      },
+      onRelease: (core, line) => void overflowSets[core.id].delete(line),
+      onEnd(core) {
+        if (overflowSets[core.id].size > 0) overflowSets[core.id].clear();
+      },
+    };
+  };
+}
+
+/** Both sets must stay in the last private level. */
+export const privateCaches: Part<Mechanism> = (sim) => ({
+  onEvict(core, line, leftCore) {
+    if (leftCore && core.abortable) overflow(sim, core, line, sim.memory.caches[core.id].last);
+  },
+});

@@ -1,0 +1,82 @@
+import { Conflict } from '../../engine/conflict.js';
+import type { Access, Core, Task } from '../../engine/core.js';
+import type { Simulation } from '../../engine/simulation.js';
+import { type Counters, NOT_YET, type Part, type Protocol, type Watch } from '../../engine/slots.js';
+import { RETRY_DELAY } from '../../engine/stalls.js';
+import { COPY, OWNERSHIP, STORE } from '../../machine/memory.js';
+import type { Versioning } from './versioning.js';
+
+/** Detects a conflict when a coherence request meets it, so that a commit is local and takes no time. */
+export class Eager implements Protocol {
+  readonly writesInPlace: boolean;
+  readonly writesToCopies = false;
+  readonly watch: Watch;
+  private found: Core[] = [];
+
+  constructor(
+    protected readonly sim: Simulation,
+    private readonly versioning: Versioning,
+  ) {
+    this.writesInPlace = versioning.inPlace;
+    this.watch = { speculative: versioning.marks };
+  }
+
+  access(access: Access): number {
+    const { sim } = this;
+    const { core, line, write, speculative } = access;
+    if (speculative && access.first && !write) access.exclusive ||= this.expectsWrite(access);
+    sim.mechanisms.tracking.findConflicts(access, this.found);
+    if (this.found.length > 0 && !this.resolve(access)) return NOT_YET;
+
+    const cycles = sim.memory.access(
+      core.id,
+      line,
+      write ? STORE : access.exclusive ? OWNERSHIP : COPY,
+      sim.now,
+    );
+    if (!speculative) return cycles;
+    if (write) return cycles + this.versioning.write(access);
+    if (access.exclusive) sim.sets.add(core, line, true);
+    return cycles;
+  }
+
+  onBegin(core: Core): void {
+    this.versioning.reset(core);
+  }
+
+  commit(_core: Core): Task | undefined {
+    return undefined;
+  }
+
+  rollBack(core: Core): number {
+    return this.versioning.rollBack(core);
+  }
+
+  counters(): Counters {
+    return this.versioning.counters();
+  }
+
+  private expectsWrite(access: Access): boolean {
+    const { predictions } = this.sim.mechanisms;
+    for (let i = 0; i < predictions.length; i++) if (predictions[i].expectsWrite?.(access)) return true;
+    return false;
+  }
+
+  /** Whether the request goes through. */
+  private resolve(access: Access): boolean {
+    const { sim } = this;
+    const { found } = this;
+    this.found = [];
+    const conflict = new Conflict(sim, access, found, RETRY_DELAY);
+    sim.mechanisms.resolution.resolve(conflict);
+    if (conflict.withdrawn) return false;
+    const refusers = conflict.refusers.filter((refuser) => refuser.active);
+    if (refusers.length === 0) return true;
+    sim.stalls.refuse(access, refusers, conflict.retryDelay, conflict.messages);
+    return false;
+  }
+}
+
+export function eager(versioning: Part<Versioning>): Part<Protocol> {
+  return (sim) => new Eager(sim, versioning(sim));
+}

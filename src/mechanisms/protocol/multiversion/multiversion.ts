@@ -1,0 +1,246 @@
+import { Bucket } from '../../../engine/buckets.js';
+import type { Access, Core, Task } from '../../../engine/core.js';
+import { NEWEST } from '../../../engine/history.js';
+import { Party } from '../../../engine/party.js';
+import { FIRST_TOUCH, SHARED_WRITE } from '../../../engine/program/segment.js';
+import type { Simulation } from '../../../engine/simulation.js';
+import { type Counters, NOT_YET, type Part, type Protocol, type Watch } from '../../../engine/slots.js';
+import { NONE } from '../../../machine/cache.js';
+import { COPY, STORE } from '../../../machine/memory.js';
+import { type Granularity, shiftOf } from '../../granularity.js';
+import { discardWrites } from '../versioning.js';
+import { CommitQueue } from './commit-queue.js';
+import { Validation, type ValidationOptions } from './validation.js';
+import { VersionDirectory } from './version-directory.js';
+import { Versions } from './versions.js';
+
+export interface MultiversionOptions extends ValidationOptions {
+  readonly granularity: Granularity;
+  readonly commitCycles: number;
+  readonly validators: number;
+  /** Each node has a commit queue of its own, and conflicts between nodes are resolved eagerly. */
+  readonly nodes: number;
+  readonly eagerAbort: boolean;
+  /** Infinity for timestamps that never wrap. */
+  readonly timestampBits: number;
+  readonly omtEntries: number | undefined;
+  /** A copy cached by an earlier transaction hits without the OMC's word. */
+  readonly reusesCopies: boolean;
+  /** Private caches have no version tags, so a commit must evict its lines. */
+  readonly flushes: boolean;
+}
+
+/** Attempts read the snapshot of their begin, and are validated at commit against what was committed since. */
+class Multiversion implements Protocol {
+  readonly writesInPlace = false;
+  readonly writesToCopies = true;
+  readonly watch: Watch = { plain: SHARED_WRITE };
+  private readonly versions: Versions;
+  private readonly directory: VersionDirectory;
+  private readonly validation: Validation;
+  private readonly queues: CommitQueue[];
+  /** The global timestamp, with the phase above the bits that the hardware keeps. */
+  private timestamp = 0;
+  private readonly timestampsPerPhase: number;
+  private readonly snapshots: Float64Array;
+  /** The core's begin request has reached the OMC. */
+  private readonly asked: Uint8Array;
+  private readOnlyCommits = 0;
+  private mergedLines = 0;
+  private spilled = 0;
+
+  constructor(
+    private readonly sim: Simulation,
+    private readonly options: MultiversionOptions,
+  ) {
+    const { nodes, validators, commitCycles } = options;
+    this.versions = new Versions(sim.memory.numbers.length);
+    this.directory = new VersionDirectory(sim, options.omtEntries);
+    this.validation = new Validation(sim, this.versions, shiftOf(sim, options.granularity), options);
+    this.queues = Array.from({ length: nodes }, () => new CommitQueue(validators, commitCycles));
+    this.timestampsPerPhase = 2 ** options.timestampBits;
+    this.snapshots = new Float64Array(sim.cores.length);
+    this.asked = new Uint8Array(sim.cores.length);
+  }
+
+  gate(core: Core): Task | undefined {
+    return this.asked[core.id] === 0 ? this.requestBegin(core) : undefined;
+  }
+
+  onBegin(core: Core): void {
+    const { network } = this.sim.memory;
+    this.asked[core.id] = 0;
+    if (core.irrevocable) return;
+    this.versions.openSnapshot((this.snapshots[core.id] = ++this.timestamp));
+    this.sim.delay(core, network.send(network.centre, core.id));
+  }
+
+  access(access: Access): number {
+    const { sim, options } = this;
+    const { core, line } = access;
+    if (!access.speculative) return this.plainAccess(access);
+    const cached = sim.memory.holds(core.id, line);
+    const confirms = cached && !options.reusesCopies && (access.marks & FIRST_TOUCH) !== 0;
+    const old = !cached || confirms ? this.versions.newerThan(line, this.snapshots[core.id]) : undefined;
+    if ((!cached || confirms) && this.failsRequest(access, old?.writer)) return NOT_YET;
+    if (access.first && access.write) this.directory.noteStore(line);
+    if (access.first && options.nodes > 1) this.abortOtherNodes(access);
+    if (!cached) return this.directory.load(core, line, old !== undefined);
+    return (
+      sim.memory.access(core.id, line, COPY, sim.now) + (confirms ? this.directory.confirm(core, line) : 0)
+    );
+  }
+
+  visibleTo(core: Core, line: number): number {
+    return (this.versions.firstAfter(line, this.snapshots[core.id])?.publication ?? NEWEST) - 1;
+  }
+
+  onEvict(core: Core, line: number, leftCore: boolean): void {
+    const { memory, sets } = this.sim;
+    if (!leftCore || core.irrevocable || !sets.hasWritten(core, line)) return;
+    this.spilled++;
+    memory.network.messages++;
+    memory.shared.write(line);
+  }
+
+  commit(core: Core): Task | undefined {
+    if (core.linesWritten > 0) return this.requestCommit(core);
+    // Only its begin timestamp has to be given back, and nothing waits for that.
+    this.readOnlyCommits++;
+    this.sim.memory.network.messages++;
+    return undefined;
+  }
+
+  rollBack(core: Core): number {
+    return discardWrites(this.sim, core);
+  }
+
+  onEnd(core: Core): void {
+    if (core.irrevocable) return;
+    this.directory.dropOldCopies(core);
+    this.versions.closeSnapshot(this.snapshots[core.id]);
+  }
+
+  counters(): Counters {
+    const { cores, now } = this.sim;
+    const total = (key: 'requests' | 'pending' | 'cycles'): number =>
+      this.queues.reduce((sum, q) => sum + q[key], 0);
+    return {
+      readOnlyCommits: this.readOnlyCommits,
+      commitRequests: total('requests'),
+      meanPendingRequests: total('requests') && total('pending') / total('requests'),
+      commitQueueShare: now && total('cycles') / (now * cores.length),
+      mergedLines: this.mergedLines,
+      ...this.directory.counters(),
+      speculativeVersionsSpilled: this.spilled,
+      ...this.versions.counters(),
+      timestampWraps: this.phaseOf(this.timestamp),
+    };
+  }
+
+  /** A plain store commits at once: after every running attempt's begin, and before the next. */
+  private plainAccess(access: Access): number {
+    const { sim, versions } = this;
+    const { core, line, write } = access;
+    if ((access.marks & SHARED_WRITE) !== 0 && versions.readers > 0) {
+      versions.add(line, this.timestamp + 0.5, sim.attempts.publications + 1, access.party());
+    }
+    return sim.memory.access(core.id, line, write ? STORE : COPY, sim.now);
+  }
+
+  /** Aborts an attempt whose version request the OMC would answer with "aborted". */
+  private failsRequest(access: Access, newerWriter: Party | undefined): boolean {
+    const { core, line } = access;
+    if (this.failsPhase(core)) return true;
+    if (!this.options.eagerAbort || newerWriter === undefined) return false;
+    this.sim.abort(core, { cause: 'stale-read', line, victim: access.party(), killer: newerWriter });
+    return true;
+  }
+
+  private failsPhase(core: Core): boolean {
+    if (this.phaseOf(this.snapshots[core.id]) === this.phaseOf(this.timestamp)) return false;
+    this.sim.abort(core, { cause: 'phase', line: NONE });
+    return true;
+  }
+
+  private abortOtherNodes(access: Access): void {
+    const { core, line, write } = access;
+    const holders: Core[] = [];
+    this.sim.sets.findConflicts(core, line, write, holders);
+    for (const holder of holders) {
+      if (this.queueOf(holder) === this.queueOf(core)) continue;
+      this.sim.memory.network.messages += 2;
+      this.sim.abort(holder, { cause: 'cross-node', line, killer: access.party() });
+    }
+  }
+
+  private *requestBegin(core: Core): Task {
+    const { sim } = this;
+    const { network } = sim.memory;
+    yield sim.spend(core, Bucket.committing, network.send(core.id, network.centre));
+    yield this.queueOf(core).passBegin(sim.now);
+    this.asked[core.id] = 1;
+  }
+
+  private *requestCommit(core: Core): Task {
+    const { sim } = this;
+    const { network } = sim.memory;
+    yield sim.spend(core, Bucket.committing, network.send(core.id, network.centre));
+    yield this.queueOf(core).submit(sim.now);
+    const reply = network.send(network.centre, core.id);
+    if (this.failsPhase(core)) return;
+    const failure = this.validation.check(core, this.snapshots[core.id]);
+    if (failure !== undefined) {
+      yield reply;
+      return sim.abort(core, failure);
+    }
+    const cycles = this.commitVersions(core);
+    sim.publish(core);
+    yield reply + cycles;
+  }
+
+  /** Makes the attempt's lines the newest versions, and returns the cycles of any merge or flush. */
+  private commitVersions(core: Core): number {
+    const { sim, versions, directory } = this;
+    const { memory, sets, program, attempts } = sim;
+    const timestamp = ++this.timestamp;
+    const snapshotsRemain = versions.readers > 1;
+    const actor = core.actor();
+    let merge = 0;
+    for (let i = 0; i < core.touched; i++) {
+      const line = core.touchedLines[i];
+      if (!sets.hasWritten(core, line)) continue;
+      if (versions.newerThan(line, this.snapshots[core.id]) !== undefined) {
+        // Others have committed other words of the line, so these go into the newest version.
+        this.mergedLines++;
+        merge = Math.max(merge, directory.fetch(core.id, line, false));
+      }
+      directory.supersede(core, line, snapshotsRemain);
+      if (this.options.flushes) memory.evict(core.id, line);
+      if (snapshotsRemain && (program.lines.isShared(line) || this.validation.aliases)) {
+        versions.add(
+          line,
+          timestamp,
+          attempts.publications + 1,
+          new Party(actor, core.touchedHeads[i], NONE),
+        );
+      }
+    }
+    return (
+      merge +
+      (this.options.flushes ? core.linesWritten * memory.hitLatency + memory.shared.nearestLatency : 0)
+    );
+  }
+
+  private queueOf(core: Core): CommitQueue {
+    return this.queues[Math.floor((core.id * this.queues.length) / this.sim.cores.length)];
+  }
+
+  private phaseOf(timestamp: number): number {
+    return Math.floor(timestamp / this.timestampsPerPhase);
+  }
+}
+
+export function multiversion(options: MultiversionOptions): Part<Protocol> {
+  return (sim) => new Multiversion(sim, options);
+}

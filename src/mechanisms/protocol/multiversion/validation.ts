@@ -1,0 +1,93 @@
+import type { Reason } from '../../../engine/abort.js';
+import type { Core } from '../../../engine/core.js';
+import { granulesOf, Party } from '../../../engine/party.js';
+import type { Simulation } from '../../../engine/simulation.js';
+import { NONE } from '../../../machine/cache.js';
+import { PartitionedFilter } from '../../signatures/partitioned.js';
+import type { Version, Versions } from './versions.js';
+
+export interface ValidationOptions {
+  /** Which of a committer's sets must not meet a write committed since its begin. */
+  readonly validates: 'reads' | 'writes';
+  /** Of the Bloom filters that stand for the sets; undefined if they are exact. */
+  readonly filterBits: number | undefined;
+}
+
+const FILTER_HASHES = 4;
+
+/** Backward validation: a committer against the write sets committed since it began. */
+export class Validation {
+  private readonly filter: PartitionedFilter | undefined;
+
+  constructor(
+    private readonly sim: Simulation,
+    private readonly versions: Versions,
+    private readonly shift: number,
+    private readonly options: ValidationOptions,
+  ) {
+    this.filter = options.filterBits ? new PartitionedFilter(options.filterBits, FILTER_HASHES) : undefined;
+  }
+
+  /** Whether even writes to lines that no other thread uses can fail a validation. */
+  get aliases(): boolean {
+    return this.filter !== undefined;
+  }
+
+  /** Why the attempt cannot commit, if it cannot. */
+  check(core: Core, snapshot: number): Reason | undefined {
+    return this.findConflict(core, snapshot) ?? (this.filter && this.findAlias(core, snapshot, this.filter));
+  }
+
+  private findConflict(core: Core, snapshot: number): Reason | undefined {
+    let earliest: Version | undefined;
+    for (let i = 0; i < core.touched; i++) {
+      const line = core.touchedLines[i];
+      if (this.versions.newerThan(line, snapshot) === undefined) continue;
+      const mine = this.validated(core, i);
+      const found = this.versions.firstAfter(
+        line,
+        snapshot,
+        (version) => (this.written(version) & mine) !== 0,
+      );
+      if (found && (!earliest || found.timestamp < earliest.timestamp)) earliest = found;
+    }
+    return earliest && { cause: 'validation', line: earliest.line, killer: earliest.writer };
+  }
+
+  private findAlias(core: Core, snapshot: number, filter: PartitionedFilter): Reason | undefined {
+    const later = this.versions.allAfter(snapshot);
+    if (later.length === 0) return undefined;
+    filter.clear();
+    for (let i = 0; i < core.touched; i++) {
+      for (const key of this.keysOf(core.touchedLines[i], this.validated(core, i))) filter.insert(key);
+    }
+    // The versions of one commit lie together, and share their writer's actor.
+    for (let from = 0, to = 0; from < later.length; from = to) {
+      const { line, writer } = later[from];
+      while (to < later.length && later[to].writer.actor === writer.actor) to++;
+      const keys = later
+        .slice(from, to)
+        .flatMap((version) => this.keysOf(version.line, this.written(version)));
+      if (filter.intersects(keys)) return { cause: 'validation', line, killer: writer, alias: true };
+    }
+    return undefined;
+  }
+
+  private validated(core: Core, touch: number): number {
+    const party = new Party(core.actor(), core.touchedHeads[touch], NONE);
+    return this.options.validates === 'reads' ? party.read(this.shift) : party.written(this.shift);
+  }
+
+  private written({ writer }: Version): number {
+    if (writer.request === NONE) return writer.written(this.shift);
+    const { segment } = writer.actor;
+    return granulesOf(segment.offsetOf(writer.request), segment.sizeOf(writer.request), this.shift);
+  }
+
+  private keysOf(line: number, granules: number): number[] {
+    const base = this.sim.memory.numbers[line] << (this.sim.program.lines.shift - this.shift);
+    const keys: number[] = [];
+    for (let left = granules; left !== 0; left &= left - 1) keys.push(base + 31 - Math.clz32(left & -left));
+    return keys;
+  }
+}

@@ -1,0 +1,86 @@
+import { CAPACITY, FALLBACK_LOCK, type Reason, SYSCALL } from '../../engine/abort.js';
+import { Bucket } from '../../engine/buckets.js';
+import type { Core, Task } from '../../engine/core.js';
+import { Party } from '../../engine/party.js';
+import { LOCK_LINE } from '../../engine/program/line-table.js';
+import type { Simulation } from '../../engine/simulation.js';
+import type { Fallback, Part } from '../../engine/slots.js';
+import { NONE } from '../../machine/cache.js';
+import { COPY } from '../../machine/memory.js';
+import { type Lock, type LockKind, lockOf } from './locks.js';
+
+export interface FallbackOptions {
+  /** Aborts after which a transaction gives up. Those by the lock itself do not count. */
+  readonly retries: number;
+  /** Each attempt starts by reading the lock word, as software must on best-effort hardware. */
+  readonly subscribes: boolean;
+  readonly lock: LockKind;
+}
+
+/** A transaction that cannot succeed, or has failed too often, runs under a global lock that aborts all others. */
+export class FallbackLock implements Fallback {
+  protected readonly lock: Lock;
+  /** Of each core's transaction, the aborts that count toward `retries`. */
+  protected readonly failures: Int32Array;
+
+  constructor(
+    protected readonly sim: Simulation,
+    protected readonly options: FallbackOptions,
+  ) {
+    this.lock = lockOf(sim, options.lock);
+    this.failures = new Int32Array(sim.cores.length);
+  }
+
+  gate(core: Core): Task | undefined {
+    const cause = core.lastAbort?.cause;
+    if (cause === CAPACITY || cause === SYSCALL || this.givesUp(core)) return this.take(core, core.lastAbort);
+    return this.lock.holder === undefined ? undefined : this.waitForLock(core);
+  }
+
+  onBegin(core: Core): void {
+    if (this.options.subscribes && !core.irrevocable)
+      this.sim.delay(core, this.lock.touch(core, LOCK_LINE, COPY));
+  }
+
+  onAbort(core: Core, { cause }: Reason): void {
+    if (cause !== FALLBACK_LOCK) this.failures[core.id]++;
+  }
+
+  onCommit(core: Core): void {
+    this.failures[core.id] = 0;
+  }
+
+  leave(core: Core): Task {
+    return this.lock.release(core);
+  }
+
+  protected givesUp(core: Core): boolean {
+    return this.failures[core.id] >= this.options.retries;
+  }
+
+  /** Takes the lock, and waits for the attempts that are rolling back or can no longer abort. */
+  protected *take(core: Core, root: Reason | undefined): Task {
+    const { sim } = this;
+    yield* this.lock.acquire(core, () => this.abortOthers(core, root));
+    yield sim.until(core, Bucket.wait, 'other transactions to end', () => sim.attempts.active === 0);
+    sim.attempts.makeIrrevocable(core);
+  }
+
+  protected abortOthers(taker: Core, root: Reason | undefined): void {
+    const { sim } = this;
+    if (sim.attempts.active === 0) return;
+    const killer = new Party(taker.actor(), NONE, NONE);
+    for (const core of sim.cores) {
+      if (core !== taker && core.abortable)
+        sim.abort(core, { cause: FALLBACK_LOCK, line: LOCK_LINE, killer, root });
+    }
+  }
+
+  private *waitForLock(core: Core): Task {
+    yield this.lock.untilFree(core);
+  }
+}
+
+export function fallbackLock(options: FallbackOptions): Part<Fallback> {
+  return (sim) => new FallbackLock(sim, options);
+}

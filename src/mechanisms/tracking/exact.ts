@@ -1,0 +1,36 @@
+import type { Access, Core } from '../../engine/core.js';
+import { granulesOf } from '../../engine/party.js';
+import { SHARED, SHARED_NEW_BYTES } from '../../engine/program/segment.js';
+import type { Simulation } from '../../engine/simulation.js';
+import type { Part, Tracking } from '../../engine/slots.js';
+import { type Granularity, shiftOf } from '../granularity.js';
+
+/** An R and a W bit for each line. */
+const lineBits: Part<Tracking> = ({ sets }) => ({
+  findConflicts: ({ core, line, exclusive }, found) => sets.findConflicts(core, line, exclusive, found),
+});
+
+/** Whether a request meets an attempt's reads or writes in a granule of `1 << shift` bytes. */
+export function overlaps(sim: Simulation, request: Access, holder: Core, shift: number): boolean {
+  const party = sim.partyOf(holder, request.line);
+  const held = party.written(shift) | (request.write ? party.read(shift) : 0);
+  return (held & granulesOf(request.offset, request.size, shift)) !== 0;
+}
+
+/** An R and a W bit for each word. Owning a line no longer means that no one holds a part of it. */
+const wordBits: Part<Tracking> = (sim) => {
+  const shift = shiftOf(sim, 'word');
+  return {
+    watch: { speculative: SHARED_NEW_BYTES, plain: SHARED },
+    findConflicts(request, found) {
+      if (!sim.sets.isContended(request.core, request.line, request.write)) return;
+      const holders: Core[] = [];
+      sim.sets.findConflicts(request.core, request.line, request.write, holders);
+      for (const holder of holders) if (overlaps(sim, request, holder, shift)) found.push(holder);
+    },
+  };
+};
+
+export function exactSets(granularity: Granularity): Part<Tracking> {
+  return granularity === 'line' ? lineBits : wordBits;
+}
