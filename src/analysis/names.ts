@@ -2,6 +2,8 @@ import { LOCK_LINE } from '../engine/program/line-table.js';
 import type { Program } from '../engine/program/program.js';
 import { NONE } from '../machine/cache.js';
 
+export const NO_DATA = '(no data)';
+
 /** Turns the engine's indexes into what users read. */
 export class Names {
   constructor(private readonly program: Program) {}
@@ -13,7 +15,7 @@ export class Names {
 
   /** Null if the trace does not name the data. */
   symbol(line: number, symbol: number): string | null {
-    if (line === NONE) return '(no data)';
+    if (line === NONE) return NO_DATA;
     return line === LOCK_LINE ? '(fallback lock)' : this.program.trace.symbols[symbol] || null;
   }
 

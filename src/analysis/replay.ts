@@ -4,6 +4,7 @@ import type { PolicyChoice } from '../policies/resolve.js';
 import type { TraceCounts } from '../trace/events.js';
 import { worstFirst } from './aborts-by-address.js';
 import { mergeChecks } from './check.js';
+import { NO_DATA } from './names.js';
 import { type Experiment, type Run, runOnce } from './run.js';
 import { type Interval, intervalOf, meanOf, meanRows } from './statistics.js';
 import type { Study } from './study.js';
@@ -48,7 +49,7 @@ export function summarize(experiment: Experiment, seed: number, runs: readonly R
     notes: [...new Set(runs.flatMap((run) => run.notes))],
     abortsByAddress: meanRows(
       runs.map((run) => run.abortsByAddress),
-      (row) => row.address,
+      (row) => (row.symbol === NO_DATA ? NO_DATA : row.address),
     ).sort(worstFirst),
     check: checks.length > 0 ? mergeChecks(checks) : undefined,
     intervals: {

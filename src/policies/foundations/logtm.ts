@@ -2,9 +2,10 @@ import { loadPc, singleEntry, softwareHint } from '../../mechanisms/prediction/w
 import { eager } from '../../mechanisms/protocol/eager.js';
 import { undoLog } from '../../mechanisms/protocol/versioning.js';
 import { possibleCycle } from '../../mechanisms/resolution/possible-cycle.js';
+import { fallbackLock } from '../../mechanisms/retry/fallback-lock.js';
 import { exactSets } from '../../mechanisms/tracking/exact.js';
 import { stickyOverflow } from '../../mechanisms/tracking/sticky.js';
-import { choice, integer } from '../../support/options.js';
+import { boundOf, choice, integer } from '../../support/options.js';
 import { common } from '../common.js';
 import { definePolicy } from '../define.js';
 
@@ -19,7 +20,8 @@ export const logtm = definePolicy({
     'stay sticky at the directory, and an overflow bit then refuses more than it must.',
   paper: 'Moore, "Log-Based Transactional Memory", chapter 4: "Implementing LogTM"',
   extends: common,
-  defaults: { backoff: 'exponential' },
+  // The paper has no retry limit, but without one a stream of long readers starves a writer for ever.
+  defaults: { backoff: 'exponential', retries: 32 },
   options: {
     predictor: choice(
       ['none', 'single-entry', 'load-pc', 'software'],
@@ -39,6 +41,7 @@ export const logtm = definePolicy({
     ),
     tracking: stickyOverflow(exactSets(values.granularity)),
     resolution: possibleCycle,
+    fallback: fallbackLock({ retries: boundOf(values.retries), subscribes: false, lock: 'tts' }),
     prediction: PREDICTORS[values.predictor],
   }),
 });
