@@ -1,0 +1,103 @@
+// PROPERTY_RUNS=2000 PROPERTY_SEED=7 npx vitest run test/properties -t logtm hunts further.
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { type Experiment, type Run, runOnce } from '../../src/analysis/run.js';
+import type { Observer } from '../../src/engine/observer.js';
+import { Program } from '../../src/engine/program/program.js';
+import { simulate } from '../../src/engine/simulate.js';
+import type { Simulation } from '../../src/engine/simulation.js';
+import { StuckError } from '../../src/engine/watchdog.js';
+import { POLICIES } from '../../src/policies/catalog.js';
+import { lineageOf } from '../../src/policies/define.js';
+import { configure, type ResolvedPolicy } from '../../src/policies/resolve.js';
+import { schedule } from '../helpers/schedule.js';
+import { machines, settingsOf, threadTexts } from './arbitraries.js';
+import { coherenceFault } from './coherence.js';
+
+const numRuns = Number(process.env.PROPERTY_RUNS ?? 40);
+const seed = Number(process.env.PROPERTY_SEED ?? 1);
+
+const sum = (values: number[]) => values.reduce((a, b) => a + b, 0);
+
+/** Nothing ends a run of aborts: no limit leads to the lock, and no growing pause parts the rivals. */
+function mayLivelock({ options }: ResolvedPolicy) {
+  return options.backoff !== 'exponential' && (options.retries === 'none' || options.fallback === 'none');
+}
+
+/** A checked replay, with coherence examined and stalls added up on the way. */
+function watched(experiment: Experiment, seed: number) {
+  const { policy } = experiment;
+  let sim: Simulation;
+  let [calls, stalled] = [0, 0];
+  const examine = () => {
+    // A long run is sampled.
+    if (++calls > 200 && calls % 97 !== 0) return;
+    const fault = coherenceFault(sim);
+    if (fault) throw new Error(`At cycle ${sim.now}, ${fault}.`);
+  };
+  const observer: Observer = { onSpan: examine, onStall: ({ from, to }) => void (stalled += to - from) };
+  const slots = { ...policy.slots, capacity: (given) => policy.slots.capacity((sim = given)) };
+  const run = runOnce({ ...experiment, policy: { ...policy, slots } }, seed, {
+    check: true,
+    observers: [observer],
+  });
+  expect(coherenceFault(sim)).toBeUndefined();
+  expect(stalled, 'observed stalls').toBe(run.breakdown.stall);
+  return run;
+}
+
+function expectSums(run: Run, threads: string[], { trace }: Experiment) {
+  const { breakdown, abortsByAddress, perThread } = run;
+  expect(run.commits).toBe(trace.counts.transactions);
+  expect(perThread.map(({ commits }) => commits)).toEqual(
+    perThread.map((_, thread) => threads[thread].match(/\[(?!phase)/g)?.length ?? 0),
+  );
+  expect(Object.values(breakdown).filter((cycles) => !(Number.isInteger(cycles) && cycles >= 0))).toEqual([]);
+  expect(sum(Object.values(breakdown)), 'breakdown').toBe(run.cycles * trace.counts.threads);
+  expect(sum(Object.values(run.abortsByCause)), 'by cause').toBe(run.aborts);
+  expect(sum(perThread.map((row) => row.aborts)), 'by thread').toBe(run.aborts);
+  expect(sum(abortsByAddress.map((row) => row.aborts)), 'by address').toBe(run.aborts);
+  expect(sum(abortsByAddress.map((row) => row.wastedCycles)), 'wasted cycles').toBe(breakdown.bad);
+  expect(Object.entries(run.counters).filter(([, value]) => !Number.isFinite(value))).toEqual([]);
+}
+
+function expectSameEveryWay({ check: _check, ...run }: Run, experiment: Experiment, seed: number) {
+  const plain = runOnce(experiment, seed);
+  expect(plain, 'without the check').toEqual(run);
+  expect(JSON.stringify(plain), 'the same seed').toBe(JSON.stringify(run));
+  expect(runOnce(experiment, seed, { shortcuts: false }), 'without shortcuts').toEqual(run);
+  const { trace, machine, policy } = experiment;
+  const program = new Program(trace, machine.lineSize, undefined, { keptEvents: 0, segmentEvents: 3 });
+  const streamed = simulate({ program, machine, slots: policy.slots, seed });
+  expect({ ...streamed, abortsByAddress: run.abortsByAddress }, 'streamed').toEqual(run);
+}
+
+describe('on random traces, machines and options', () => {
+  test.for(POLICIES.map((policy) => [policy.name, policy] as const))(
+    '%s ends, adds up, stays coherent and isolated, and repeats itself',
+    { timeout: 120_000 + 100 * numRuns },
+    ([, definition]) => {
+      const isSnapshot = lineageOf(definition).some(({ name }) => name === 'si-tm');
+      let ended = 0;
+      const holds = (threads, machine, settings, seed) => {
+        const policy = configure(definition, settings);
+        const experiment = { trace: schedule(...threads), policy, machine };
+        let run: Run;
+        try {
+          run = watched(experiment, seed);
+        } catch (error) {
+          if (error instanceof StuckError && error.kind === 'livelock' && mayLivelock(policy)) return;
+          throw error;
+        }
+        ended++;
+        expectSums(run, threads, experiment);
+        const isolated = isSnapshot ? run.check.snapshotIsolation : run.check.serializable;
+        expect(isolated, JSON.stringify(run.check.violation)).toBe(true);
+        expectSameEveryWay(run, experiment, seed);
+      };
+      const seeds = fc.integer({ min: 1, max: 9 });
+      fc.assert(fc.property(threadTexts, machines, settingsOf(definition), seeds, holds), { numRuns, seed });
+      expect(ended).toBeGreaterThan(numRuns / 2);
+    },
+  );
+});
