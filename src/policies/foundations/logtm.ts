@@ -18,7 +18,8 @@ export const logtm = definePolicy({
     'Writes go in place, with the old data in a log. A conflicting request is refused, and tried again until it ' +
     'is granted. A transaction that refuses an older one and is refused by an older one aborts. Evicted lines ' +
     'stay sticky at the directory, and an overflow bit then refuses more than it must.',
-  paper: 'Moore, "Log-Based Transactional Memory", chapter 4: "Implementing LogTM"',
+  paper:
+    'Moore et al., "LogTM: Log-Based Transactional Memory", as described in the dissertation chapter "Implementing LogTM"',
   extends: common,
   // The paper has no retry limit, but without one a stream of long readers starves a writer for ever.
   defaults: { backoff: 'exponential', retries: 32 },

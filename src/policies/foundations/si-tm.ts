@@ -10,7 +10,8 @@ export const siTm = definePolicy({
     'A transaction reads the snapshot of its begin, and aborts at commit only if a word that it wrote has been ' +
     'committed since. Private caches know nothing of versions, so a commit flushes its lines. Write skew goes ' +
     'unnoticed, and --check shows it.',
-  paper: 'Litz et al., "SI-TM", as described by Wang et al., "Multiversioned Page Overlays"',
+  paper:
+    'Litz et al., "SI-TM: Reducing Transactional Memory Abort Rates through Snapshot Isolation", as described by Wang et al., "Multiversioned Page Overlays"',
   extends: common,
   defaults: { granularity: 'word', retries: 12 },
   fixes: ['release'],

@@ -10,7 +10,8 @@ export const tcc = definePolicy({
   description:
     'Writes stay in the private caches until the commit, which queues for the token and broadcasts them; every ' +
     'transaction that has read one aborts. A transaction that overflows takes the token early, and keeps it.',
-  paper: 'Hammond et al., "Transactional Memory Coherence and Consistency", as described by Chafi et al.',
+  paper:
+    'Hammond et al., "Transactional Memory Coherence and Consistency", as described by Chafi et al., "A Scalable, Non-blocking Approach to Transactional Memory"',
   extends: common,
   options: {
     ideal: flag(false, 'Commit in no time, and never overflow'),

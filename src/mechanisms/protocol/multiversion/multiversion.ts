@@ -1,3 +1,4 @@
+import type { Reason } from '../../../engine/abort.js';
 import { Bucket } from '../../../engine/buckets.js';
 import type { Access, Core, Task } from '../../../engine/core.js';
 import { NEWEST } from '../../../engine/history.js';
@@ -30,6 +31,8 @@ export interface MultiversionOptions extends ValidationOptions {
   readonly flushes: boolean;
 }
 
+const STALE_PHASE: Reason = { cause: 'phase', line: NONE };
+
 /** Attempts read the snapshot of their begin, and are validated at commit against what was committed since. */
 class Multiversion implements Protocol {
   readonly writesInPlace = false;
@@ -55,7 +58,7 @@ class Multiversion implements Protocol {
   ) {
     const { nodes, validators, commitCycles } = options;
     this.versions = new Versions(sim.memory.numbers.length);
-    this.directory = new VersionDirectory(sim, options.omtEntries);
+    this.directory = new VersionDirectory(sim, options.omtEntries, !options.flushes);
     this.validation = new Validation(sim, this.versions, shiftOf(sim, options.granularity), options);
     this.queues = Array.from({ length: nodes }, () => new CommitQueue(validators, commitCycles));
     this.timestampsPerPhase = 2 ** options.timestampBits;
@@ -145,22 +148,25 @@ class Multiversion implements Protocol {
     if ((access.marks & SHARED_WRITE) !== 0 && versions.readers > 0) {
       versions.add(line, this.timestamp + 0.5, sim.attempts.publications + 1, access.party());
     }
+    this.directory.notePlainAccess(core.id, line, write);
     return sim.memory.access(core.id, line, write ? STORE : COPY, sim.now);
   }
 
   /** Aborts an attempt whose version request the OMC would answer with "aborted". */
   private failsRequest(access: Access, newerWriter: Party | undefined): boolean {
     const { core, line } = access;
-    if (this.failsPhase(core)) return true;
+    if (this.isStale(core)) {
+      this.sim.abort(core, STALE_PHASE);
+      return true;
+    }
     if (!this.options.eagerAbort || newerWriter === undefined) return false;
     this.sim.abort(core, { cause: 'stale-read', line, victim: access.party(), killer: newerWriter });
     return true;
   }
 
-  private failsPhase(core: Core): boolean {
-    if (this.phaseOf(this.snapshots[core.id]) === this.phaseOf(this.timestamp)) return false;
-    this.sim.abort(core, { cause: 'phase', line: NONE });
-    return true;
+  /** The timestamps have wrapped since the attempt began. */
+  private isStale(core: Core): boolean {
+    return this.phaseOf(this.snapshots[core.id]) !== this.phaseOf(this.timestamp);
   }
 
   private abortOtherNodes(access: Access): void {
@@ -188,8 +194,7 @@ class Multiversion implements Protocol {
     yield sim.spend(core, Bucket.committing, network.send(core.id, network.centre));
     yield this.queueOf(core).submit(sim.now);
     const reply = network.send(network.centre, core.id);
-    if (this.failsPhase(core)) return;
-    const failure = this.validation.check(core, this.snapshots[core.id]);
+    const failure = this.isStale(core) ? STALE_PHASE : this.validation.check(core, this.snapshots[core.id]);
     if (failure !== undefined) {
       yield reply;
       return sim.abort(core, failure);

@@ -13,6 +13,10 @@ const OMT_WAYS = 8;
 export class VersionDirectory {
   /** The lines whose writer the OMC knows without asking. */
   private readonly omt: Cache | undefined;
+  /** For each line in the OMT cache, the core that its committed entry names, or NONE. */
+  private readonly omtWriters: Int16Array;
+  /** The core that committed each line's newest version. It serves that for as long as it caches it. */
+  private readonly keepers: Int16Array;
   private readonly oldCopies: number[][];
   private forwarded = 0;
   private queried = 0;
@@ -23,20 +27,31 @@ export class VersionDirectory {
   constructor(
     private readonly sim: Simulation,
     omtEntries: number | undefined,
+    /** Without version tags, a dirty line is forwarded as in any coherence protocol. */
+    private readonly tagged: boolean,
   ) {
     const ways = Math.min(omtEntries ?? 0, OMT_WAYS);
     this.omt = omtEntries ? new Cache(omtEntries / ways, ways) : undefined;
+    this.omtWriters = new Int16Array(sim.memory.numbers.length).fill(NONE);
+    this.keepers = this.omtWriters.slice();
     this.oldCopies = sim.cores.map(() => []);
   }
 
-  /** A versioned store sends its metadata ahead of its data. */
+  /** A versioned store sends its metadata ahead of its data. That says nothing of an earlier writer's version. */
   noteStore(line: number): void {
-    this.omt?.use(line, this.sim.memory.numbers[line]);
+    if (this.omt?.use(line, this.sim.memory.numbers[line]) === false) this.omtWriters[line] = NONE;
+  }
+
+  /** A plain store makes a newer version, and a line that its keeper reads back has been evicted. */
+  notePlainAccess(core: number, line: number, write: boolean): void {
+    if (write || (this.keepers[line] === core && !this.sim.memory.holds(core, line)))
+      this.keepers[line] = NONE;
   }
 
   /** Serves a miss, and returns its cycles. `old`: the snapshot is older than the line's newest version. */
   load(core: Core, line: number, old: boolean): number {
     const { memory } = this.sim;
+    if (this.keepers[line] === core.id) this.keepers[line] = NONE;
     const cycles = this.fetch(core.id, line, old);
     if (old) {
       this.ofOldVersions++;
@@ -57,10 +72,10 @@ export class VersionDirectory {
 
   /** The cycles to get one version's data to a core. */
   fetch(core: number, line: number, old: boolean): number {
-    const { network, directory, shared, snoopLatency, directoryLatency, numbers } = this.sim.memory;
+    const { network, shared, snoopLatency, directoryLatency } = this.sim.memory;
     const home = network.homeOf(line, core);
-    const holder = directory.isDirty(line) ? directory.ownerOf(line) : NONE;
-    const known = holder !== NONE && this.omt !== undefined && this.omt.find(line, numbers[line]) !== NONE;
+    const holder = this.holderOf(line);
+    const known = holder !== NONE && (!this.tagged || this.omtNames(holder, line));
     let cycles = network.send(core, home) + directoryLatency;
     if (known && !old) {
       // Four messages: the OMC's own reply travels beside the transfer.
@@ -82,7 +97,8 @@ export class VersionDirectory {
   supersede(committer: Core, line: number, snapshotsRemain: boolean): void {
     const { memory, cores } = this.sim;
     const { directory } = memory;
-    if (snapshotsRemain && directory.isDirty(line) && directory.ownerOf(line) !== committer.id) {
+    const holder = snapshotsRemain ? this.holderOf(line) : NONE;
+    if (holder !== NONE && holder !== committer.id) {
       this.spilled++;
       memory.writeBack(line);
     }
@@ -92,6 +108,7 @@ export class VersionDirectory {
       this.oldCopies[id].push(line);
     }
     memory.takeOwnership(committer.id, line);
+    this.keepers[line] = this.omtWriters[line] = committer.id;
   }
 
   /** No later snapshot of this core can read its old copies. */
@@ -111,6 +128,19 @@ export class VersionDirectory {
       oldVersionLoads: this.ofOldVersions,
       committedVersionsSpilled: this.spilled,
     };
+  }
+
+  /** The core that has the line's newest version, or NONE if the OMC has. */
+  private holderOf(line: number): number {
+    const { memory } = this.sim;
+    if (memory.directory.isDirty(line)) return memory.directory.ownerOf(line);
+    const keeper = this.keepers[line];
+    return keeper !== NONE && memory.holds(keeper, line) ? keeper : NONE;
+  }
+
+  private omtNames(holder: number, line: number): boolean {
+    if (this.omt === undefined || this.omtWriters[line] !== holder) return false;
+    return this.omt.find(line, this.sim.memory.numbers[line]) !== NONE;
   }
 
   private ask(home: number, holder: number): number {
