@@ -5,12 +5,13 @@ import { relative } from 'node:path';
 import { parseArgs } from 'node:util';
 import { InputError } from '../dist/support/errors.js';
 import { commands } from './docs/commands.mjs';
+import { example } from './docs/example.mjs';
 import { machines } from './docs/machines.mjs';
 import { commonOptions, options, policies } from './docs/policies.mjs';
 import { fill, pagesIn, ROOT } from './docs/regions.mjs';
 import { workloads } from './docs/workloads.mjs';
 
-const KINDS = { commands, workloads, policies, options, 'common-options': commonOptions, machines };
+const KINDS = { commands, workloads, policies, options, 'common-options': commonOptions, machines, example };
 
 async function main() {
   const { values, positionals } = parseArgs({
