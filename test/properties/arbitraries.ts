@@ -35,6 +35,8 @@ const step = weighted(
   [12, gap],
   [6, operand.map((at) => `r(${at}) 2 w(${at})`)],
   [3, fc.constantFrom('w(OWN)', 'r(OWN+64)', 'r(OWN*5)', 'w(OWN*3:256)', 'r(0x30000*4)')],
+  // Hits within one set, late enough to be run ahead through and then taken back.
+  [3, gap.map((cycles) => `r(OWN*2:4096) ${cycles} r(OWN) 20 r(OWN+4096) 20 r(OWN)`)],
   [1, fc.constantFrom('syscall', 'work')],
 );
 const manyHits = fc.constantFrom('r(a*530:0)', 'w(OWN*530:0)', 'r(b/1*64:1) r(OWN/1*530:1)', 'w(b*530:0)');
@@ -66,7 +68,7 @@ function program(threads: fc.Arbitrary<number>, items: number, length: number, s
       Array.from({ length: Math.max(count, bodies.length) }, (_, thread) =>
         join(bodies[thread % bodies.length].map((word) => common[word] ?? word)).replaceAll(
           'OWN',
-          `0x${(0x100000 + thread * 0x1000).toString(16)}`,
+          `0x${(0x100000 + thread * 0x2000).toString(16)}`,
         ),
       ),
     );

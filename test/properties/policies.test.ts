@@ -1,7 +1,7 @@
 // PROPERTY_RUNS=2000 PROPERTY_SEED=7 npx vitest run test/properties -t logtm hunts further.
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { type Experiment, type Run, runOnce } from '../../src/analysis/run.js';
+import { type Experiment, type Run, runOnce, type RunOptions } from '../../src/analysis/run.js';
 import type { Observer } from '../../src/engine/observer.js';
 import { Program } from '../../src/engine/program/program.js';
 import { simulate } from '../../src/engine/simulate.js';
@@ -31,26 +31,49 @@ function keepsSnapshots({ check, fallbacks }: Run) {
   );
 }
 
-/** A checked replay, with coherence examined and stalls added up on the way. */
-function watched(experiment: Experiment, seed: number) {
+/** A replay whose observer can see the whole simulation. */
+function spied(
+  experiment: Experiment,
+  seed: number,
+  options: RunOptions,
+  spy: (sim: Simulation) => Observer,
+) {
   const { policy } = experiment;
-  let sim: Simulation;
-  let [calls, stalled] = [0, 0];
-  const examine = () => {
-    // A long run is sampled.
-    if (++calls > 200 && calls % 97 !== 0) return;
-    const fault = coherenceFault(sim);
-    if (fault) throw new Error(`At cycle ${sim.now}, ${fault}.`);
+  const observer: Observer = { onSpan() {}, onStall() {} };
+  const capacity = (sim: Simulation) => {
+    Object.assign(observer, spy(sim));
+    return policy.slots.capacity(sim);
   };
-  const observer: Observer = { onSpan: examine, onStall: ({ from, to }) => void (stalled += to - from) };
-  const slots = { ...policy.slots, capacity: (given) => policy.slots.capacity((sim = given)) };
-  const run = runOnce({ ...experiment, policy: { ...policy, slots } }, seed, {
-    check: true,
+  const slots = { ...policy.slots, capacity };
+  return runOnce({ ...experiment, policy: { ...policy, slots } }, seed, {
+    ...options,
     observers: [observer],
   });
-  expect(coherenceFault(sim)).toBeUndefined();
+}
+
+/** A checked replay, with coherence examined and stalls added up on the way. */
+function watched(experiment: Experiment, seed: number) {
+  let [calls, stalled] = [0, 0];
+  const run = spied(experiment, seed, { check: true }, (sim) => ({
+    onSpan() {
+      // A long run is sampled.
+      if (++calls > 200 && calls % 97 !== 0) return;
+      const fault = coherenceFault(sim);
+      if (fault) throw new Error(`At cycle ${sim.now}, ${fault}.`);
+    },
+    onStall: ({ from, to }) => void (stalled += to - from),
+  }));
   expect(stalled, 'observed stalls').toBe(run.breakdown.stall);
   return run;
+}
+
+/** With the victim's L1 at each abort, since a wrong LRU order seldom shows in the totals. */
+function withCaches(experiment: Experiment, seed: number, shortcuts: boolean) {
+  const caches: string[] = [];
+  const run = spied(experiment, seed, { shortcuts }, ({ memory }) => ({
+    onAbort: ({ victim }) => void caches.push(memory.caches[victim.actor.thread].l1.tags.join()),
+  }));
+  return { run, caches };
 }
 
 function expectSums(run: Run, threads: string[], { trace }: Experiment) {
@@ -69,10 +92,10 @@ function expectSums(run: Run, threads: string[], { trace }: Experiment) {
 }
 
 function expectSameEveryWay({ check: _check, ...run }: Run, experiment: Experiment, seed: number) {
-  const plain = runOnce(experiment, seed);
-  expect(plain, 'without the check').toEqual(run);
-  expect(JSON.stringify(plain), 'the same seed').toBe(JSON.stringify(run));
-  expect(runOnce(experiment, seed, { shortcuts: false }), 'without shortcuts').toEqual(run);
+  const plain = withCaches(experiment, seed, true);
+  expect(plain.run, 'without the check').toEqual(run);
+  expect(JSON.stringify(plain.run), 'the same seed').toBe(JSON.stringify(run));
+  expect(withCaches(experiment, seed, false), 'without shortcuts').toEqual(plain);
   const { trace, machine, policy } = experiment;
   const program = new Program(trace, machine.lineSize, undefined, { keptEvents: 0, segmentEvents: 3 });
   const streamed = simulate({ program, machine, slots: policy.slots, seed });
