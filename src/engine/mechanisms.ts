@@ -58,11 +58,12 @@ export class Mechanisms {
     this.onCommit = this.having('onCommit');
     this.onAbort = this.having('onAbort');
     this.onEnd = this.having('onEnd');
-    this.speculativeMarks = this.all.reduce(
+    const watchers = this.all.filter((mechanism) => mechanism !== tracking || protocol.detectsEagerly);
+    this.speculativeMarks = watchers.reduce(
       (marks, { watch }) => marks | (watch?.speculative ?? 0),
       ALWAYS_SEEN,
     );
-    this.plainMarks = this.all.reduce((marks, { watch }) => marks | (watch?.plain ?? 0), ALWAYS_SEEN);
+    this.plainMarks = watchers.reduce((marks, { watch }) => marks | (watch?.plain ?? 0), ALWAYS_SEEN);
   }
 
   counters(): Counters {

@@ -4,7 +4,7 @@ import type { Core } from './core.js';
 import { HOT } from './program/segment.js';
 
 /** Bounds the work that one interruption can waste. */
-const MAX_HITS = 512;
+const MAX_HITS = 128;
 
 /**
  * Lets a core execute L1 hits that no mechanism watches without waiting for its turn. If another core then

@@ -46,6 +46,8 @@ export interface Protocol extends Mechanism {
   readonly writesInPlace: boolean;
   /** A speculative write hits on any copy of the line, not only on an owned one. */
   readonly writesToCopies: boolean;
+  /** It asks `tracking` about requests. Otherwise no hit has to wait for that slot's sake. */
+  readonly detectsEagerly: boolean;
   /** Performs any access, speculative or not. Returns its cycles, or NOT_YET to have it issued again. */
   access(access: Access): number;
   /** The task must call `sim.publish` or `sim.abort`. Without a task, the attempt commits at once. */

@@ -10,6 +10,7 @@ import type { Versioning } from './versioning.js';
 export class Eager implements Protocol {
   readonly writesInPlace: boolean;
   readonly writesToCopies = false;
+  readonly detectsEagerly = true;
   readonly watch: Watch;
   private found: Core[] = [];
 

@@ -11,6 +11,7 @@ import { discardWrites } from './versioning.js';
 export abstract class Lazy implements Protocol {
   readonly writesInPlace = false;
   readonly writesToCopies = true;
+  readonly detectsEagerly = false;
   readonly watch: Watch;
   protected readonly shift: number;
   private readonly byLine: boolean;

@@ -37,6 +37,7 @@ const STALE_PHASE: Reason = { cause: 'phase', line: NONE };
 class Multiversion implements Protocol {
   readonly writesInPlace = false;
   readonly writesToCopies = true;
+  readonly detectsEagerly = false;
   readonly watch: Watch = { plain: SHARED_WRITE };
   private readonly versions: Versions;
   private readonly directory: VersionDirectory;
