@@ -1,12 +1,17 @@
 import { record } from '../../../dist/index.js';
-import { workloadNames } from '../../../dist/record/load.js';
 import { replayJob } from '../context.mjs';
 import { byPolicy, interleave, tableOf } from '../measure.mjs';
 
 const THREADS = [16, 128];
+/** For each workload, the option that sets one thread's work, and the total that the threads divide. */
+const WORK = {
+  bank: ['operations', 12_800],
+  counter: ['increments', 12_800],
+  'linked-list': ['operations', 2560],
+};
 
 export const summary =
-  'ns for each recorded event and simulated access of the built-in workloads, by threads';
+  'ns for each recorded event and simulated access with the same work divided among 16 and 128 threads';
 export const quick = false;
 
 function compare(unit, costs) {
@@ -16,9 +21,10 @@ function compare(unit, costs) {
 
 export async function run(context) {
   const rows = [];
-  for (const workload of workloadNames()) {
+  for (const [workload, [option, total]] of Object.entries(WORK)) {
     const traces = [];
-    for (const threads of THREADS) traces.push(await record(workload, { threads }));
+    for (const threads of THREADS)
+      traces.push(await record(workload, { threads, set: { [option]: total / threads } }));
     for (const policy of await context.policies()) {
       const replays = traces.map((trace) => replayJob(trace, policy));
       const times = await interleave(
