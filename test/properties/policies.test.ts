@@ -19,8 +19,12 @@ const seed = Number(process.env.PROPERTY_SEED ?? 1);
 
 const sum = (values: number[]) => values.reduce((a, b) => a + b, 0);
 
+/** Only a commit can abort a rival, so these make progress whatever their options. */
+const COMMITTER_WINS = ['tcc', 'si-tm'];
+
 /** Nothing ends a run of aborts: no limit leads to the lock, and no growing pause parts the rivals. */
-function mayLivelock({ options }: ResolvedPolicy) {
+function mayLivelock({ name, options }: ResolvedPolicy) {
+  if (COMMITTER_WINS.includes(name)) return false;
   return options.backoff !== 'exponential' && (options.retries === 'none' || options.fallback === 'none');
 }
 
