@@ -1,12 +1,13 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
-import { FAMILIES } from '../../dist/policies/catalog.js';
+import { loadFamilies } from '../../dist/policies/catalog.js';
 import { common } from '../../dist/policies/common.js';
 import { openOptionsOf } from '../../dist/policies/define.js';
-import { findPolicy } from '../../dist/policies/resolve.js';
 import { textOf } from '../../dist/support/options.js';
 import { anchorOf, code, optionTable, prose } from './markdown.mjs';
 import { linesOf, pagesIn, ROOT, START } from './regions.mjs';
+
+const FAMILIES = await loadFamilies();
 
 const FOLDER = join(ROOT, 'docs', 'policies');
 const COMMON = { page: `${FOLDER}.md`, anchor: 'common-options' };
@@ -47,7 +48,8 @@ export function commonOptions() {
 }
 
 export function options({ name = '', file }) {
-  const policy = findPolicy(name);
+  const policy = FAMILIES.flatMap((family) => family.policies).find((known) => known.name === name);
+  if (!policy) throw new Error(`There is no policy "${name}".`);
   const { parent } = policy;
   // An inherited option is a copy, which shares its parser with the original.
   const isOwn = ([key, option]) => parent?.options[key]?.parse !== option.parse;

@@ -99,10 +99,16 @@ export class Accesses {
     if (stalls.refusals.length > 0) {
       stalls.wakeOnLine(access.line);
       if (leftCore !== NONE) stalls.wakeOnLine(leftCore);
+      if (leftL1 !== leftCore) stalls.wakeOnLine(leftL1);
+      if (forcedOutOfL1 !== NONE) stalls.wakeOnLine(forcedOutOfL1);
     }
     const { aborts } = core;
     const listeners = mechanisms.onAccess;
     for (let i = 0; i < listeners.length && core.aborts === aborts; i++) listeners[i].onAccess(access);
+    for (let i = 0; i < mechanisms.onReplace.length; i++) {
+      if (leftL1 !== NONE) mechanisms.onReplace[i].onReplace(core, leftL1);
+      if (forcedOutOfL1 !== NONE) mechanisms.onReplace[i].onReplace(core, forcedOutOfL1);
+    }
     if (!core.active) return;
     if (leftL1 !== NONE) this.tellEviction(core, leftL1, false);
     if (forcedOutOfL1 !== NONE) this.tellEviction(core, forcedOutOfL1, false);

@@ -37,14 +37,18 @@ export class Attempts {
   }
 
   /** The core has reached a transaction's commit. */
-  commit(core: Core): void {
+  readonly commit = (core: Core): void => {
     const { clock, mechanisms } = this.sim;
+    for (let i = 0; i < mechanisms.commitGates.length && !core.irrevocable; i++) {
+      const task = mechanisms.commitGates[i].commitGate(core);
+      if (task !== undefined) return clock.start(core, task, this.commit);
+    }
     const task = core.irrevocable ? this.commitAlone(core) : mechanisms.protocol.commit(core);
     if (task !== undefined) return clock.start(core, task, this.leave);
     if (core.task !== undefined) return;
     if (core.active) this.publish(core);
     this.leave(core);
-  }
+  };
 
   publish(core: Core): void {
     const { clock, mechanisms, history } = this.sim;
@@ -156,7 +160,8 @@ export class Attempts {
   };
 
   private *recover(core: Core, abort: Abort, cycles: number): Task {
-    yield cycles;
+    for (const mechanism of this.sim.mechanisms.beforeRollBack) yield* mechanism.beforeRollBack(core) ?? [];
+    yield this.sim.spend(core, Bucket.aborting, cycles);
     if (core.active) this.endAborted(core);
     const pause = this.sim.mechanisms.backoff.after(core, abort);
     if (pause !== undefined) yield* pause;

@@ -13,6 +13,11 @@ export class Conflict {
   messages: number | undefined = undefined;
   /** The requester has aborted, or has a task: the request is dropped, and no stall follows. */
   withdrawn = false;
+  /** What the next try meets depends on the time or on the count of tries, so it must really be simulated. */
+  polls = false;
+  /** Added to the access if the request goes through. */
+  extraCycles = 0;
+  private readonly abortsBefore: number;
 
   constructor(
     private readonly sim: Simulation,
@@ -22,6 +27,7 @@ export class Conflict {
   ) {
     this.requester = request.core;
     this.retryDelay = retryDelay;
+    this.abortsBefore = request.core.aborts;
     for (const holder of found) (holder.abortable ? this.holders : this.refusers).push(holder);
   }
 
@@ -38,10 +44,10 @@ export class Conflict {
     }
     if (holder.active) this.refusers.push(holder);
     // An abort may cascade to the requester.
-    if (request.speculative && !this.requester.abortable && !this.requester.safe) this.withdrawn = true;
+    if (this.requester.aborts !== this.abortsBefore) this.withdrawn = true;
   }
 
-  /** Only for a speculative request. */
+  /** Only for a requester that is `abortable`. */
   abortRequester(holder: Core, cause: string): void {
     const { sim, request } = this;
     const { line } = request;
@@ -49,7 +55,7 @@ export class Conflict {
     sim.abort(this.requester, {
       cause,
       line,
-      victim: request.party(),
+      victim: request.speculative ? request.party() : undefined,
       killer: sim.partyOf(holder, line),
       alias,
     });

@@ -22,13 +22,17 @@ export class Mechanisms {
   readonly tracking: Tracking;
   readonly resolution: Resolution;
   readonly predictions: readonly Prediction[];
+  readonly guards: readonly Prediction[];
   readonly backoff: Backoff;
   readonly fallback: Fallback;
   readonly gates: Listeners<'gate'>;
+  readonly commitGates: Listeners<'commitGate'>;
   readonly onBegin: Listeners<'onBegin'>;
   readonly onAccess: Listeners<'onAccess'>;
   readonly onPhase: Listeners<'onPhase'>;
   readonly onEvict: Listeners<'onEvict'>;
+  readonly onReplace: Listeners<'onReplace'>;
+  readonly beforeRollBack: Listeners<'beforeRollBack'>;
   readonly onRelease: Listeners<'onRelease'>;
   readonly onCommit: Listeners<'onCommit'>;
   readonly onAbort: Listeners<'onAbort'>;
@@ -43,6 +47,7 @@ export class Mechanisms {
     this.tracking = slots.tracking(sim);
     this.resolution = slots.resolution(sim);
     this.predictions = slots.prediction.map((part) => part(sim));
+    this.guards = this.predictions.filter((prediction) => prediction.guards);
     this.backoff = slots.backoff(sim);
     this.fallback = slots.fallback(sim);
     const { tracking, resolution, backoff, fallback, protocol } = this;
@@ -50,10 +55,13 @@ export class Mechanisms {
     // One object may fill several slots.
     this.all = [...new Set([...early, backoff, fallback, protocol, slots.capacity(sim)])];
     this.gates = this.having('gate');
+    this.commitGates = this.having('commitGate');
     this.onBegin = this.having('onBegin');
     this.onAccess = this.having('onAccess');
     this.onPhase = this.having('onPhase');
     this.onEvict = this.having('onEvict');
+    this.onReplace = this.having('onReplace');
+    this.beforeRollBack = this.having('beforeRollBack');
     this.onRelease = this.having('onRelease');
     this.onCommit = this.having('onCommit');
     this.onAbort = this.having('onAbort');

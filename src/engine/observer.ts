@@ -1,6 +1,7 @@
 import type { Abort } from './abort.js';
 import type { Bucket } from './buckets.js';
 import type { Core } from './core.js';
+import type { Predictor, Scorecard } from './forecasts.js';
 import type { Party } from './party.js';
 
 /** An unbroken wait on one access, put down to the first attempt that refused it. */
@@ -21,6 +22,8 @@ export interface Observer {
   /** Follows the `onStall` of a stall that the abort ends. */
   onAbort?(abort: Abort): void;
   onStall?(stall: Stall): void;
+  /** Asked once for each of the policy's predictors. Only one observer may have this. */
+  scorecardFor?(predictor: Predictor): Scorecard;
   /** A core's time, piece by piece. Time in attempts comes as `Bucket.executing`. */
   onSpan?(thread: number, bucket: Bucket, from: number, to: number): void;
 }

@@ -6,6 +6,7 @@ import { Attempts } from './attempts.js';
 import { Bucket } from './buckets.js';
 import { Clock } from './clock.js';
 import { type Access, Core, type Task } from './core.js';
+import type { Predictor, Scorecard } from './forecasts.js';
 import type { History } from './history.js';
 import { LineSets } from './line-sets.js';
 import { Mechanisms } from './mechanisms.js';
@@ -47,6 +48,7 @@ export class Simulation {
   readonly shortcuts: boolean;
   /** What the result should say about how the policy was fitted to this machine. */
   readonly notes = new Set<string>();
+  private readonly observers: readonly Observer[];
 
   constructor({ program, machine, slots, seed, observers = [], history, shortcuts = true }: Setup) {
     const ignored = (slots.releases ? 0 : EARLY_RELEASE) | (slots.suspends ? SUSPENDED : 0);
@@ -54,6 +56,7 @@ export class Simulation {
     const cores = trace.counts.threads;
     this.program = program;
     this.slots = slots;
+    this.observers = observers;
     this.history = history;
     this.shortcuts = shortcuts;
     this.cores = Array.from({ length: cores }, (_, id) => new Core(id, program.segments(id), ignored));
@@ -125,7 +128,18 @@ export class Simulation {
 
   /** Whether a conflict that the hardware saw is not even on the same line. */
   isAlias(request: Access, holder: Core): boolean {
-    return !this.sets.conflicts(holder, request.line, request.exclusive);
+    return !this.sets.conflicts(holder, request.line, request.exclusive) && !this.isGuarded(request, holder);
+  }
+
+  /** Whether a prediction makes a reader of the line conflict with this read. */
+  isGuarded(request: Access, holder: Core): boolean {
+    const { guards } = this.mechanisms;
+    return this.sets.hasRead(holder, request.line) && guards.some((guard) => guard.guards?.(holder, request));
+  }
+
+  /** Announces a predictor. The scorecard is undefined, and scoring can be skipped, if no one is looking. */
+  scorecardFor(predictor: Predictor): Scorecard | undefined {
+    return this.observers.find((observer) => observer.scorecardFor)?.scorecardFor?.(predictor);
   }
 
   /** Aborts an `abortable` attempt now. If it is the caller's own, a task must return and a hook do no more. */

@@ -26,6 +26,12 @@ export interface Mechanism {
   onPhase?(core: Core, site: number, starts: boolean): void;
   /** A line of the attempt's sets has left L1 (`leftCore` false), or the last private level (true). */
   onEvict?(core: Core, line: number, leftCore: boolean): void;
+  /** Any line, in a transaction or not, has left the core's L1 to make room. */
+  onReplace?(core: Core, line: number): void;
+  /** As `gate`, for a speculative attempt that has reached its commit. It can abort during the task. */
+  commitGate?(core: Core): Task | undefined;
+  /** Returns a task for an attempt that has aborted to run before it rolls back. */
+  beforeRollBack?(core: Core): Task | undefined;
   /** An honoured early release has dropped the line from the read set. */
   onRelease?(core: Core, line: number): void;
   /** The attempt's writes have become visible. Its sets still stand. */
@@ -79,6 +85,8 @@ export interface Resolution extends Mechanism {
 export interface Prediction extends Mechanism {
   /** Whether a speculative first read should fetch its line for writing, and set the W bit. */
   expectsWrite?(access: Access): boolean;
+  /** Whether an attempt that has only read the line treats this read request as a conflict all the same. */
+  guards?(holder: Core, request: Access): boolean;
 }
 
 /** The pause after an abort. */

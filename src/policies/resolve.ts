@@ -1,8 +1,6 @@
 import type { Slots } from '../engine/slots.js';
-import { UsageError } from '../support/errors.js';
 import { type OptionValue, parseSettings, resolveOptions, textOf } from '../support/options.js';
-import { suggest } from '../support/suggest.js';
-import { POLICIES } from './catalog.js';
+import { findPolicy } from './catalog.js';
 import { common } from './common.js';
 import { lineageOf, openOptionsOf, type Policy } from './define.js';
 
@@ -16,13 +14,6 @@ export interface PolicyChoice {
 
 export interface ResolvedPolicy extends PolicyChoice {
   readonly slots: Slots;
-}
-
-export function findPolicy(name: string): Policy {
-  const policy = POLICIES.find((known) => known.name === name);
-  if (policy) return policy;
-  const names = POLICIES.map((known) => known.name);
-  throw new UsageError(`There is no policy "${name}". ${suggest(name, names)}`);
 }
 
 export function configure(policy: Policy, given: Readonly<Record<string, OptionValue>> = {}): ResolvedPolicy {
@@ -47,5 +38,8 @@ export function configure(policy: Policy, given: Readonly<Record<string, OptionV
 export async function resolvePolicy(spec: string): Promise<ResolvedPolicy> {
   const colon = spec.indexOf(':');
   const name = (colon < 0 ? spec : spec.slice(0, colon)).trim();
-  return configure(findPolicy(name), parseSettings(name, colon < 0 ? [] : spec.slice(colon + 1).split(',')));
+  return configure(
+    await findPolicy(name),
+    parseSettings(name, colon < 0 ? [] : spec.slice(colon + 1).split(',')),
+  );
 }

@@ -3,7 +3,8 @@ import type { Slots } from '../../src/engine/slots.js';
 import { StuckError } from '../../src/engine/watchdog.js';
 import { Lazy } from '../../src/mechanisms/protocol/lazy.js';
 import { definePolicy, type Policy } from '../../src/policies/define.js';
-import { configure, findPolicy } from '../../src/policies/resolve.js';
+import { logtm } from '../../src/policies/foundations/logtm.js';
+import { configure } from '../../src/policies/resolve.js';
 import { play } from '../helpers/schedule.js';
 
 const broken = (slots: Partial<Slots>, parent?: Policy) =>
@@ -21,7 +22,7 @@ describe('the checker catches a policy that ignores conflicts', () => {
   const letThrough = { resolution: () => ({ resolve() {} }) };
   const policies = {
     'eager, buffered': broken(letThrough),
-    'eager, in place': broken(letThrough, findPolicy('logtm')),
+    'eager, in place': broken(letThrough, logtm),
     lazy: broken({ protocol: (sim) => new Careless(sim, 'line') }),
   };
 

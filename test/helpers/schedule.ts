@@ -1,6 +1,7 @@
 import { type RunOptions, runOnce } from '../../src/analysis/run.js';
 import type { MachineConfig } from '../../src/machine/config.js';
-import { configure, findPolicy } from '../../src/policies/resolve.js';
+import { loadPolicies } from '../../src/policies/catalog.js';
+import { configure } from '../../src/policies/resolve.js';
 import { parseSettings } from '../../src/support/options.js';
 import { OP_NAMES, type Trace } from '../../src/trace/events.js';
 import { MemoryTrace } from '../../src/trace/memory.js';
@@ -61,10 +62,15 @@ export const PLAIN_MACHINE: MachineConfig = {
   interconnect: { topology: 'fixed', latency: 10 },
 };
 
+export const POLICIES = await loadPolicies();
+
 /** A built-in policy, from `name:option=value,...`. */
 export function policyOf(spec: string) {
   const [name, settings] = spec.split(':');
-  return configure(findPolicy(name), parseSettings(name, settings?.split(',') ?? []));
+  return configure(
+    POLICIES.find((policy) => policy.name === name)!,
+    parseSettings(name, settings?.split(',') ?? []),
+  );
 }
 
 /** One checked replay, on the plain machine unless told otherwise. */

@@ -7,7 +7,7 @@ import { Program } from '../../src/engine/program/program.js';
 import { simulate } from '../../src/engine/simulate.js';
 import type { Simulation } from '../../src/engine/simulation.js';
 import { StuckError } from '../../src/engine/watchdog.js';
-import { POLICIES } from '../../src/policies/catalog.js';
+import { loadPolicies } from '../../src/policies/catalog.js';
 import { lineageOf } from '../../src/policies/define.js';
 import { configure, type ResolvedPolicy } from '../../src/policies/resolve.js';
 import { schedule } from '../helpers/schedule.js';
@@ -17,6 +17,7 @@ import { coherenceFault } from './coherence.js';
 const numRuns = Number(process.env.PROPERTY_RUNS ?? 40);
 const seed = Number(process.env.PROPERTY_SEED ?? 1);
 
+const POLICIES = await loadPolicies();
 const sum = (values: number[]) => values.reduce((a, b) => a + b, 0);
 
 /** Only a commit can abort a rival, so these make progress whatever their options. */

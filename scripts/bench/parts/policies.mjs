@@ -1,6 +1,6 @@
 import { geometricMean } from 'simple-statistics';
 import { StuckError } from '../../../dist/index.js';
-import { POLICIES } from '../../../dist/policies/catalog.js';
+import { loadPolicies } from '../../../dist/policies/catalog.js';
 import { resolvePolicy } from '../../../dist/policies/resolve.js';
 import { replayJob } from '../context.mjs';
 import { interleave, tableOf } from '../measure.mjs';
@@ -10,7 +10,7 @@ export const quick = false;
 
 export async function run(context) {
   const logtm = await resolvePolicy('logtm');
-  const policies = await context.policies(POLICIES.map(({ name }) => name));
+  const policies = await context.policies((await loadPolicies()).map(({ name }) => name));
   const results = policies.map(({ spec }) => ({ spec, costs: [], stuck: [] }));
   for (const trace of await context.traces()) {
     const base = replayJob(trace, logtm);

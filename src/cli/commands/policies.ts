@@ -9,9 +9,11 @@ export default defineCommand({
   flags: { format: formatFlag },
   examples: [['trace policies overlaytm', 'Its mechanism, options and paper']],
   async run({ name, format }) {
-    const { FAMILIES } = await import('../../policies/catalog.js');
-    const { findPolicy } = await import('../../policies/resolve.js');
+    const { findPolicy, loadFamilies } = await import('../../policies/catalog.js');
     const { describePolicy, listPolicies } = await import('../../report/policies.js');
-    print(name === undefined ? listPolicies(FAMILIES) : describePolicy(findPolicy(name)), format);
+    print(
+      name === undefined ? listPolicies(await loadFamilies()) : describePolicy(await findPolicy(name)),
+      format,
+    );
   },
 });

@@ -27,14 +27,12 @@ export class Eager implements Protocol {
     const { core, line, write, speculative } = access;
     if (speculative && access.first && !write) access.exclusive ||= this.expectsWrite(access);
     sim.mechanisms.tracking.findConflicts(access, this.found);
-    if (this.found.length > 0 && !this.resolve(access)) return NOT_YET;
+    if (sim.mechanisms.guards.length > 0 && !access.exclusive) this.findGuards(access);
+    const extra = this.found.length > 0 ? this.resolve(access) : 0;
+    if (extra === NOT_YET) return NOT_YET;
 
-    const cycles = sim.memory.access(
-      core.id,
-      line,
-      write ? STORE : access.exclusive ? OWNERSHIP : COPY,
-      sim.now,
-    );
+    const cycles =
+      extra + sim.memory.access(core.id, line, write ? STORE : access.exclusive ? OWNERSHIP : COPY, sim.now);
     if (!speculative) return cycles;
     if (write) return cycles + this.versioning.write(access);
     if (access.exclusive) sim.sets.add(core, line, true);
@@ -63,18 +61,30 @@ export class Eager implements Protocol {
     return false;
   }
 
-  /** Whether the request goes through. */
-  private resolve(access: Access): boolean {
+  private findGuards(access: Access): void {
+    const { sets, memory } = this.sim;
+    const { core, line } = access;
+    if (!sets.isContended(core, line, true) || memory.holds(core.id, line)) return;
+    const holders: Core[] = [];
+    sets.findConflicts(core, line, true, holders);
+    this.found.push(
+      ...holders.filter((holder) => !this.found.includes(holder) && this.sim.isGuarded(access, holder)),
+    );
+  }
+
+  /** Returns NOT_YET, or the cycles that the conflict adds to a request that goes through. */
+  private resolve(access: Access): number {
     const { sim } = this;
     const { found } = this;
     this.found = [];
     const conflict = new Conflict(sim, access, found, RETRY_DELAY);
     sim.mechanisms.resolution.resolve(conflict);
-    if (conflict.withdrawn) return false;
+    if (conflict.withdrawn) return NOT_YET;
     const refusers = conflict.refusers.filter((refuser) => refuser.active);
-    if (refusers.length === 0) return true;
+    if (refusers.length === 0) return conflict.extraCycles;
     sim.stalls.refuse(access, refusers, conflict.retryDelay, conflict.messages);
-    return false;
+    if (conflict.polls) sim.stalls.wake(access.core);
+    return NOT_YET;
   }
 }
 

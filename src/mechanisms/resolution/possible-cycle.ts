@@ -8,14 +8,15 @@ export const possibleCycle: Part<Resolution> = (sim) => {
   const flags = new Uint8Array(sim.cores.length);
   return {
     resolve(conflict) {
-      const { requester, request, holders } = conflict;
+      const { requester, holders } = conflict;
+      // A suspended attempt holds its sets, so its plain requests can close a cycle too.
       for (const holder of holders) {
         conflict.refuse(holder);
-        if (!request.speculative || flags[holder.id] === 1 || !requester.isOlderThan(holder)) continue;
+        if (!requester.abortable || flags[holder.id] === 1 || !requester.isOlderThan(holder)) continue;
         flags[holder.id] = 1;
         sim.stalls.wake(holder);
       }
-      if (!request.speculative || flags[requester.id] === 0) return;
+      if (!requester.abortable || flags[requester.id] === 0) return;
       const elders = holders.filter((holder) => holder.isOlderThan(requester));
       if (elders.length > 0)
         conflict.abortRequester(

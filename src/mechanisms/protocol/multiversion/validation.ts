@@ -33,7 +33,7 @@ export class Validation {
     return this.filter !== undefined;
   }
 
-  /** Why the attempt cannot commit, if it cannot. */
+  /** Why the attempt cannot commit, if it cannot. What it stored itself while suspended is no reason. */
   check(core: Core, snapshot: number): Reason | undefined {
     return this.findConflict(core, snapshot) ?? (this.filter && this.findAlias(core, snapshot, this.filter));
   }
@@ -47,7 +47,7 @@ export class Validation {
       const found = this.versions.firstAfter(
         line,
         snapshot,
-        (version) => (this.written(version) & mine) !== 0,
+        (version) => version.writer.actor.thread !== core.id && (this.written(version) & mine) !== 0,
       );
       if (found && (!earliest || found.timestamp < earliest.timestamp)) earliest = found;
     }
@@ -55,7 +55,7 @@ export class Validation {
   }
 
   private findAlias(core: Core, snapshot: number, filter: PartitionedFilter): Reason | undefined {
-    const later = this.versions.allAfter(snapshot);
+    const later = this.versions.allAfter(snapshot).filter(({ writer }) => writer.actor.thread !== core.id);
     if (later.length === 0) return undefined;
     filter.clear();
     for (let i = 0; i < core.touched; i++) {
