@@ -1,0 +1,63 @@
+import { readFileSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import { record, replay } from '../../dist/index.js';
+import { sandbox } from '../helpers/cli.js';
+
+const SMALL = {
+  btree: { operations: 300, preload: 20, keys: 400, inserts: 0.6 },
+  contention: { transactions: 40 },
+  deque: { operations: 200, capacity: 3 },
+  prioqueue: { operations: 300, keys: 32 },
+  slist: { operations: 150, keys: 12 },
+  'id-counter': { rays: 150, think: 50 },
+  'write-skew': { requests: 10, wards: 2 },
+};
+
+describe.each(Object.entries(SMALL))('%s', (name, set) => {
+  it.each([1, 128])('records and verifies with %i threads', async (threads) => {
+    const { transactions } = (await record(name, { threads, set })).counts;
+    if (name === 'write-skew') expect(transactions).toBeGreaterThanOrEqual(threads * set.requests);
+    else expect(transactions).toBe(set.operations ?? set.transactions ?? set.rays);
+  });
+
+  it.each(['logtm', 'overlaytm'])('conflicts, and stays serializable, under %s', async (policy) => {
+    const result = await replay(await record(name, { threads: 8, set }), { policy, check: true });
+    expect(result.aborts).toBeGreaterThan(0);
+    expect(result.check.serializable).toBe(true);
+  });
+});
+
+it('shows the write skew under snapshot isolation', async () => {
+  const result = await replay(await record('write-skew'), { policy: 'si-tm', check: true });
+  expect(result.check.serializable).toBe(false);
+});
+
+it.each([
+  ['contention', { transactions: 1, stores: 0 }, [10, 90]],
+  ['deque', { operations: 1 }, [2, 2]],
+])('%s marks two phases', (name, set, least) => {
+  const box = sandbox();
+  const flags = Object.entries(set).flatMap(([key, value]) => ['--set', `${key}=${value}`]);
+  box.run('record', name, '--threads', '1', ...flags);
+  const rows = box.run('export').stdout.trim().split('\n').slice(1);
+  const ops = rows.map((row) => row.split(',')[1]).join(' ');
+  const phases = least.map((accesses) => `begin( read| write){${accesses},} commit`);
+  expect(ops).toMatch(new RegExp(`^begin ${phases.join(' ')} commit`));
+});
+
+it.each([
+  ['btree', 'child.count = HALF;', 'child.count = HALF + 1;'],
+  ['contention', 'cells[index] = stamp', 'cells[0] = stamp'],
+  ['deque', '? left : before(deque, right)]', '? left : right]'],
+  ['prioqueue', 'parent.priority >= entry.priority', 'parent.priority <= entry.priority'],
+  ['slist', 'if (other > key) break;', ''],
+  ['id-counter', 'ray.id = gm.rid++', 'ray.id = gm.rid++ >> 1'],
+  ['write-skew', 'if (present < 2) return false;', ''],
+])('%s refuses to record with a bug in it', async (name, right, wrong) => {
+  const source = readFileSync(new URL(`../../src/workloads/${name}.ts`, import.meta.url), 'utf8');
+  expect(source).toContain(right);
+  const file = sandbox().write(`${name}.ts`, source.replace(right, wrong));
+  await expect(record(file, { threads: 8, set: SMALL[name] })).rejects.toThrow(
+    /verif|Nobody is on call|not found/,
+  );
+});
