@@ -63,3 +63,21 @@ export function meanRows<Row>(runs: readonly (readonly Row[])[], keyOf: (row: Ro
   });
   return [...groups.values()].map((group) => meanOf(group) as Row);
 }
+
+/**
+ * `a` over `b`, seed by seed: the geometric mean, with Student's interval on the logarithms. Swapping the two
+ * gives the reciprocal, and no bound is negative.
+ */
+export function pairedRatio(a: readonly number[], b: readonly number[]): Interval {
+  // A trace with no work takes no cycles on either side.
+  const ratios = a.map((value, run) => (value === b[run] ? 1 : value / b[run]));
+  const [first] = ratios;
+  if (ratios.every((ratio) => ratio === first)) return { mean: first, low: first, high: first };
+  const logs = intervalOf(ratios.map(Math.log));
+  return { mean: Math.exp(logs.mean), low: Math.exp(logs.low), high: Math.exp(logs.high) };
+}
+
+/** Whether a ratio's interval leaves out 1. One seed shows nothing. */
+export function isSignificant({ low, high }: Interval, runs: number): boolean {
+  return runs > 1 && (low > 1 || high < 1);
+}

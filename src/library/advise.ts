@@ -1,0 +1,31 @@
+import { adviceOf, type AdviseResult, editStudy, suspectsOf } from '../analysis/advise.js';
+import { lossStudy } from '../analysis/diff.js';
+import { provenanceOf } from '../analysis/replay.js';
+import { UsageError } from '../support/errors.js';
+import { runSeeds, type Seeds } from '../sweep/seeds.js';
+import { PAIRED_RUNS } from './diff.js';
+import { experimentOf, type RunSettings, seedsOf, type TraceSource } from './experiment.js';
+
+export interface AdviseOptions extends RunSettings {
+  readonly policy: string;
+  /** How many changes to try. */
+  readonly top?: number;
+}
+
+/** Replays a trace without each of its worst causes, and returns what `trace advise --format json` prints. */
+export async function advise(trace: TraceSource, options: AdviseOptions): Promise<AdviseResult> {
+  const { top = 5, progress } = options;
+  if (!Number.isInteger(top) || top < 1)
+    throw new UsageError(`top must be a whole number from 1, not ${top}.`);
+  const seeds = seedsOf(options, PAIRED_RUNS);
+  const part = (from: number, to: number): Seeds => ({
+    ...seeds,
+    progress: progress && ((fraction) => progress(from + fraction * (to - from))),
+  });
+  const experiment = await experimentOf(trace, options.policy, options.machine);
+  const [before] = await runSeeds(lossStudy, [{ experiment, input: null }], part(0, 1 / (top + 1)));
+  const suspects = suspectsOf(before, top);
+  const batches = suspects.map((input) => ({ experiment, input }));
+  const after = await runSeeds(editStudy, batches, part(1 / (top + 1), 1));
+  return adviceOf(provenanceOf(experiment, seeds.seed, seeds.runs), before, suspects, after);
+}
