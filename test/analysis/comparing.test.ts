@@ -13,7 +13,7 @@ import { PLAIN_MACHINE, schedule } from '../helpers/schedule.js';
 import { eventsOf, run as recordSource } from '../record/helpers.js';
 
 const box = sandbox();
-const { name: _name, ...PLAIN } = PLAIN_MACHINE;
+const PLAIN = { ...PLAIN_MACHINE, name: undefined };
 const plain = box.write('plain.json', JSON.stringify(PLAIN));
 const slow = box.write('slow.json', JSON.stringify({ ...PLAIN, memory: { latency: 300, jitter: 0 } }));
 const textOf = (output) => output.blocks.filter((block) => typeof block === 'string').join('\n');
