@@ -13,6 +13,11 @@ export class Names {
     return line === NONE ? '0x0' : `0x${(this.program.lines.addressOf(line) + BigInt(offset)).toString(16)}`;
   }
 
+  /** Null where no data had a part. */
+  dataAddress(line: number): string | null {
+    return line === NONE ? null : this.address(line);
+  }
+
   /** Null if the trace does not name the data. */
   symbol(line: number, symbol: number): string | null {
     if (line === NONE) return NO_DATA;

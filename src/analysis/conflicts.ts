@@ -1,0 +1,93 @@
+import type { Abort, Reason } from '../engine/abort.js';
+import type { Party } from '../engine/party.js';
+import { type Blame, blame } from './blame.js';
+import type { Names } from './names.js';
+
+/** The cause of a wait on a refused access, whose victim is the requester and whose killer is the holder. */
+export const STALL = 'stall';
+
+/** Who lost to whom, over what and where. */
+export interface Conflict {
+  readonly cause: string;
+  /** For an abort by the fallback lock: why the killer took it. The data and `killerSite` are that abort's. */
+  readonly rootCause: string | null;
+  /** The cache line's; null where no data had a part. */
+  readonly address: string | null;
+  readonly symbol: string | null;
+  readonly killerSymbol: string | null;
+  readonly victimTransaction: string;
+  readonly killerTransaction: string;
+  readonly victimSite: string | null;
+  readonly killerSite: string | null;
+}
+
+/** A conflict in the engine's indexes. */
+export interface Traced extends Blame {
+  readonly cause: string;
+  readonly rootCause: string | null;
+  readonly line: number;
+  readonly victimTransaction: number;
+  readonly killerTransaction: number;
+  readonly set?: Reason['set'];
+}
+
+export function traceConflict(
+  cause: string,
+  line: number,
+  victim: Party,
+  killer: Party,
+  alias?: boolean,
+): Traced {
+  const { sharing, compound, victimSite, victimSymbol, killerSite, killerSymbol } = blame(
+    victim,
+    killer,
+    alias,
+  );
+  return {
+    cause,
+    rootCause: null,
+    line,
+    sharing,
+    compound,
+    victimSite,
+    victimSymbol,
+    killerSite,
+    killerSymbol,
+    victimTransaction: victim.actor.transaction,
+    killerTransaction: killer.actor.transaction,
+  };
+}
+
+/** An abort by the fallback lock is put down to the data and the access that sent its killer there. */
+export function traceAbort(abort: Abort): Traced {
+  const own = traceConflict(abort.cause, abort.line, abort.victim, abort.killer, abort.alias);
+  let { root } = abort;
+  if (root === undefined) return abort.set ? { ...own, set: abort.set } : own;
+  while (root.root) root = root.root;
+  const origin = root.victim && blame(root.victim, root.killer ?? root.victim, root.alias);
+  const symbol = origin ? origin.victimSymbol || origin.killerSymbol : 0;
+  return {
+    ...own,
+    rootCause: root.cause,
+    line: root.line,
+    set: root.set,
+    victimSymbol: symbol,
+    killerSymbol: symbol,
+    killerSite: origin?.victimSite ?? 0,
+  };
+}
+
+export function nameConflict(traced: Traced, names: Names): Conflict {
+  const { cause, rootCause, line, victimSymbol, killerSymbol } = traced;
+  return {
+    cause,
+    rootCause,
+    address: names.dataAddress(line),
+    symbol: names.symbol(line, victimSymbol || killerSymbol),
+    killerSymbol: names.symbol(line, killerSymbol),
+    victimTransaction: names.transaction(traced.victimTransaction),
+    killerTransaction: names.transaction(traced.killerTransaction),
+    victimSite: names.site(traced.victimSite),
+    killerSite: names.site(traced.killerSite),
+  };
+}

@@ -1,0 +1,31 @@
+import type { Trace } from '../../trace/events.js';
+import { defineCommand } from '../command.js';
+import { formatFlag, policyFlag, runFlags, traceArg } from '../flags.js';
+import { print, traceFrom, withProgress } from '../io.js';
+
+export default defineCommand({
+  summary: 'Count the aborts and futile stalls of reads followed by writes',
+  rank: 47,
+  args: { trace: { ...traceArg, repeatable: true } },
+  flags: {
+    policy: { ...policyFlag, default: 'logtm' },
+    top: { type: 'integer', help: "Rows of each trace's ranking; 0 for all", default: 3 },
+    ...runFlags,
+    format: formatFlag,
+  },
+  examples: [['trace compound bank counter', 'Two traces under LogTM']],
+  async run({ trace, format, ...options }) {
+    const { resolvePolicy } = await import('../../policies/resolve.js');
+    const { compound } = await import('../../library/rank.js');
+    const { describeCompound } = await import('../../report/compound.js');
+    await resolvePolicy(options.policy);
+    const opened: Trace[] = [];
+    for (const reference of trace.length > 0 ? trace : [undefined]) opened.push(await traceFrom(reference));
+    print(
+      describeCompound(
+        await withProgress('Replaying', (progress) => compound(opened, { ...options, progress })),
+      ),
+      format,
+    );
+  },
+});

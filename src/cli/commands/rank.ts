@@ -1,0 +1,43 @@
+import { RANK_KEYS, RANK_ORDERS } from '../../analysis/rank-keys.js';
+import { defineCommand } from '../command.js';
+import { formatFlag, policyFlag, runFlags, traceArg } from '../flags.js';
+import { print, traceFrom, withProgress } from '../io.js';
+
+export default defineCommand({
+  summary: 'Rank the data and code that cause aborts and stalls',
+  rank: 45,
+  args: { trace: traceArg },
+  flags: {
+    policy: { ...policyFlag, required: true },
+    by: { type: 'string', help: 'What a row is', choices: RANK_KEYS, default: 'address' },
+    sort: {
+      type: 'string',
+      help: 'The measure of the order and the shares',
+      choices: RANK_ORDERS,
+      default: 'aborts',
+    },
+    top: { type: 'integer', help: 'Rows to show before one for the rest; 0 for all', default: 10 },
+    fold: {
+      type: 'boolean',
+      help: 'By symbol, count accounts[3] and accounts[4] as accounts[*]',
+      default: true,
+    },
+    ...runFlags,
+    format: formatFlag,
+  },
+  examples: [
+    ['trace rank --policy logtm --by symbol', 'The data with the most aborts'],
+    ['trace rank bank --policy logtm --by site --sort stall', 'The source lines that wait longest'],
+  ],
+  async run({ trace, format, ...options }) {
+    const { resolvePolicy } = await import('../../policies/resolve.js');
+    const { rank } = await import('../../library/rank.js');
+    const { describeRank } = await import('../../report/rank.js');
+    await resolvePolicy(options.policy);
+    const opened = await traceFrom(trace);
+    print(
+      describeRank(await withProgress('Replaying', (progress) => rank(opened, { ...options, progress }))),
+      format,
+    );
+  },
+});

@@ -1,0 +1,82 @@
+import { randomBytes } from 'node:crypto';
+import {
+  closeSync,
+  existsSync,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, extname, join } from 'node:path';
+import { type AbortLogResult, type AbortRow, logAborts } from '../analysis/abort-log.js';
+import { provenanceOf } from '../analysis/replay.js';
+import { csvLog } from '../report/abort-log.js';
+import { InputError, UsageError } from '../support/errors.js';
+import { onFile } from '../trace/file-errors.js';
+import { experimentOf, type RunSettings, seedsOf, type TraceSource } from './experiment.js';
+
+const FIRST_ROWS = 20;
+const ROWS_PER_BATCH = 8192;
+
+export interface AbortLogOptions extends Omit<RunSettings, 'jobs'> {
+  readonly policy: string;
+  /** A `.csv` or `.arrow` file. It appears only once it is complete. */
+  readonly out?: string;
+  /** Replace `out` if it exists. */
+  readonly force?: boolean;
+  /** Called with every abort, in order. */
+  readonly onAbort?: (row: AbortRow) => void;
+}
+
+type Take = (row: AbortRow) => void;
+
+async function writeLog(out: string, produce: (take: Take) => void): Promise<void> {
+  const encoderOf =
+    extname(out) === '.csv' ? csvLog : (await import('../report/abort-log-arrow.js')).arrowLog;
+  const partial = join(dirname(out), `.partial-aborts-${randomBytes(4).toString('hex')}`);
+  onFile('write', out, () => {
+    mkdirSync(dirname(out), { recursive: true });
+    const file = openSync(partial, 'wx');
+    try {
+      const encoder = encoderOf((bytes: string | Uint8Array) => writeFileSync(file, bytes));
+      const rows: AbortRow[] = [];
+      produce((row) => {
+        if (rows.push(row) === ROWS_PER_BATCH) encoder.add(rows.splice(0));
+      });
+      if (rows.length > 0) encoder.add(rows);
+      encoder.end();
+      fsyncSync(file);
+      renameSync(partial, out);
+    } finally {
+      closeSync(file);
+      rmSync(partial, { force: true });
+    }
+  });
+}
+
+/** Replays seed after seed, and streams every abort to a file, a function, or both. */
+export async function abortLog(trace: TraceSource, options: AbortLogOptions): Promise<AbortLogResult> {
+  const { out, force, onAbort } = options;
+  const { seed, runs, progress } = seedsOf(options);
+  if (out !== undefined && !['.csv', '.arrow'].includes(extname(out)))
+    throw new UsageError(`The log's name must end in .csv or .arrow, and "${out}" does not.`);
+  if (out !== undefined && !force && existsSync(out))
+    throw new InputError(`${out} exists. To replace it, give --force.`);
+  const experiment = await experimentOf(trace, options.policy, options.machine);
+  const first: AbortRow[] = [];
+  let aborts = 0;
+  const produce = (write?: Take): void => {
+    const take: Take = (row) => {
+      if (aborts++ < FIRST_ROWS) first.push(row);
+      onAbort?.(row);
+      write?.(row);
+    };
+    for (let run = 0; run < runs; run++)
+      logAborts(experiment, seed + run, take, progress && ((part) => progress((run + part) / runs)));
+  };
+  if (out === undefined) produce();
+  else await writeLog(out, produce);
+  return { ...provenanceOf(experiment, seed, runs), aborts, file: out ?? null, first };
+}

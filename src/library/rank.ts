@@ -1,0 +1,67 @@
+import { attributionStudy } from '../analysis/attribution.js';
+import { compoundOf, type CompoundResult } from '../analysis/compound.js';
+import { RANK_KEYS, RANK_ORDERS } from '../analysis/rank-keys.js';
+import { meanOverflows, rankingOf, type RankResult, type RankView } from '../analysis/rank.js';
+import { provenanceOf } from '../analysis/replay.js';
+import { UsageError } from '../support/errors.js';
+import { type Batch, runSeeds } from '../sweep/seeds.js';
+import { experimentOf, type RunSettings, seedsOf, type TraceSource } from './experiment.js';
+
+export interface RankOptions extends RunSettings, Partial<RankView> {
+  readonly policy: string;
+}
+
+export interface CompoundOptions extends RunSettings {
+  readonly policy?: string;
+  /** Rows of each trace's ranking; 0 for all. */
+  readonly top?: number;
+}
+
+function checkTop(top: number): void {
+  if (!Number.isInteger(top) || top < 0)
+    throw new UsageError(`top must be a whole number from 0, not ${top}.`);
+}
+
+function checkChoice(name: string, value: string, choices: readonly string[]): void {
+  if (!choices.includes(value))
+    throw new UsageError(`${name} must be one of ${choices.join(', ')}, not ${value}.`);
+}
+
+/** Ranks what a policy loses cycles to, and returns what `trace rank --format json` prints. */
+export async function rank(trace: TraceSource, options: RankOptions): Promise<RankResult> {
+  const { by = 'address', sort = 'aborts', top = 10, fold = true } = options;
+  checkChoice('by', by, RANK_KEYS);
+  checkChoice('sort', sort, RANK_ORDERS);
+  checkTop(top);
+  const seeds = seedsOf(options);
+  const experiment = await experimentOf(trace, options.policy, options.machine);
+  const [runs] = await runSeeds(attributionStudy, [{ experiment, input: null }], seeds);
+  const view = { by, sort, top, fold };
+  return {
+    ...provenanceOf(experiment, seeds.seed, seeds.runs),
+    ...view,
+    ...rankingOf(
+      runs.flatMap((run) => run.conflicts),
+      view,
+      seeds.runs,
+    ),
+    overflows: meanOverflows(runs),
+  };
+}
+
+/** Returns what `trace compound --format json` prints: one result for each trace. */
+export async function compound(
+  traces: TraceSource | readonly TraceSource[],
+  options: CompoundOptions = {},
+): Promise<CompoundResult[]> {
+  const { policy = 'logtm', top = 3 } = options;
+  checkTop(top);
+  const seeds = seedsOf(options);
+  const batches: Batch<null>[] = [];
+  for (const trace of [traces].flat())
+    batches.push({ experiment: await experimentOf(trace, policy, options.machine), input: null });
+  const results = await runSeeds(attributionStudy, batches, seeds);
+  return results.map((runs, i) =>
+    compoundOf(provenanceOf(batches[i].experiment, seeds.seed, seeds.runs), runs, top),
+  );
+}
