@@ -4,8 +4,9 @@ import type { PolicyChoice } from '../policies/resolve.js';
 import type { TraceCounts } from '../trace/events.js';
 import { worstFirst } from './aborts-by-address.js';
 import { mergeChecks } from './check.js';
+import { meanMeasures, type MeasuredRun, measuredRun } from './measures/measures.js';
 import { NO_DATA } from './names.js';
-import { type Experiment, type Run, runOnce } from './run.js';
+import type { Experiment, Run } from './run.js';
 import { type Interval, intervalOf, meanOf, meanRows } from './statistics.js';
 import type { Study } from './study.js';
 
@@ -20,7 +21,7 @@ export interface Provenance {
 }
 
 /** With several runs, each number is their mean. */
-export interface ReplayResult extends Provenance, Run {
+export interface ReplayResult extends Provenance, MeasuredRun {
   /** Only with several runs. */
   readonly intervals?: {
     readonly cycles: Interval;
@@ -37,15 +38,20 @@ export function provenanceOf({ trace, policy, machine }: Experiment, seed: numbe
   return { trace: about, policy: { name, spec, options }, machine, seed, runs };
 }
 
-export function summarize(experiment: Experiment, seed: number, runs: readonly Run[]): ReplayResult {
+export function summarize(experiment: Experiment, seed: number, runs: readonly MeasuredRun[]): ReplayResult {
   const provenance = provenanceOf(experiment, seed, runs.length);
   if (runs.length === 1) return { ...provenance, ...runs[0] };
   const over = (measure: (run: Run) => number): Interval => intervalOf(runs.map(measure));
   const breakdown = Object.fromEntries(BUCKETS.map((name) => [name, over((run) => run.breakdown[name])]));
   const checks = runs.flatMap((run) => run.check ?? []);
+  const means = meanOf(runs.map((run) => ({ ...run, abortsByAddress: [], check: undefined })));
   return {
     ...provenance,
-    ...meanOf(runs.map((run) => ({ ...run, abortsByAddress: [], check: undefined }))),
+    ...means,
+    measures: meanMeasures(
+      runs.map((run) => run.measures),
+      means,
+    ),
     notes: [...new Set(runs.flatMap((run) => run.notes))],
     abortsByAddress: meanRows(
       runs.map((run) => run.abortsByAddress),
@@ -62,8 +68,8 @@ export function summarize(experiment: Experiment, seed: number, runs: readonly R
   };
 }
 
-export const replayStudy: Study<{ readonly check: boolean }, Run> = {
+export const replayStudy: Study<{ readonly check: boolean }, MeasuredRun> = {
   module: import.meta.url,
   name: 'replayStudy',
-  run: (experiment, seed, { check }, progress) => runOnce(experiment, seed, { check, progress }),
+  run: (experiment, seed, { check }, progress) => measuredRun(experiment, seed, { check, progress }),
 };

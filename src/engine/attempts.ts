@@ -2,7 +2,7 @@ import { NONE } from '../machine/cache.js';
 import { type Abort, CAPACITY, FALLBACK_LOCK, type Reason, SYSCALL } from './abort.js';
 import { Bucket } from './buckets.js';
 import type { Core, Task } from './core.js';
-import type { Observer } from './observer.js';
+import { type Observer, observersOf } from './observer.js';
 import type { Simulation } from './simulation.js';
 import { Watchdog } from './watchdog.js';
 
@@ -18,12 +18,16 @@ export class Attempts {
   overflowed = 0;
   readonly abortsByCause: Record<string, number> = { [CAPACITY]: 0, [SYSCALL]: 0, [FALLBACK_LOCK]: 0 };
   readonly watchdog: Watchdog;
+  private readonly beginObservers: readonly Observer[];
+  private readonly commitObservers: readonly Observer[];
 
   constructor(
     private readonly sim: Simulation,
     private readonly observers: readonly Observer[],
   ) {
     this.watchdog = new Watchdog(sim);
+    this.beginObservers = observersOf(observers, 'onBegin');
+    this.commitObservers = observersOf(observers, 'onCommit');
   }
 
   /** The core has reached a transaction's begin. */
@@ -63,7 +67,7 @@ export class Attempts {
     }
     core.safe = true;
     for (let i = 0; i < mechanisms.onCommit.length; i++) mechanisms.onCommit[i].onCommit(core);
-    for (let i = 0; i < this.observers.length; i++) this.observers[i].onCommit?.(core, clock.now);
+    for (let i = 0; i < this.commitObservers.length; i++) this.commitObservers[i].onCommit?.(core, clock.now);
     this.watchdog.noteCommit();
     this.end(core);
   }
@@ -143,7 +147,7 @@ export class Attempts {
     core.time = clock.now + core.segment.gapOf(core.pc);
     this.setMode(core);
     history?.begin(core.id, core.transaction, core.irrevocable || mechanisms.protocol.writesInPlace);
-    for (let i = 0; i < this.observers.length; i++) this.observers[i].onBegin?.(core, clock.now);
+    for (let i = 0; i < this.beginObservers.length; i++) this.beginObservers[i].onBegin?.(core, clock.now);
     for (let i = 0; i < mechanisms.onBegin.length; i++) mechanisms.onBegin[i].onBegin(core);
   }
 

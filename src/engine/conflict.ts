@@ -13,6 +13,8 @@ export class Conflict {
   messages: number | undefined = undefined;
   /** The requester has aborted, or has a task: the request is dropped, and no stall follows. */
   withdrawn = false;
+  /** The holders that this try has aborted. */
+  aborted = 0;
   /** What the next try meets depends on the time or on the count of tries, so it must really be simulated. */
   polls = false;
   /** Added to the access if the request goes through. */
@@ -40,6 +42,7 @@ export class Conflict {
   abortHolder(holder: Core, cause = 'conflict'): void {
     const { sim, request } = this;
     if (holder.abortable) {
+      this.aborted++;
       sim.abort(holder, { cause, line: request.line, killer: request.party(), alias: this.isAlias(holder) });
     }
     if (holder.active) this.refusers.push(holder);
@@ -60,6 +63,12 @@ export class Conflict {
       alias,
     });
     this.withdrawn = true;
+  }
+
+  /** Once resolved: the requester has aborted, or is refused by an attempt that is not just rolling back. */
+  isLost(): boolean {
+    if (this.requester.aborts !== this.abortsBefore) return true;
+    return this.refusers.some((refuser) => refuser.active && !refuser.rollingBack);
   }
 
   private isAlias(holder: Core): boolean {

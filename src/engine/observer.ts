@@ -1,8 +1,10 @@
 import type { Abort } from './abort.js';
 import type { Bucket } from './buckets.js';
-import type { Core } from './core.js';
+import type { Conflict } from './conflict.js';
+import type { Access, Core } from './core.js';
 import type { Predictor, Scorecard } from './forecasts.js';
 import type { Party } from './party.js';
+import type { Simulation } from './simulation.js';
 
 /** An unbroken wait on one access, put down to the first attempt that refused it. */
 export interface Stall {
@@ -16,6 +18,7 @@ export interface Stall {
 
 /** Watches a replay without changing it. Cores are live objects: copy what is needed. */
 export interface Observer {
+  onStart?(sim: Simulation): void;
   onBegin?(core: Core, time: number): void;
   /** `core.executed` holds the attempt's good cycles. */
   onCommit?(core: Core, time: number): void;
@@ -24,6 +27,20 @@ export interface Observer {
   onStall?(stall: Stall): void;
   /** Asked once for each of the policy's predictors. Only one observer may have this. */
   scorecardFor?(predictor: Predictor): Scorecard;
+  /**
+   * These three see each try that is simulated, and not those that a stalled core sleeps through.
+   * A speculative request for ownership has left its core, under eager detection.
+   */
+  onWriteRequest?(request: Access): void;
+  /** A resolution has dealt with a conflict. Follows the request's `onWriteRequest`. */
+  onConflict?(conflict: Conflict): void;
+  /** Follows the `onSpan` of the time up to this try. */
+  onRefusal?(request: Access, refusers: readonly Core[]): void;
   /** A core's time, piece by piece. Time in attempts comes as `Bucket.executing`. */
   onSpan?(thread: number, bucket: Bucket, from: number, to: number): void;
+}
+
+/** The observers that have a hook. */
+export function observersOf(observers: readonly Observer[], hook: keyof Observer): Observer[] {
+  return observers.filter((observer) => observer[hook] !== undefined);
 }

@@ -46,9 +46,9 @@ export class Simulation {
   readonly slots: Slots;
   readonly history: History | undefined;
   readonly shortcuts: boolean;
+  readonly observers: readonly Observer[];
   /** What the result should say about how the policy was fitted to this machine. */
   readonly notes = new Set<string>();
-  private readonly observers: readonly Observer[];
 
   constructor({ program, machine, slots, seed, observers = [], history, shortcuts = true }: Setup) {
     const ignored = (slots.releases ? 0 : EARLY_RELEASE) | (slots.suspends ? SUSPENDED : 0);
@@ -70,6 +70,7 @@ export class Simulation {
     this.attempts = new Attempts(this, observers);
     this.mechanisms = new Mechanisms(this, slots);
     for (const core of this.cores) this.attempts.setMode(core);
+    for (const observer of observers) observer.onStart?.(this);
   }
 
   get now(): number {

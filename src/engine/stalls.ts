@@ -1,6 +1,6 @@
 import { Bucket } from './buckets.js';
 import type { Access, Core } from './core.js';
-import type { Observer, Stall } from './observer.js';
+import { type Observer, observersOf, type Stall } from './observer.js';
 import type { Simulation } from './simulation.js';
 
 /** Cycles from a NACK's arrival to the next try, where a paper does not say. */
@@ -25,12 +25,14 @@ export class Stalls {
   readonly refusals: Refusal[] = [];
   private readonly open: (Stall | undefined)[];
   private readonly observers: readonly Observer[];
+  private readonly refusalObservers: readonly Observer[];
 
   constructor(
     private readonly sim: Simulation,
     observers: readonly Observer[],
   ) {
-    this.observers = observers.filter((observer) => observer.onStall);
+    this.observers = observersOf(observers, 'onStall');
+    this.refusalObservers = observersOf(observers, 'onRefusal');
     this.open = sim.cores.map(() => undefined);
   }
 
@@ -49,6 +51,7 @@ export class Stalls {
     clock.charge(core, Bucket.stall);
     core.stalled = true;
     core.time = shortcuts ? Infinity : clock.now + period;
+    for (const observer of this.refusalObservers) observer.onRefusal?.(request, refusers);
     if (this.observers.length > 0) this.observe(request, refusers[0]);
   }
 

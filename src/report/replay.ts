@@ -1,13 +1,15 @@
 import type { AddressRow } from '../analysis/aborts-by-address.js';
 import type { CheckResult } from '../analysis/check.js';
+import { LAST_RETRY_BIN } from '../analysis/measures/attempt-measures.js';
 import type { Provenance, ReplayResult } from '../analysis/replay.js';
 import type { Interval } from '../analysis/statistics.js';
 import { type BucketName, BUCKETS } from '../engine/buckets.js';
-import type { Cell, Output, Table } from './table.js';
+import type { Cell, Column, Output, Table } from './table.js';
 import { formatNumber } from './text.js';
 import { sizeOf } from './trace-info.js';
 
 const ADDRESSES_SHOWN = 5;
+const MEASURE_COLUMNS: Column[] = [{ key: 'measure' }, { key: 'value', kind: 'count' }, { key: 'detail' }];
 
 export const BUCKET_TITLES: Record<BucketName, string> = {
   nonTransactional: 'outside transactions',
@@ -60,7 +62,7 @@ function summary(result: ReplayResult): Table {
     ['messages', count(result.messages), result.nacks > 0 ? `${count(result.nacks)} NACKs` : ''],
   ];
   return {
-    columns: [{ key: 'measure' }, { key: 'value', kind: 'count' }, { key: 'detail' }],
+    columns: MEASURE_COLUMNS,
     rows: rows.map(([measure, value, detail]) => ({ measure, value, detail })),
   };
 }
@@ -75,6 +77,44 @@ function breakdownTable({ breakdown, intervals, cycles, trace }: ReplayResult): 
       share: breakdown[name] / (cycles * trace.threads),
     })),
   };
+}
+
+/** `0: 91.0%, 1: 5.2%, 2-3: 3.8%`, in bins that double. */
+function retryShares({ measures, commits }: ReplayResult): string {
+  const bins: string[] = [];
+  for (let from = 0, to = 1; from <= LAST_RETRY_BIN; from = to, to *= 2) {
+    const n = measures.retries.slice(from, to).reduce((sum, value) => sum + value, 0);
+    const name = from === LAST_RETRY_BIN ? `${from}+` : from < 2 ? from : `${from}-${to - 1}`;
+    if (n > 0) bins.push(`${name}: ${share(n, commits)}`);
+  }
+  return bins.join(', ');
+}
+
+/** Only the measures that have something to say about this replay. */
+function measureTables(result: ReplayResult): Table[] {
+  const { measures: m, breakdown, overflowed, commits } = result;
+  const falseStall = m.falseStallInTransactions + m.falseStallOutsideTransactions;
+  const outside = share(m.falseStallOutsideTransactions, falseStall);
+  const percent = (value: number | null): string => formatNumber(value ?? 0, 'share');
+  const all: [string, number | null, Column['kind'], string][] = [
+    ['most retries', m.maxRetries, 'count', retryShares(result)],
+    ['good/discarded', m.goodToDiscarded, 'decimal', 'cycles committed for each lost to a conflict'],
+    ['friendly fire', m.friendlyFire, 'count', `${percent(m.friendlyFireShare)} of aborts`],
+    ['false aborts', m.falseAborts, 'count', `by ${percent(m.falseAbortingShare)} of write requests`],
+    [
+      'false stall',
+      falseStall,
+      'count',
+      `${share(falseStall, breakdown.stall)} of stall cycles; ${outside} of it outside transactions`,
+    ],
+    ['Prog', m.progressAtConflict, 'share', 'mean progress at the first conflict (0 for none)'],
+    ['#AbortTx', m.victimsPerCommit, 'decimal', 'attempts aborted by a commit'],
+    ['overflowed', overflowed, 'count', `${share(overflowed, commits)} of commits`],
+  ];
+  const rows = all.flatMap(([measure, value, kind, detail]) =>
+    value ? { measure, value: formatNumber(value, kind), detail } : [],
+  );
+  return rows.length > 0 ? [{ title: 'Other measures', columns: MEASURE_COLUMNS, rows }] : [];
 }
 
 function labelOf({ aborts, falseSharing, aliases, compound }: AddressRow): string {
@@ -139,6 +179,7 @@ function checkBlocks(check: CheckResult | undefined): Output['blocks'] {
 /** A result as one row of a tidy table. */
 export function replayRow(result: ReplayResult): Record<string, Cell> {
   const { trace, policy, machine, seed, runs, cycles, commits, fallbacks, aborts, cache, intervals } = result;
+  const { retries, ...measures } = result.measures;
   const prefixed = (prefix: string, values: Record<string, number>): Record<string, number> =>
     Object.fromEntries(Object.entries(values).map(([key, value]) => [`${prefix}.${key}`, value]));
   return {
@@ -149,6 +190,8 @@ export function replayRow(result: ReplayResult): Record<string, Cell> {
     ...{ l2Accesses: cache.l2.accesses, l2Misses: cache.l2.misses },
     ...{ messages: result.messages, nacks: result.nacks, overflowed: result.overflowed },
     serializable: result.check?.serializable ?? null,
+    ...measures,
+    ...Object.fromEntries(retries.map((n, bin) => [`retries.${bin}`, n])),
     ...prefixed('aborts', result.abortsByCause),
     ...prefixed('counters', result.counters),
   };
@@ -163,6 +206,7 @@ export function describeReplay(result: ReplayResult): Output {
       summary(result),
       breakdownTable(result),
       ...(result.aborts > 0 ? [addressTable(result)] : []),
+      ...measureTables(result),
       ...counterLine(result),
       ...result.notes,
       ...checkBlocks(result.check),

@@ -1,5 +1,6 @@
 import { Conflict } from '../../engine/conflict.js';
 import type { Access, Core, Task } from '../../engine/core.js';
+import { type Observer, observersOf } from '../../engine/observer.js';
 import type { Simulation } from '../../engine/simulation.js';
 import { type Counters, NOT_YET, type Part, type Protocol, type Watch } from '../../engine/slots.js';
 import { RETRY_DELAY } from '../../engine/stalls.js';
@@ -13,6 +14,8 @@ export class Eager implements Protocol {
   readonly detectsEagerly = true;
   readonly watch: Watch;
   private found: Core[] = [];
+  private readonly requestObservers: readonly Observer[];
+  private readonly conflictObservers: readonly Observer[];
 
   constructor(
     protected readonly sim: Simulation,
@@ -20,6 +23,8 @@ export class Eager implements Protocol {
   ) {
     this.writesInPlace = versioning.inPlace;
     this.watch = { speculative: versioning.marks };
+    this.requestObservers = observersOf(sim.observers, 'onWriteRequest');
+    this.conflictObservers = observersOf(sim.observers, 'onConflict');
   }
 
   access(access: Access): number {
@@ -31,9 +36,11 @@ export class Eager implements Protocol {
     const extra = this.found.length > 0 ? this.resolve(access) : 0;
     if (extra === NOT_YET) return NOT_YET;
 
+    const { messages } = sim.memory.network;
     const cycles =
       extra + sim.memory.access(core.id, line, write ? STORE : access.exclusive ? OWNERSHIP : COPY, sim.now);
     if (!speculative) return cycles;
+    if (sim.memory.network.messages !== messages) this.tellRequest(access);
     if (write) return cycles + this.versioning.write(access);
     if (access.exclusive) sim.sets.add(core, line, true);
     return cycles;
@@ -72,13 +79,20 @@ export class Eager implements Protocol {
     );
   }
 
+  private tellRequest(access: Access): void {
+    if (!access.speculative || !access.exclusive) return;
+    for (let i = 0; i < this.requestObservers.length; i++) this.requestObservers[i].onWriteRequest?.(access);
+  }
+
   /** Returns NOT_YET, or the cycles that the conflict adds to a request that goes through. */
   private resolve(access: Access): number {
     const { sim } = this;
     const { found } = this;
     this.found = [];
     const conflict = new Conflict(sim, access, found, RETRY_DELAY);
+    this.tellRequest(access);
     sim.mechanisms.resolution.resolve(conflict);
+    for (const observer of this.conflictObservers) observer.onConflict?.(conflict);
     if (conflict.withdrawn) return NOT_YET;
     const refusers = conflict.refusers.filter((refuser) => refuser.active);
     if (refusers.length === 0) return conflict.extraCycles;
