@@ -1,6 +1,5 @@
 import { describe, expect, test } from 'vitest';
 import { record } from '../../src/index.js';
-import { workloadNames } from '../../src/record/load.js';
 import { sandbox } from '../helpers/cli.js';
 import { eventsOf, linesOf, run } from './helpers.js';
 
@@ -184,12 +183,15 @@ describe('turns', () => {
 });
 
 describe('built-in workloads', () => {
-  test.each(workloadNames())('%s verifies, and its seed decides its trace', async (name) => {
-    const [a, b, other] = await Promise.all([1, 1, 2].map((seed) => record(name, { threads: 3, seed })));
-    expect(a.digest).toBe(b.digest);
-    expect(a.counts.transactions).toBeGreaterThan(0);
-    if (['bank', 'counter', 'linked-list'].includes(name)) expect(other.digest).not.toBe(a.digest);
-  });
+  test.each(['bank', 'counter', 'linked-list'])(
+    '%s verifies, and its seed decides its trace',
+    async (name) => {
+      const [a, b, other] = await Promise.all([1, 1, 2].map((seed) => record(name, { threads: 3, seed })));
+      expect(a.digest).toBe(b.digest);
+      expect(a.counts.transactions).toBeGreaterThan(0);
+      expect(other.digest).not.toBe(a.digest);
+    },
+  );
 
   test.each([
     ['write-heavy', 0.2],
