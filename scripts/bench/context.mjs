@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { runOnce } from '../../dist/analysis/run.js';
+import { measuredRun } from '../../dist/analysis/measures/measures.js';
 import { openTrace, record } from '../../dist/index.js';
 import { resolveMachine } from '../../dist/machine/settings.js';
 import { resolvePolicy } from '../../dist/policies/resolve.js';
@@ -54,6 +54,6 @@ export class Context {
 
 /** A replay to time, with attribution on. The first, made here, compiles the trace and counts the accesses. */
 export function replayJob(trace, policy) {
-  const job = () => runOnce({ trace, policy, machine }, 1);
+  const job = () => measuredRun({ trace, policy, machine }, 1);
   return { job, simulated: job().cache.l1.accesses };
 }

@@ -17,7 +17,10 @@ export class CommitToken extends Lazy {
   /** The first holds the token. */
   private readonly queue: Core[] = [];
   private requests = 0;
+  /** What each core's latest request found before it, and the sum of that over commits. */
+  private readonly found: number[] = [];
   private ahead = 0;
+  private commits = 0;
   private takenEarly = 0;
 
   constructor(
@@ -31,6 +34,8 @@ export class CommitToken extends Lazy {
     const { sim } = this;
     const { memory } = sim;
     if (!core.safe) yield* this.acquire(core);
+    this.commits++;
+    this.ahead += this.found[core.id];
     const cycles = this.broadcast(core);
     sim.publish(core);
     yield cycles + memory.network.send(core.id, memory.network.centre);
@@ -53,7 +58,7 @@ export class CommitToken extends Lazy {
   }
 
   counters(): Counters {
-    const meanTokenQueue = this.requests && this.ahead / this.requests;
+    const meanTokenQueue = this.commits && this.ahead / this.commits;
     return { tokenRequests: this.requests, meanTokenQueue, earlyTokenRequests: this.takenEarly };
   }
 
@@ -74,7 +79,7 @@ export class CommitToken extends Lazy {
     const { network } = sim.memory;
     yield sim.spend(core, Bucket.committing, network.send(core.id, network.centre));
     this.requests++;
-    this.ahead += queue.length;
+    this.found[core.id] = queue.length;
     queue.push(core);
     yield sim.until(core, Bucket.committing, 'the commit token', () => queue[0] === core);
     yield network.send(network.centre, core.id);
