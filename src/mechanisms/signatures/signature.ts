@@ -1,0 +1,67 @@
+/** What hardware keeps of one attempt's read and write sets. It may err only toward yes. */
+export interface Signature {
+  insert(line: number, write: boolean): void;
+  mayHaveRead(line: number): boolean;
+  mayHaveWritten(line: number): boolean;
+  /** Whether the writes in another signature of the same design may meet this one's reads, or its writes. */
+  meetsWritesOf(writer: this, set: 'reads' | 'writes'): boolean;
+  clear(): void;
+}
+
+export interface Geometry {
+  /** For each of the two sets. A kind that merges them has twice as many in all. */
+  readonly bits: number;
+  readonly hashes: number;
+}
+
+/** The signatures of one replay, which share their hash functions. */
+export interface SignatureDesign {
+  /** The storage of one signature, both sets together; undefined if it has no bound. */
+  readonly bits: number | undefined;
+  create(): Signature;
+}
+
+/** `numbers` has, for each line id, the address bits that hardware would hash. */
+export type SignatureKind = (geometry: Geometry, numbers: Int32Array) => SignatureDesign;
+
+/** Whether a request, exclusive or not, conflicts with what a signature holds. */
+export function hits(signature: Signature, line: number, exclusive: boolean): boolean {
+  return signature.mayHaveWritten(line) || (exclusive && signature.mayHaveRead(line));
+}
+
+/** A summary of one set of lines. */
+export interface LineFilter {
+  insert(line: number): void;
+  has(line: number): boolean;
+  intersects(other: this): boolean;
+  clear(): void;
+}
+
+/** One filter for the read set and another for the write set. */
+export class SeparateSignature<Filter extends LineFilter> implements Signature {
+  constructor(
+    private readonly reads: Filter,
+    private readonly writes: Filter,
+  ) {}
+
+  insert(line: number, write: boolean): void {
+    (write ? this.writes : this.reads).insert(line);
+  }
+
+  mayHaveRead(line: number): boolean {
+    return this.reads.has(line);
+  }
+
+  mayHaveWritten(line: number): boolean {
+    return this.writes.has(line);
+  }
+
+  meetsWritesOf(writer: this, set: 'reads' | 'writes'): boolean {
+    return (set === 'reads' ? this.reads : this.writes).intersects(writer.writes);
+  }
+
+  clear(): void {
+    this.reads.clear();
+    this.writes.clear();
+  }
+}
