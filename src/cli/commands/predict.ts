@@ -1,0 +1,30 @@
+import { defineCommand } from '../command.js';
+import { formatFlag, policyFlag, runFlags, traceArg } from '../flags.js';
+import { print, traceFrom, withProgress } from '../io.js';
+
+export default defineCommand({
+  summary: "Show how far off a policy's predictions are",
+  rank: 48,
+  args: { trace: traceArg },
+  flags: {
+    policy: { ...policyFlag, default: 'conflict-predict' },
+    bins: { type: 'integer', help: 'The most bins in a histogram', default: 20, min: 3, max: 10_000 },
+    top: { type: 'integer', help: 'Histograms to draw; 0 for all. CSV and JSON have all', default: 5 },
+    ...runFlags,
+    runs: { ...runFlags.runs, help: 'Seeds to run, from --seed on. Their predictions are pooled' },
+    format: formatFlag,
+  },
+  examples: [
+    ['trace predict vacation', 'Predicted minus actual length, for each transaction'],
+    ['trace predict vacation --policy priority --format csv', "The bins of another policy's errors"],
+  ],
+  async run({ trace, format, top, ...options }) {
+    const { resolvePolicy } = await import('../../policies/resolve.js');
+    const { predict } = await import('../../library/predict.js');
+    const { describePredict } = await import('../../report/predict.js');
+    await resolvePolicy(options.policy);
+    const opened = await traceFrom(trace);
+    const result = await withProgress('Replaying', (progress) => predict(opened, { ...options, progress }));
+    print(describePredict(result, top), format);
+  },
+});

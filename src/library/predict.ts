@@ -1,0 +1,28 @@
+import { hasPredictor, predictionStudy, predictorsOf, type PredictResult } from '../analysis/predictions.js';
+import { provenanceOf } from '../analysis/replay.js';
+import { UsageError } from '../support/errors.js';
+import { runSeeds } from '../sweep/seeds.js';
+import { experimentOf, type RunSettings, seedsOf, type TraceSource } from './experiment.js';
+
+export interface PredictOptions extends RunSettings {
+  readonly policy?: string;
+  /** The most bins in a histogram. */
+  readonly bins?: number;
+}
+
+/** Scores a policy's predictors, and returns what `trace predict --format json` prints. */
+export async function predict(trace: TraceSource, options: PredictOptions = {}): Promise<PredictResult> {
+  const { policy = 'conflict-predict', bins = 20 } = options;
+  if (!Number.isInteger(bins) || bins < 3 || bins > 10_000)
+    throw new UsageError(`bins must be a whole number from 3 to 10000, not ${bins}.`);
+  const seeds = seedsOf(options);
+  const experiment = await experimentOf(trace, policy, options.machine);
+  if (!hasPredictor(experiment)) {
+    throw new UsageError(
+      `The policy ${experiment.policy.spec} has no predictor that keeps a score. ` +
+        'Try one that has, such as conflict-predict, priority or compound.',
+    );
+  }
+  const [runs] = await runSeeds(predictionStudy, [{ experiment, input: null }], seeds);
+  return { ...provenanceOf(experiment, seeds.seed, seeds.runs), predictors: predictorsOf(runs, bins) };
+}
