@@ -11,6 +11,9 @@ export type { SharedArray, SharedScalar, Type, ValueOf } from './record/types.js
 export { defineWorkload } from './record/workload.js';
 export type { Context, Heap, Thread, Workload } from './record/workload.js';
 
+export { definePolicy } from './policies/custom/api.js';
+export type { Access, Attempt, Conflict, CustomPolicy, Simulator } from './policies/custom/api.js';
+
 export { StuckError } from './engine/watchdog.js';
 export { openTrace } from './trace/open.js';
 export { replay } from './library/replay.js';

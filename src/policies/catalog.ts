@@ -1,7 +1,9 @@
 import { readdirSync } from 'node:fs';
 import { UsageError } from '../support/errors.js';
 import { suggest } from '../support/suggest.js';
+import { combine, slotsOf } from './combine.js';
 import type { Policy } from './define.js';
+import { isPolicyFile, parseSpec } from './spec.js';
 
 export interface Family {
   readonly title: string;
@@ -46,12 +48,34 @@ async function load({ name, url }: Entry): Promise<Policy> {
   return policy;
 }
 
-export async function findPolicy(name: string): Promise<Policy> {
+async function findBuiltIn(name: string): Promise<Policy> {
   const known = entries();
   const entry = known.find((candidate) => candidate.name === name);
   if (entry) return load(entry);
   const names = known.map((candidate) => candidate.name);
   throw new UsageError(`There is no policy "${name}". ${suggest(name, names)}`);
+}
+
+async function findMember(name: string): Promise<Policy> {
+  if (!isPolicyFile(name)) return findBuiltIn(name);
+  const { loadPolicyFile } = await import('./custom/load.js');
+  return loadPolicyFile(name, { names: entries().map((entry) => entry.name), find: findBuiltIn });
+}
+
+/** The policy that some built-in names and users' files make together. */
+export async function findCombination(names: readonly string[]): Promise<Policy> {
+  const members: Policy[] = [];
+  for (const name of names) members.push(await findMember(name));
+  return combine(members);
+}
+
+/** A built-in policy, a user's file, or a combination whose slots fit under its default options. */
+export async function findPolicy(name: string): Promise<Policy> {
+  const { names, settings } = parseSpec(name);
+  if (settings.length > 0) throw new UsageError(`${name}: name the policy without options here.`);
+  const policy = await findCombination(names);
+  if (policy.members) slotsOf(policy, {});
+  return policy;
 }
 
 export async function loadFamilies(): Promise<Family[]> {

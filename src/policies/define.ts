@@ -18,6 +18,8 @@ export interface PolicyDefinition<Own extends Options, Inherited extends Options
   readonly defaults?: Partial<ValuesOf<Inherited>>;
   /** Inherited options that mean nothing here. They keep their defaults, and users cannot set them. */
   readonly fixes?: readonly (keyof Inherited & string)[];
+  /** Policies that it cannot be combined with although their slots differ, by name, each with the reason. */
+  readonly excludes?: Readonly<Record<string, string>>;
   /** The slots that it fills otherwise. Those that are lists add to the inherited ones. */
   readonly slots: (values: ValuesOf<Own & Inherited>) => Partial<Slots>;
 }
@@ -32,6 +34,13 @@ export interface Policy<O extends Options = Options> {
   /** Its own and the inherited ones, fixed ones included. */
   readonly options: O;
   readonly fixed: readonly string[];
+  /** The options that it declares, or gives another default, itself. */
+  readonly chosen: readonly string[];
+  readonly excludes: Readonly<Record<string, string>>;
+  /** For a combination, which has no parent and no slots of its own. */
+  readonly members?: readonly Policy[];
+  /** For a user's own: its path as it was given, and the digest of the file with those it imports. */
+  readonly file?: { readonly path: string; readonly digest: string };
   /** Only the slots that it fills itself. */
   ownSlots(values: ValuesOf<Options>): Partial<Slots>;
 }
@@ -54,12 +63,20 @@ export function definePolicy<Own extends Options = None, Inherited extends Optio
     // Its own come first in a listing, and win over inherited ones of the same name.
     options: { ...definition.options, ...Object.fromEntries(inherited), ...definition.options },
     fixed: [...(parent?.fixed ?? []).filter((key) => !(key in (definition.options ?? {}))), ...fixes],
+    chosen: Object.keys({ ...definition.options, ...defaults }),
+    excludes: definition.excludes ?? {},
     ownSlots: (values) => definition.slots(values as ValuesOf<Own & Inherited>),
   };
 }
 
-/** The policy and those that it extends, the most basic first. */
+/** The policy and those that it extends, the most basic first. For a combination, those of all its members. */
 export function lineageOf(policy: Policy): Policy[] {
+  if (policy.members) {
+    // Hooks run in this order, so it must not depend on the order in which the members were named.
+    return [...new Set(policy.members.flatMap(lineageOf))].sort(
+      (a, b) => lineageOf(a).length - lineageOf(b).length || (a.name < b.name ? -1 : 1),
+    );
+  }
   return policy.parent ? [...lineageOf(policy.parent), policy] : [policy];
 }
 

@@ -1,8 +1,9 @@
 import type { Slots } from '../engine/slots.js';
 import { type OptionValue, parseSettings, resolveOptions, textOf } from '../support/options.js';
-import { findPolicy } from './catalog.js';
-import { common } from './common.js';
+import { findCombination } from './catalog.js';
+import { disputesOf, labelOf, slotsOf } from './combine.js';
 import { lineageOf, openOptionsOf, type Policy } from './define.js';
+import { parseSpec } from './spec.js';
 
 /** A policy with every option's value. */
 export interface PolicyChoice {
@@ -14,32 +15,28 @@ export interface PolicyChoice {
 
 export interface ResolvedPolicy extends PolicyChoice {
   readonly slots: Slots;
+  /** Only with users' files: it changes when one of them does, or a local file that one imports. */
+  readonly digest?: string;
 }
 
 export function configure(policy: Policy, given: Readonly<Record<string, OptionValue>> = {}): ResolvedPolicy {
+  const label = labelOf(policy);
   const open = openOptionsOf(policy);
-  const options = resolveOptions(policy.name, open, given);
-  const values = {
-    ...resolveOptions('', common.options, {}),
-    ...resolveOptions('', policy.options, {}),
-    ...options,
-  };
-  const layers = [...new Set([common, ...lineageOf(policy)])].map((layer) => layer.ownSlots(values));
-  const slots: Slots = Object.assign({}, ...layers, {
-    prediction: layers.flatMap((layer) => layer.prediction ?? []),
-    scheduling: layers.flatMap((layer) => layer.scheduling ?? []),
-  });
-  const changed = Object.keys(open).filter((key) => options[key] !== open[key].default);
+  const options = resolveOptions(label, open, given);
+  const slots = slotsOf(policy, options);
+  const disputes = disputesOf(policy);
+  for (const [key, refusal] of disputes) if (!Object.hasOwn(given, key)) throw refusal;
+  const changed = Object.keys(open).filter((key) => options[key] !== open[key].default || disputes.has(key));
   const settings = changed.map((key) => `${key}=${textOf(options[key])}`).join(',');
-  return { name: policy.name, spec: settings ? `${policy.name}:${settings}` : policy.name, options, slots };
+  const digest = lineageOf(policy)
+    .flatMap((layer) => layer.file?.digest ?? [])
+    .join('+');
+  const spec = settings ? `${label}:${settings}` : label;
+  return { name: policy.name, spec, options, slots, ...(digest && { digest }) };
 }
 
-/** Reads `name` or `name:option=value,option=value`. */
+/** Reads what `--policy` takes: names and files joined by `+`, and then `:option=value,option=value`. */
 export async function resolvePolicy(spec: string): Promise<ResolvedPolicy> {
-  const colon = spec.indexOf(':');
-  const name = (colon < 0 ? spec : spec.slice(0, colon)).trim();
-  return configure(
-    await findPolicy(name),
-    parseSettings(name, colon < 0 ? [] : spec.slice(colon + 1).split(',')),
-  );
+  const { names, settings } = parseSpec(spec);
+  return configure(await findCombination(names), parseSettings(names.join('+'), settings));
 }

@@ -1,0 +1,174 @@
+import { inspect } from 'node:util';
+import { Bucket } from '../../engine/buckets.js';
+import type { Conflict } from '../../engine/conflict.js';
+import type { Access, Core, Task } from '../../engine/core.js';
+import type { Simulation } from '../../engine/simulation.js';
+import type { Counters, Mechanism, Slots } from '../../engine/slots.js';
+import { StuckError } from '../../engine/watchdog.js';
+import { InputError, messageOf } from '../../support/errors.js';
+import type { Options, ValuesOf } from '../../support/options.js';
+import type { CustomPolicy } from './api.js';
+import { Views } from './views.js';
+
+export const HOOKS = [
+  ...['setup', 'resolve', 'backoff', 'expectsWrite', 'mayBegin'],
+  ...['onBegin', 'onFirstAccess', 'onCommit', 'onAbort', 'counters'],
+] as const;
+
+type HookName = (typeof HOOKS)[number];
+
+/** The `file:line` from which an error came, or else that of a key of the definition. */
+export type Locate = (key: string, error?: unknown) => string;
+
+/** When every thread has waited for this long, refused requests are tried no more, and a deadlock is reported. */
+const STANDSTILL_CYCLES = 1_000_000;
+const MAX_PAUSE = 2 ** 32;
+
+/** A user's policy in one replay: its state, and its hooks as the engine calls them. */
+class Adapter {
+  private readonly views: Views;
+  private readonly state: unknown;
+  private nextLook = STANDSTILL_CYCLES;
+  private stepsAtLook = -1;
+  private standsStill = false;
+
+  constructor(
+    private readonly sim: Simulation,
+    private readonly policy: CustomPolicy,
+    private readonly options: ValuesOf<Options>,
+    private readonly locate: Locate,
+  ) {
+    this.views = new Views(sim);
+    this.state = this.guard('setup', () => policy.setup?.(this.views.simulator, options));
+  }
+
+  /** The hooks that fill no slot. Those that the user left out cost nothing. */
+  listener(): Mechanism {
+    const { policy, views } = this;
+    const tell = (hook: HookName) => (core: Core) => void this.call(hook, views.attempts[core.id]);
+    const onAccess = (access: Access): void => {
+      if (access.first && access.speculative) this.call('onFirstAccess', views.access(access));
+    };
+    return {
+      onBegin: (core) => {
+        this.checkProtocol();
+        if (policy.onBegin) this.call('onBegin', views.attempts[core.id]);
+      },
+      gate: policy.mayBegin && ((core) => (this.mayBegin(core) ? undefined : this.waitToBegin(core))),
+      onAccess: policy.onFirstAccess && onAccess,
+      onCommit: policy.onCommit && tell('onCommit'),
+      onAbort: policy.onAbort && tell('onAbort'),
+      counters: policy.counters && (() => this.counters()),
+    };
+  }
+
+  resolve(conflict: Conflict): void {
+    if (conflict.holders.length === 0) return;
+    this.views.lend(conflict, (view) => this.call('resolve', view));
+    // The user's decision may depend on anything, so no try can be skipped.
+    conflict.polls = !this.isStandstill(conflict.requester);
+  }
+
+  *pause(core: Core): Task {
+    const cycles = this.call('backoff', this.views.attempts[core.id]);
+    if (typeof cycles !== 'number' || !Number.isInteger(cycles) || cycles < 0 || cycles > MAX_PAUSE) {
+      throw this.wrongResult('backoff', cycles, `a whole number of cycles from 0 to ${MAX_PAUSE}`);
+    }
+    yield this.sim.spend(core, Bucket.backoff, cycles);
+  }
+
+  expectsWrite(access: Access): boolean {
+    return this.ask('expectsWrite', this.views.access(access));
+  }
+
+  private mayBegin(core: Core): boolean {
+    return this.ask('mayBegin', this.views.attempts[core.id]);
+  }
+
+  private *waitToBegin(core: Core): Task {
+    yield this.sim.until(core, Bucket.wait, `mayBegin at ${this.locate('mayBegin')}`, () =>
+      this.mayBegin(core),
+    );
+  }
+
+  private counters(): Counters {
+    const counters: unknown = this.guard('counters', () => this.policy.counters?.(this.state, this.options));
+    const isPlain = counters instanceof Object && Object.getPrototypeOf(counters) === Object.prototype;
+    if (isPlain && Object.values(counters).every(Number.isFinite)) return counters as Counters;
+    throw this.wrongResult('counters', counters, 'an object of finite numbers');
+  }
+
+  private checkProtocol(): void {
+    const hook = this.policy.resolve ? 'resolve' : this.policy.expectsWrite && 'expectsWrite';
+    if (!hook || this.sim.mechanisms.protocol.detectsEagerly) return;
+    throw new InputError(
+      `${this.locate(hook)}: ${hook} would never be called, since this protocol finds conflicts only at commit. ` +
+        'Extend an eager policy, such as logtm or requester-wins.',
+    );
+  }
+
+  private isStandstill(requester: Core): boolean {
+    const { now, cores } = this.sim;
+    if (now < this.nextLook && !this.standsStill) return false;
+    const waits = (core: Core): boolean =>
+      core === requester || core.stalled || core.ended || core.time === Infinity;
+    const steps = cores.reduce((sum, core) => sum + core.accesses + core.aborts + core.commits, 0);
+    this.standsStill = steps === this.stepsAtLook && cores.every(waits);
+    this.stepsAtLook = steps;
+    this.nextLook = now + STANDSTILL_CYCLES;
+    return this.standsStill;
+  }
+
+  private ask(hook: HookName, subject: unknown): boolean {
+    const answer = this.call(hook, subject);
+    if (typeof answer === 'boolean') return answer;
+    throw this.wrongResult(hook, answer, 'true or false');
+  }
+
+  private call(hook: HookName, subject: unknown): unknown {
+    const run = this.policy[hook] as (...args: unknown[]) => unknown;
+    return this.guard(hook, () => run.call(this.policy, subject, this.state, this.options));
+  }
+
+  private guard<T>(hook: HookName, run: () => T): T {
+    let result: T;
+    try {
+      result = run();
+    } catch (error) {
+      // These come from the engine, or from another hook that this one set off.
+      if (error instanceof StuckError || error instanceof HookError) throw error;
+      const message = `${this.locate(hook, error)}: in ${hook}, at cycle ${this.sim.now}: ${messageOf(error)}`;
+      throw new HookError(message, { cause: error });
+    }
+    if (!(result instanceof Promise)) return result;
+    result.catch(() => undefined);
+    throw new HookError(`${this.locate(hook)}: ${hook} cannot be asynchronous.`);
+  }
+
+  private wrongResult(hook: HookName, result: unknown, wanted: string): InputError {
+    const shown = inspect(result, { depth: 0, breakLength: Infinity });
+    return new HookError(`${this.locate(hook)}: ${hook} returned ${shown}, but must return ${wanted}.`);
+  }
+}
+
+class HookError extends InputError {}
+
+/** The slots that a user's hooks fill. Within a replay they share one state. */
+export function slotsFor(policy: CustomPolicy, options: ValuesOf<Options>, locate: Locate): Partial<Slots> {
+  const adapters = new WeakMap<Simulation, Adapter>();
+  const part =
+    <T>(make: (adapter: Adapter) => T) =>
+    (sim: Simulation): T => {
+      const adapter = adapters.get(sim) ?? new Adapter(sim, policy, options, locate);
+      adapters.set(sim, adapter);
+      return make(adapter);
+    };
+  return {
+    scheduling: [part((adapter) => adapter.listener())],
+    resolution: policy.resolve && part((adapter) => ({ resolve: (conflict) => adapter.resolve(conflict) })),
+    backoff: policy.backoff && part((adapter) => ({ after: (core) => adapter.pause(core) })),
+    prediction: policy.expectsWrite && [
+      part((adapter) => ({ expectsWrite: (access: Access) => adapter.expectsWrite(access) })),
+    ],
+  };
+}

@@ -1,0 +1,94 @@
+// What a user's own policy may read and do. All of it is public, so none of the engine's classes appear here.
+import type { Options, OptionValue, ValuesOf } from '../../support/options.js';
+
+/** A thread and its current try at a transaction. There is one object for each thread, always up to date. */
+export interface Attempt {
+  /** From 0. */
+  readonly thread: number;
+  /** The name of the static transaction; undefined outside one. */
+  readonly transaction: string | undefined;
+  /** False outside a transaction, under the fallback lock, and once it has aborted or committed. */
+  readonly abortable: boolean;
+  /** Aborts of this transaction so far. */
+  readonly retries: number;
+  /** Accesses that this attempt has executed. */
+  readonly accesses: number;
+  readonly linesRead: number;
+  readonly linesWritten: number;
+  /** By the transactions' first begins, so age survives a retry. No two are of the same age. */
+  isOlderThan(other: Attempt): boolean;
+}
+
+export interface Access {
+  readonly attempt: Attempt;
+  /** A small number that stands for the cache line throughout one replay. */
+  readonly line: number;
+  readonly write: boolean;
+  /** Its source line, which stands in for the program counter. */
+  readonly site: string;
+}
+
+/** A request that hit other attempts' sets. A holder that neither refuses nor aborts lets it through. */
+export interface Conflict {
+  readonly access: Access;
+  readonly requester: Attempt;
+  /** At least one. Those that can no longer abort are left out: they always refuse. */
+  readonly holders: readonly Attempt[];
+  /** The requester stalls, and tries again. */
+  refuse(holder: Attempt): void;
+  abortHolder(holder: Attempt): void;
+  /** Only if the requester is `abortable`. The abort is blamed on the holder. */
+  abortRequester(holder: Attempt): void;
+}
+
+export interface Simulator {
+  readonly threads: number;
+  /** The current cycle. */
+  readonly now: number;
+  /** A whole number from 0 to below `bound`, decided by the replay's seed. */
+  random(bound: number): number;
+}
+
+type Hook<Subject, Result, State, O extends Options> = (
+  subject: Subject,
+  state: State,
+  options: ValuesOf<O>,
+) => Result;
+
+export interface CustomPolicy<State = unknown, O extends Options = Options> {
+  readonly name: string;
+  readonly summary?: string;
+  /** The built-in policy that does whatever this one leaves out. */
+  readonly extends: string;
+  readonly options?: O;
+  /** Other defaults for the options of the policy that it extends. */
+  readonly defaults?: Readonly<Record<string, OptionValue>>;
+  /** Policies that it cannot be combined with, by name, each with the reason. */
+  readonly excludes?: Readonly<Record<string, string>>;
+  /** Makes the state of one replay, which every hook is given. */
+  readonly setup?: (simulator: Simulator, options: ValuesOf<O>) => State;
+
+  /** Decides each try of a conflicting request. */
+  readonly resolve?: Hook<Conflict, void, State, O>;
+  /** The cycles to pause for after an abort. */
+  readonly backoff?: Hook<Attempt, number, State, O>;
+  /** Whether an attempt's first read of a line should fetch it for writing. It must change nothing. */
+  readonly expectsWrite?: Hook<Access, boolean, State, O>;
+  /** False holds the begin back. Asked again after each begin, commit and abort, it must change nothing. */
+  readonly mayBegin?: Hook<Attempt, boolean, State, O>;
+
+  readonly onBegin?: Hook<Attempt, void, State, O>;
+  /** A speculative attempt's first read of a line, or its first write, has been granted. */
+  readonly onFirstAccess?: Hook<Access, void, State, O>;
+  readonly onCommit?: Hook<Attempt, void, State, O>;
+  readonly onAbort?: Hook<Attempt, void, State, O>;
+  /** Figures for the result, asked for when the replay ends. */
+  readonly counters?: (state: State, options: ValuesOf<O>) => Record<string, number>;
+}
+
+/** Declares a policy, to be the default export of a file that `--policy` is given. */
+export function definePolicy<State = undefined, O extends Options = Record<never, never>>(
+  policy: CustomPolicy<State, O>,
+): CustomPolicy<State, O> {
+  return policy;
+}
