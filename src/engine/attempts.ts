@@ -18,6 +18,8 @@ export class Attempts {
   overflowed = 0;
   readonly abortsByCause: Record<string, number> = { [CAPACITY]: 0, [SYSCALL]: 0, [FALLBACK_LOCK]: 0 };
   readonly watchdog: Watchdog;
+  /** For each core, the marks that `watchMore` has added for its attempt. */
+  private readonly extraMarks: Int32Array;
   private readonly beginObservers: readonly Observer[];
   private readonly commitObservers: readonly Observer[];
 
@@ -26,6 +28,7 @@ export class Attempts {
     private readonly observers: readonly Observer[],
   ) {
     this.watchdog = new Watchdog(sim);
+    this.extraMarks = new Int32Array(sim.cores.length);
     this.beginObservers = observersOf(observers, 'onBegin');
     this.commitObservers = observersOf(observers, 'onCommit');
   }
@@ -120,7 +123,15 @@ export class Attempts {
     const { mechanisms } = this.sim;
     const speculative = core.active && !core.irrevocable && !core.suspended;
     core.hookMarks = speculative ? mechanisms.speculativeMarks : mechanisms.plainMarks;
+    core.hookMarks |= this.extraMarks[core.id];
     core.permissionMask = speculative && mechanisms.protocol.writesToCopies ? ~1 : ~0;
+  }
+
+  /** Until its attempt ends, the mechanisms also see the core's hits that have one of these marks. */
+  watchMore(core: Core, marks: number): void {
+    this.sim.settle(core);
+    this.extraMarks[core.id] |= marks;
+    this.setMode(core);
   }
 
   private readonly admit = (core: Core): void => {
@@ -183,6 +194,7 @@ export class Attempts {
     if (core.irrevocable) this.irrevocable = undefined;
     this.active--;
     core.active = core.rollingBack = core.irrevocable = core.safe = core.suspended = false;
+    this.extraMarks[core.id] = 0;
     this.setMode(core);
     stalls.wakeRefusedBy(core);
     clock.notify();

@@ -1,0 +1,178 @@
+import type { Abort } from '../../engine/abort.js';
+import type { Conflict } from '../../engine/conflict.js';
+import type { Access, Core } from '../../engine/core.js';
+import type { Scorecard } from '../../engine/forecasts.js';
+import { ANY_ACCESS, HOT } from '../../engine/program/segment.js';
+import type { Simulation } from '../../engine/simulation.js';
+import type { Counters, Part, Resolution } from '../../engine/slots.js';
+import { Permitter } from './permitter.js';
+
+/** An entry's transaction ID and line address. */
+const TAG_BITS = 3 + 26;
+
+export interface LastTouchOptions {
+  /** Entries in each core's table, for all its static transactions together. */
+  readonly entries: number;
+  readonly counterBits: number;
+}
+
+/** A static transaction's last committed run: its lines, and the number of the last access to each. */
+interface Run {
+  lines: Int32Array;
+  counts: Int32Array;
+  length: number;
+}
+
+interface Guess {
+  readonly line: number;
+  /** The holder's accesses so far. */
+  readonly progress: number;
+  readonly done: boolean;
+}
+
+/** A holder is done with a line once it has made as many accesses as at its last touch in the previous run. */
+class LastTouch extends Permitter {
+  private readonly tables: readonly Map<number, Run>[];
+  private readonly used: Int32Array;
+  /** Scratch, by line: see `countTouches`. */
+  private readonly latest: Int32Array;
+  private readonly saturated: number;
+  /** For each core: a refused requester waits for it to leave its stall. */
+  private readonly awaited: Uint8Array;
+  private readonly scorecard: Scorecard | undefined;
+  /** Each holder's unscored guesses, by request and answer, so that repeated tries add none. */
+  private readonly guesses: readonly Map<string, Guess>[];
+  private tablePeak = 0;
+  private droppedLines = 0;
+
+  constructor(
+    sim: Simulation,
+    private readonly options: LastTouchOptions,
+  ) {
+    super(sim);
+    const { cores } = sim;
+    this.tables = cores.map(() => new Map());
+    this.guesses = cores.map(() => new Map());
+    this.used = new Int32Array(cores.length);
+    this.awaited = new Uint8Array(cores.length);
+    this.latest = new Int32Array(sim.program.numbers.length);
+    this.saturated = 2 ** options.counterBits - 1;
+    this.scorecard = sim.scorecardFor({
+      name: 'last-touch',
+      kind: 'yes-no',
+      subject: 'the holder will not touch this line again',
+    });
+  }
+
+  override onAccess(access: Access): void {
+    super.onAccess(access);
+    const { core } = access;
+    if (this.awaited[core.id] === 0) return;
+    this.awaited[core.id] = 0;
+    this.sim.stalls.wakeRefusedBy(core);
+  }
+
+  onCommit(core: Core): void {
+    this.countTouches(core);
+    this.score(core, true);
+    this.learn(core);
+  }
+
+  override onAbort(core: Core, abort: Abort): void {
+    super.onAbort(core, abort);
+    if (this.guesses[core.id].size === 0) return;
+    this.countTouches(core);
+    this.score(core, false);
+  }
+
+  override counters(): Counters {
+    const { tablePeak, droppedLines, options } = this;
+    const hardwareBits = this.sim.cores.length * options.entries * (TAG_BITS + options.counterBits);
+    return { ...super.counters(), tablePeak, droppedLines, hardwareBits };
+  }
+
+  protected isDone(holder: Core, conflict: Conflict): boolean {
+    const { requester } = conflict;
+    const { line } = conflict.request;
+    const run = this.tables[holder.id].get(holder.transaction);
+    const entry = run?.lines.subarray(0, run.length).indexOf(line) ?? -1;
+    if (run === undefined || entry < 0 || run.counts[entry] >= this.saturated) return false;
+    const { progress } = holder;
+    const done = progress >= run.counts[entry];
+    if (!done) this.wakeAfter(holder, run.counts[entry] - progress, conflict);
+    if (this.scorecard !== undefined) {
+      const key = `${requester.id} ${requester.attempt} ${requester.accesses} ${done}`;
+      if (!this.guesses[holder.id].has(key)) this.guesses[holder.id].set(key, { line, progress, done });
+    }
+    return done;
+  }
+
+  /** Has the requester try again no later than the holder can have made that many more accesses. */
+  private wakeAfter(holder: Core, accesses: number, conflict: Conflict): void {
+    const { sim } = this;
+    const { requester } = conflict;
+    if (!sim.shortcuts) return;
+    if (holder.stalled || holder.time === Infinity) {
+      this.awaited[holder.id] = 1;
+      return;
+    }
+    // A timer follows the turns of its cycle, so it is set one early.
+    const cycles = holder.time + (accesses - 1) * sim.memory.hitLatency - 1 - sim.now;
+    if (cycles <= 0) conflict.polls = true;
+    else sim.clock.after(cycles, () => sim.stalls.wake(requester));
+  }
+
+  /** Notes in `latest` the number, from 1, of the attempt's last access so far to each of its lines. */
+  private countTouches(core: Core): void {
+    const { latest } = this;
+    const { hot } = core.segment;
+    if (this.scorecard !== undefined) for (const { line } of this.guesses[core.id].values()) latest[line] = 0;
+    let count = 0;
+    for (let at = (core.beginEvent + 1) * HOT, end = core.pc * HOT; at < end; at += HOT)
+      if ((hot[at + 1] & ANY_ACCESS) !== 0) latest[hot[at] >> 1] = ++count;
+  }
+
+  /** An attempt that aborts before another touch leaves the outcome unknown. */
+  private score(core: Core, committed: boolean): void {
+    const guesses = this.guesses[core.id];
+    if (guesses.size === 0) return;
+    for (const { line, progress, done } of guesses.values()) {
+      const touched = this.latest[line] > progress;
+      if (touched || committed) this.scorecard?.guess?.(core.transaction, done, !touched);
+    }
+    guesses.clear();
+  }
+
+  /** The run takes the place of the one before. If the table fills, the lines that it reached last are left out. */
+  private learn(core: Core): void {
+    const { id, transaction, touchedLines } = core;
+    let run = this.tables[id].get(transaction);
+    if (run === undefined) {
+      run = { lines: new Int32Array(0), counts: new Int32Array(0), length: 0 };
+      this.tables[id].set(transaction, run);
+    }
+    if (run.lines.length < core.touched) {
+      run.lines = new Int32Array(2 * core.touched);
+      run.counts = new Int32Array(2 * core.touched);
+    }
+    const others = this.used[id] - run.length;
+    run.length = 0;
+    for (let i = 0; i < core.touched; i++) {
+      const line = touchedLines[i];
+      // Only a release has touched it, or a release has dropped it.
+      if (!this.sim.sets.holds(core, line)) continue;
+      if (others + run.length === this.options.entries) {
+        this.droppedLines++;
+      } else {
+        run.lines[run.length] = line;
+        run.counts[run.length++] = this.latest[line];
+      }
+    }
+    this.used[id] = others + run.length;
+    this.tablePeak = Math.max(this.tablePeak, this.used[id]);
+  }
+}
+
+export function lastTouchTable(options: LastTouchOptions): Part<Resolution> {
+  return (sim) => new LastTouch(sim, options);
+}
