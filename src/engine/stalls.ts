@@ -13,6 +13,7 @@ interface Refusal {
   readonly triedAt: number;
   readonly period: number;
   readonly messages: number;
+  readonly onTries: ((tries: number) => void) | undefined;
 }
 
 /**
@@ -36,8 +37,17 @@ export class Stalls {
     this.open = sim.cores.map(() => undefined);
   }
 
-  /** Stalls the requester. Each try lasts until the last NACK is in, and then `retryDelay` more. */
-  refuse(request: Access, refusers: readonly Core[], retryDelay = RETRY_DELAY, messages?: number): void {
+  /**
+   * Stalls the requester. Each try lasts until the last NACK is in, and then `retryDelay` more. `onTries` is told
+   * of this try, and later of those that were only counted.
+   */
+  refuse(
+    request: Access,
+    refusers: readonly Core[],
+    retryDelay = RETRY_DELAY,
+    messages?: number,
+    onTries?: (tries: number) => void,
+  ): void {
     const { memory, clock, shortcuts } = this.sim;
     const { core, line } = request;
     let roundTrip = 0;
@@ -45,7 +55,7 @@ export class Stalls {
       roundTrip = Math.max(roundTrip, memory.roundTrip(core.id, line, refuser.id));
     const period = roundTrip + retryDelay;
     messages ??= 1 + (memory.isBus ? 1 : 2) * refusers.length;
-    const refusal = { core, line, refusers, triedAt: clock.now, period, messages };
+    const refusal = { core, line, refusers, triedAt: clock.now, period, messages, onTries };
     this.refusals.push(refusal);
     this.count(refusal, 1);
     clock.charge(core, Bucket.stall);
@@ -131,5 +141,6 @@ export class Stalls {
   private count(refusal: Refusal, tries: number): void {
     this.nacks += tries * refusal.refusers.length;
     this.sim.memory.network.messages += tries * refusal.messages;
+    refusal.onTries?.(tries);
   }
 }

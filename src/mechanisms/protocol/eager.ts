@@ -33,7 +33,7 @@ export class Eager implements Protocol {
     if (speculative && access.first && !write) access.exclusive ||= this.expectsWrite(access);
     sim.mechanisms.tracking.findConflicts(access, this.found);
     if (sim.mechanisms.guards.length > 0 && !access.exclusive) this.findGuards(access);
-    const extra = this.found.length > 0 ? this.resolve(access) : 0;
+    const extra = this.arbitrate(access, this.found);
     if (extra === NOT_YET) return NOT_YET;
 
     const { messages } = sim.memory.network;
@@ -62,6 +62,15 @@ export class Eager implements Protocol {
     return this.versioning.counters();
   }
 
+  /** Decides a request's fate, as `resolve` does. `found` is reused, and must be left empty. */
+  protected arbitrate(access: Access, found: Core[]): number {
+    return found.length > 0 ? this.resolve(access) : 0;
+  }
+
+  protected decide(conflict: Conflict): void {
+    this.sim.mechanisms.resolution.resolve(conflict);
+  }
+
   private expectsWrite(access: Access): boolean {
     const { predictions } = this.sim.mechanisms;
     for (let i = 0; i < predictions.length; i++) if (predictions[i].expectsWrite?.(access)) return true;
@@ -79,7 +88,7 @@ export class Eager implements Protocol {
     );
   }
 
-  private tellRequest(access: Access): void {
+  protected tellRequest(access: Access): void {
     if (!access.speculative || !access.exclusive) return;
     for (let i = 0; i < this.requestObservers.length; i++) this.requestObservers[i].onWriteRequest?.(access);
   }
@@ -91,7 +100,7 @@ export class Eager implements Protocol {
     this.found = [];
     const conflict = new Conflict(sim, access, found, RETRY_DELAY);
     this.tellRequest(access);
-    sim.mechanisms.resolution.resolve(conflict);
+    this.decide(conflict);
     for (const observer of this.conflictObservers) observer.onConflict?.(conflict);
     if (conflict.withdrawn) return NOT_YET;
     const refusers = conflict.refusers.filter((refuser) => refuser.active);
