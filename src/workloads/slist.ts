@@ -1,9 +1,10 @@
 // After the GEMS microbenchmark Slist. Horiba et al., "Fine-Grain Conflict Management for Hardware
 // Transactional Memory Systems Employing Eager Version Management", use it but give neither its code nor its
 // input, so the algorithm and every value are ours: threads count the occurrences of keys in a sorted, singly
-// linked list. The false sharing that they report between two of the original's variables is not built in.
+// linked list. They do describe a layout: one variable ends in the first half of a cache block, another starts in
+// the second, and accesses outside transactions stall on that block. Which variables those are is ours too.
 import assert from 'node:assert/strict';
-import { defineWorkload, i32, integer, pointer, struct } from 'htm-trace';
+import { defineWorkload, flag, i32, i64, integer, padded, pointer, struct } from 'htm-trace';
 import type { Thread, Type } from 'htm-trace';
 
 interface Node {
@@ -12,6 +13,9 @@ interface Node {
   next: Node | null;
 }
 const Node: Type<Node> = struct('node', { key: i32, count: i32, next: pointer(() => Node) });
+
+/** How many 8-byte counters fill a 64-byte block. */
+const PER_BLOCK = 8;
 
 /** Adds one to the key's count, and links in a node for a key that is new. */
 function tally(t: Thread, head: Node, key: number): void {
@@ -37,23 +41,31 @@ export default defineWorkload({
     operations: integer(4096, 'Keys to count, shared among the threads. The value is ours.'),
     keys: integer(64, 'Possible keys, and so the most nodes. The value is ours.', { min: 1, max: 1_000_000 }),
     think: integer(100, 'Mean instructions between two operations. The value is ours.'),
+    padded: flag(false, 'Give the head of the list a cache block of its own.'),
   },
 
-  setup: (heap) => heap.struct('head', Node),
+  setup(heap, options) {
+    // Each thread's count of finished operations. The array ends in the middle of a block, where the head starts.
+    const length = Math.ceil(heap.threads / PER_BLOCK - 0.5) * PER_BLOCK + PER_BLOCK / 2;
+    const done = heap.array('done', i64, length);
+    return { done, head: heap.struct('head', options.padded ? padded(Node) : Node) };
+  },
 
-  async thread(t, head, { operations, keys, think }) {
+  async thread(t, { done, head }, { operations, keys, think }) {
     const counted: number[] = [];
     const mine = t.share(operations).length;
     for (let i = 0; i < mine; i++) {
       const key = t.random(keys);
       await t.transaction('tally', () => tally(t, head, key));
+      done[done.length - 1 - t.id]++;
       counted.push(key);
       t.work(t.random(2 * think + 1));
     }
     return counted;
   },
 
-  verify(head, _options, counted) {
+  verify({ done, head }, _options, counted) {
+    counted.forEach((keys, id) => assert.equal(done[done.length - 1 - id], keys.length));
     const expected = new Map<number, number>();
     for (const key of counted.flat().sort((a, b) => a - b)) expected.set(key, (expected.get(key) ?? 0) + 1);
     const found = [];

@@ -5,6 +5,12 @@ import type { Simulation } from '../../engine/simulation.js';
 import type { Part, Tracking } from '../../engine/slots.js';
 import { type Granularity, shiftOf } from '../granularity.js';
 
+/** Tracking that may tell the parts of a line apart. */
+export interface PartialTracking extends Tracking {
+  /** Whether an attempt that has read the line has, as far as it can tell, read the part that is asked for. */
+  hasReadPart?(holder: Core, request: Access): boolean;
+}
+
 /** An R and a W bit for each line. */
 const lineBits: Part<Tracking> = ({ sets }) => ({
   findConflicts: ({ core, line, exclusive }, found) => sets.findConflicts(core, line, exclusive, found),
@@ -18,7 +24,7 @@ export function overlaps(sim: Simulation, request: Access, holder: Core, shift: 
 }
 
 /** An R and a W bit for each word. Owning a line no longer means that no one holds a part of it. */
-const wordBits: Part<Tracking> = (sim) => {
+const wordBits: Part<PartialTracking> = (sim) => {
   const shift = shiftOf(sim, 'word');
   return {
     watch: { speculative: SHARED_NEW_BYTES, plain: SHARED },
@@ -28,6 +34,8 @@ const wordBits: Part<Tracking> = (sim) => {
       sim.sets.findConflicts(request.core, request.line, request.write, holders);
       for (const holder of holders) if (overlaps(sim, request, holder, shift)) found.push(holder);
     },
+    hasReadPart: (holder, { line, offset, size }) =>
+      (sim.partyOf(holder, line).read(shift) & granulesOf(offset, size, shift)) !== 0,
   };
 };
 

@@ -1,14 +1,14 @@
 import type { Access, Core } from '../../engine/core.js';
 import type { Simulation } from '../../engine/simulation.js';
-import type { Counters, Part, Tracking, Watch } from '../../engine/slots.js';
+import type { Counters, Part, Tracking } from '../../engine/slots.js';
 import { NONE } from '../../machine/cache.js';
+import type { PartialTracking } from './exact.js';
 
 /**
  * Bits in the cache, and one overflow bit for what has left it. The directory goes on listing a core for an
  * evicted line, and a core whose overflow bit is set refuses every request for a line that it lacks.
  */
 class StickyOverflow implements Tracking {
-  readonly watch: Watch | undefined;
   private readonly overflowBits: Uint8Array;
   private overflowing = 0;
   private stickyLines = 0;
@@ -17,7 +17,6 @@ class StickyOverflow implements Tracking {
     private readonly sim: Simulation,
     private readonly inCache: Tracking,
   ) {
-    this.watch = inCache.watch;
     this.overflowBits = new Uint8Array(sim.cores.length);
     if (sim.memory.isBus) sim.notes.add('A bus has no sticky states, so evicted lines are tracked exactly.');
   }
@@ -38,6 +37,7 @@ class StickyOverflow implements Tracking {
 
   onEvict(core: Core, line: number, leftCore: boolean): void {
     const { memory, sets, stalls } = this.sim;
+    this.inCache.onEvict?.(core, line, leftCore);
     if (!leftCore || core.irrevocable || memory.isBus) return;
     this.stickyLines++;
     if (sets.hasWritten(core, line) && !memory.directory.listsOther(line, core.id)) {
@@ -50,16 +50,37 @@ class StickyOverflow implements Tracking {
   }
 
   onEnd(core: Core): void {
+    this.inCache.onEnd?.(core);
     this.overflowing -= this.overflowBits[core.id];
     this.overflowBits[core.id] = 0;
   }
 
   counters(): Counters {
-    return { stickyEvictions: this.stickyLines };
+    return { ...this.inCache.counters?.(), stickyEvictions: this.stickyLines };
   }
 }
 
-/** `inCache` must have no hooks of its own. */
-export function stickyOverflow(inCache: Part<Tracking>): Part<Tracking> {
-  return (sim) => new StickyOverflow(sim, inCache(sim));
+/** The hooks of `inCache` that the overflow bit has no use for. Only those that it has are called. */
+function otherHooksOf(inCache: PartialTracking): Partial<PartialTracking> {
+  return {
+    watch: inCache.watch,
+    hasReadPart: inCache.hasReadPart?.bind(inCache),
+    gate: inCache.gate?.bind(inCache),
+    onBegin: inCache.onBegin?.bind(inCache),
+    onAccess: inCache.onAccess?.bind(inCache),
+    onPhase: inCache.onPhase?.bind(inCache),
+    onReplace: inCache.onReplace?.bind(inCache),
+    onRelease: inCache.onRelease?.bind(inCache),
+    commitGate: inCache.commitGate?.bind(inCache),
+    onCommit: inCache.onCommit?.bind(inCache),
+    onAbort: inCache.onAbort?.bind(inCache),
+    beforeRollBack: inCache.beforeRollBack?.bind(inCache),
+  };
+}
+
+export function stickyOverflow(part: Part<Tracking>): Part<Tracking> {
+  return (sim) => {
+    const inCache = part(sim);
+    return Object.assign(new StickyOverflow(sim, inCache), otherHooksOf(inCache));
+  };
 }
