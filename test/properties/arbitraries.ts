@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import type { MachineConfig } from '../../src/machine/config.js';
+import { combine, slotsOf } from '../../src/policies/combine.js';
 import { openOptionsOf, type Policy } from '../../src/policies/define.js';
 import { configure } from '../../src/policies/resolve.js';
 import { UsageError } from '../../src/support/errors.js';
@@ -140,4 +141,27 @@ export function settingsOf(policy: Policy): fc.Arbitrary<Record<string, string>>
       throw error;
     }
   });
+}
+
+/** By name, every pair and triple that fits under its default options. */
+export function legalCombinations(policies: Policy[]): Map<string, Policy> {
+  const legal = new Map<string, Policy>();
+  function extend(members: Policy[], from: number) {
+    for (let i = from; i < policies.length; i++) {
+      const more = [...members, policies[i]];
+      // A foundation adds nothing to those that build on it, so it is tried in pairs alone.
+      if (more.length === 3 && more.some(({ parent }) => !parent?.parent)) continue;
+      try {
+        const policy = combine(more);
+        slotsOf(policy, {});
+        if (more.length > 1) legal.set(policy.name, policy);
+      } catch (error) {
+        if (error instanceof UsageError) continue;
+        throw error;
+      }
+      if (more.length < 3) extend(more, i + 1);
+    }
+  }
+  extend([], 0);
+  return legal;
 }

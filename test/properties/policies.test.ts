@@ -8,10 +8,10 @@ import { simulate } from '../../src/engine/simulate.js';
 import type { Simulation } from '../../src/engine/simulation.js';
 import { StuckError } from '../../src/engine/watchdog.js';
 import { loadPolicies } from '../../src/policies/catalog.js';
-import { lineageOf } from '../../src/policies/define.js';
-import { configure, type ResolvedPolicy } from '../../src/policies/resolve.js';
+import { lineageOf, type Policy } from '../../src/policies/define.js';
+import { configure, type ResolvedPolicy, resolvePolicy } from '../../src/policies/resolve.js';
 import { schedule } from '../helpers/schedule.js';
-import { machines, settingsOf, threadTexts } from './arbitraries.js';
+import { legalCombinations, machines, settingsOf, threadTexts } from './arbitraries.js';
 import { coherenceFault } from './coherence.js';
 
 const numRuns = Number(process.env.PROPERTY_RUNS ?? 40);
@@ -107,33 +107,57 @@ function expectSameEveryWay({ check: _check, ...run }: Run, experiment: Experime
   expect({ ...streamed, abortsByAddress: run.abortsByAddress }, 'streamed').toEqual(run);
 }
 
-describe('on random traces, machines and options', () => {
+/** Returns whether the replay ended. */
+function holds(definition: Policy, { threads, machine, settings, seed }) {
+  const policy = configure(definition, settings);
+  const experiment = { trace: schedule(...threads), policy, machine };
+  let run: Run;
+  try {
+    run = watched(experiment, seed);
+  } catch (error) {
+    if (error instanceof StuckError && error.kind === 'livelock' && mayLivelock(policy)) return false;
+    throw error;
+  }
+  const isSnapshot = lineageOf(definition).some(({ name }) => name === 'si-tm');
+  expectSums(run, threads, experiment);
+  expect(isSnapshot ? keepsSnapshots(run) : run.check.serializable, JSON.stringify(run.check)).toBe(true);
+  expectSameEveryWay(run, experiment, seed);
+  return true;
+}
+
+const casesOf = (definition: Policy) =>
+  fc.record({
+    threads: threadTexts,
+    machine: machines,
+    settings: settingsOf(definition),
+    seed: fc.integer({ min: 1, max: 9 }),
+  });
+
+describe('on random traces, machines and options', { timeout: 120_000 + 100 * numRuns }, () => {
   test.for(POLICIES.map((policy) => [policy.name, policy] as const))(
     '%s ends, adds up, stays coherent and isolated, and repeats itself',
-    { timeout: 120_000 + 100 * numRuns },
     ([, definition]) => {
-      const isSnapshot = lineageOf(definition).some(({ name }) => name === 'si-tm');
       let ended = 0;
-      const holds = (threads, machine, settings, seed) => {
-        const policy = configure(definition, settings);
-        const experiment = { trace: schedule(...threads), policy, machine };
-        let run: Run;
-        try {
-          run = watched(experiment, seed);
-        } catch (error) {
-          if (error instanceof StuckError && error.kind === 'livelock' && mayLivelock(policy)) return;
-          throw error;
-        }
-        ended++;
-        expectSums(run, threads, experiment);
-        expect(isSnapshot ? keepsSnapshots(run) : run.check.serializable, JSON.stringify(run.check)).toBe(
-          true,
-        );
-        expectSameEveryWay(run, experiment, seed);
-      };
-      const seeds = fc.integer({ min: 1, max: 9 });
-      fc.assert(fc.property(threadTexts, machines, settingsOf(definition), seeds, holds), { numRuns, seed });
+      const property = fc.property(casesOf(definition), (example) => {
+        if (holds(definition, example)) ended++;
+      });
+      fc.assert(property, { numRuns, seed });
       expect(ended).toBeGreaterThan(numRuns / 2);
     },
   );
+
+  test('legal combinations do too, and their specs resolve to the same again', async () => {
+    const legal = legalCombinations(POLICIES);
+    const cases = fc
+      .constantFrom(...legal.keys())
+      .chain((name) => fc.tuple(fc.constant(name), casesOf(legal.get(name)!)));
+    let ended = 0;
+    const property = fc.asyncProperty(cases, async ([name, example]) => {
+      if (holds(legal.get(name)!, example)) ended++;
+      const { spec, options } = configure(legal.get(name)!, example.settings);
+      expect(await resolvePolicy(spec)).toMatchObject({ spec, options });
+    });
+    await fc.assert(property, { numRuns: 3 * numRuns, seed });
+    expect(ended).toBeGreaterThan(numRuns);
+  });
 });
