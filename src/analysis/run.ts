@@ -30,7 +30,7 @@ export interface Run extends Totals {
 }
 
 export function programFor({ trace, machine }: Experiment, progress?: Progress): Program {
-  return programOf(trace, machine.lineSize, progress);
+  return programOf(trace, machine, progress);
 }
 
 /** One replay with one seed, with every abort attributed. */

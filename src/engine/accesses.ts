@@ -2,7 +2,7 @@ import { NONE, WRITABLE } from '../machine/cache.js';
 import { Bucket } from './buckets.js';
 import type { Access, Core } from './core.js';
 import { NEWEST } from './history.js';
-import { FIRST_READ, FIRST_TOUCH, FIRST_WRITE, HOT, LAST_RELEASE, SHARED } from './program/segment.js';
+import { FIRST_READ, FIRST_TOUCH, FIRST_WRITE, LAST_RELEASE, SHARED } from './program/segment.js';
 import type { Simulation } from './simulation.js';
 import { NOT_YET } from './slots.js';
 
@@ -10,7 +10,7 @@ import { NOT_YET } from './slots.js';
 export class Accesses {
   constructor(private readonly sim: Simulation) {}
 
-  execute(core: Core, key: number, marks: number): void {
+  execute(core: Core, key: number, marks: number, nextGap: number): void {
     const { sim } = this;
     const { access } = core;
     const line = key >> 1;
@@ -27,7 +27,7 @@ export class Accesses {
       core.bucket !== Bucket.stall &&
       this.hitsSilently(core, key, marks)
     ) {
-      return this.finish(access, sim.memory.hitLatency);
+      return this.finish(access, sim.memory.hitLatency + nextGap);
     }
 
     if (inAttempt && (marks & (FIRST_READ | FIRST_WRITE)) !== 0) {
@@ -41,7 +41,7 @@ export class Accesses {
     }
     if ((marks & FIRST_TOUCH) !== 0) core.noteTouch(line, core.pc);
     if (access.first) sim.sets.add(core, line, write);
-    this.finish(access, cycles);
+    this.finish(access, cycles + nextGap);
     this.tell(access);
   }
 
@@ -88,7 +88,8 @@ export class Accesses {
     const { core } = access;
     if (this.sim.history !== undefined && (access.marks & SHARED) !== 0) this.record(access);
     core.accesses++;
-    core.time += cycles + core.segment.hot[++core.pc * HOT + 2];
+    core.pc++;
+    core.time += cycles;
   }
 
   /** Tells the stalled cores and the mechanisms of an access, and of the lines that it evicted. */

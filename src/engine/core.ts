@@ -3,7 +3,7 @@ import type { Abort } from './abort.js';
 import { Bucket } from './buckets.js';
 import { type Actor, Party } from './party.js';
 import { doubled } from './program/footprint-marker.js';
-import { type Segment } from './program/segment.js';
+import { LEAD, type Segment } from './program/segment.js';
 
 /** Something that takes time. It yields what `spend` or `until` return. An abort drops it where it stands. */
 export type Task = Generator<number, void, void>;
@@ -49,7 +49,7 @@ export class Core {
   readonly access = new Access(this);
 
   segment: Segment;
-  /** The next event. Call `sim.settle(core)` before reading another core's, or its `accesses`. */
+  /** The next event. Call `sim.settle(core)` before reading another core's, its `accesses` or its read set. */
   pc = 0;
   /** When it next acts: at which the next event issues, or its task goes on. */
   time = 0;
@@ -104,8 +104,9 @@ export class Core {
   stalled = false;
   hookMarks = 0;
   permissionMask = -1;
-  aheadFrom = 0;
-  undos = 0;
+  lead = 0;
+  /** Nothing but its own events has changed its L1 since its window began. */
+  undisturbed = false;
 
   constructor(
     readonly id: number,
@@ -134,6 +135,15 @@ export class Core {
   actor(): Actor {
     const { id, transaction, attempt, segment, pc, ignored } = this;
     return { thread: id, transaction, attempt, segment, end: pc, ignored };
+  }
+
+  /** The place in `segment.leads` of the first lead from `pc` on. */
+  seekLead(): number {
+    const { leads } = this.segment;
+    let { lead } = this;
+    while (leads[lead + 3] < this.pc) lead += LEAD;
+    while (lead > 0 && leads[lead - LEAD + 3] >= this.pc) lead -= LEAD;
+    return (this.lead = lead);
   }
 
   /** The attempt's first event on a line, or NONE. */

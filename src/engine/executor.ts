@@ -6,7 +6,15 @@ import { Accesses } from './accesses.js';
 import { Bucket } from './buckets.js';
 import type { Core, Task } from './core.js';
 import { Party } from './party.js';
-import { CONTROL, EARLY_RELEASE, HOT, PHASE_BEGIN, PHASE_END, SEGMENT_END } from './program/segment.js';
+import {
+  CONTROL,
+  EARLY_RELEASE,
+  HOT,
+  PHASE_BEGIN,
+  PHASE_END,
+  SEGMENT_END,
+  WINDOW_START,
+} from './program/segment.js';
 import type { Simulation } from './simulation.js';
 
 const TURNS_PER_REPORT = 0x3fff;
@@ -38,7 +46,7 @@ export class Executor {
   /** A core does all that falls in this cycle. */
   private takeTurn(core: Core): void {
     const { clock, runAhead, stalls, shortcuts } = this.sim;
-    runAhead.forget(core);
+    runAhead.catchUp(core);
     if (core.stalled) stalls.lift(core);
     do {
       if (core.task !== undefined) clock.drive(core, core.task);
@@ -49,12 +57,25 @@ export class Executor {
   }
 
   private step(core: Core): void {
-    const { hot } = core.segment;
-    const key = hot[core.pc * HOT];
-    const marks = hot[core.pc * HOT + 1];
-    if ((marks & (CONTROL | EARLY_RELEASE)) === 0) this.accesses.execute(core, key, marks);
+    const { segment, pc } = core;
+    const { leads, hot } = segment;
+    // The leads have all that is needed, and unlike `hot` they are in the host's cache.
+    const lead = core.seekLead();
+    const isLead = leads[lead + 3] === pc;
+    const key = isLead ? leads[lead] : hot[pc * HOT];
+    const marks = isLead ? leads[lead + 1] : hot[pc * HOT + 1];
+    if ((marks & WINDOW_START) !== 0) core.undisturbed = true;
+    if ((marks & (CONTROL | EARLY_RELEASE)) === 0)
+      this.access(core, key, marks, isLead ? leads[lead + 4] : segment.gapOf(pc + 1));
     else if ((marks & CONTROL) !== 0) this.control(core, key);
     else this.accesses.release(core, key >> 1, marks);
+  }
+
+  private access(core: Core, key: number, marks: number, nextGap: number): void {
+    const { l1 } = this.sim.memory.counts;
+    const before = l1.accesses;
+    this.accesses.execute(core, key, marks, nextGap);
+    this.sim.runAhead.checkAccess(core, key, marks, l1.accesses - before);
   }
 
   private control(core: Core, code: number): void {
@@ -102,7 +123,7 @@ export class Executor {
     }
     core.eventsBehind += core.pc + 1;
     core.segment = next.value;
-    core.pc = 0;
+    core.pc = core.lead = 0;
     core.time += core.segment.gapOf(0);
   }
 }

@@ -1,47 +1,76 @@
+import { NONE } from '../machine/cache.js';
 import type { Memory } from '../machine/memory.js';
 import type { Clock } from './clock.js';
 import type { Core } from './core.js';
-import { HOT } from './program/segment.js';
+import type { LineSets } from './line-sets.js';
+import { PLAIN_REPEAT_MARKS, REPEAT_MARKS, WINDOW_EVENTS } from './program/leads.js';
+import { FIRST_READ, FIRST_TOUCH, HOT, LEAD, OBSERVABLE_READ, WINDOW_START } from './program/segment.js';
 
-/** Bounds the work that one interruption can waste. */
-const MAX_HITS = 128;
+/** One core's latest run, as far as taking it back needs. Places are indexes into `hot` or `leads`. */
+class Run {
+  /** Its first event, and whether any is still in the future. */
+  from = 0;
+  open = false;
+  /** It went from lead to lead, not from event to event. */
+  skipping = false;
+  /** The place and the slot of each hit that changed the LRU order. */
+  readonly moves = new Int32Array(2 * WINDOW_EVENTS);
+  moved = 0;
+  /** The places of the first reads that it passed, which are not yet in the read set. */
+  readonly reads = new Int32Array(WINDOW_EVENTS + 1);
+  unnoted = 0;
+}
 
 /**
  * Lets a core execute L1 hits that no mechanism watches without waiting for its turn. If another core then
  * disturbs it, the hits that lay in the future are taken back, so the result is the same as without.
  */
 export class RunAhead {
-  /** For each core, the event and the slot of each hit that changed the LRU order. */
-  private readonly logs: Int32Array[];
+  private readonly runs: Run[];
+  private passedMarks = 0;
 
   /** @param stopMarks Marks of events that must wait for their turn, whatever the policy. */
   constructor(
     private readonly memory: Memory,
     private readonly clock: Clock,
+    private readonly sets: LineSets,
     private readonly stopMarks: number,
   ) {
-    this.logs = memory.caches.map(() => new Int32Array(2 * MAX_HITS));
+    this.runs = memory.caches.map(() => new Run());
+  }
+
+  /** Lets cores run through first reads of unshared lines too, for a policy to which they mean nothing. */
+  passUnsharedReads(): void {
+    this.passedMarks = FIRST_READ | FIRST_TOUCH;
   }
 
   run(core: Core): void {
-    const { hot } = core.segment;
-    const stop = core.hookMarks | this.stopMarks;
-    const start = core.pc * HOT;
-    core.aheadFrom = core.pc;
-    core.undos = 0;
-    if ((hot[start + 1] & stop) !== 0) return;
+    const { segment, pc } = core;
+    const { leads } = segment;
+    const stop = (core.hookMarks & ~this.passedMarks) | this.stopMarks | OBSERVABLE_READ;
+    const lead = core.seekLead();
+    const atLead = leads[lead + 3] === pc;
+    if (atLead && (leads[lead + 1] & stop) !== 0) return;
+    if (atLead && (leads[lead + 1] & WINDOW_START) !== 0) core.undisturbed = true;
+    const skipping =
+      core.undisturbed &&
+      (stop & (core.active ? REPEAT_MARKS : PLAIN_REPEAT_MARKS)) === 0 &&
+      (atLead || leads[lead - LEAD + 3] === pc - 1);
 
+    const run = this.runs[core.id];
+    const { moves, reads } = run;
     const { tags, ways, setMask } = this.memory.caches[core.id].l1;
-    const log = this.logs[core.id];
+    const records = skipping ? leads : segment.hot;
+    const stride = skipping ? LEAD : HOT;
     const permission = core.permissionMask;
-    const end = start + MAX_HITS * HOT;
-    let gaps = 0;
-    let hits = 0;
-    let undos = 0;
-    for (let at = start; at < end; at = (at + HOT) | 0) {
-      const marks = hot[at + 1];
-      if ((marks & stop) !== 0) break;
-      const key = hot[at];
+    let at = skipping ? lead : pc * HOT;
+    let gaps = skipping && !atLead ? leads[lead + 2] - leads[lead - LEAD + 4] : 0;
+    let moved = 0;
+    let unnoted = 0;
+    for (let halt = atLead ? stop : stop | WINDOW_START; ; halt = stop | WINDOW_START) {
+      const marks = records[at + 1];
+      if ((marks & halt) !== 0) break;
+      const key = records[at];
       // A read ignores the tag's WRITABLE bit, and a write needs it.
       const compared = (key | ~1) & permission;
       const first = Math.imul((marks >>> 16) & setMask, ways);
@@ -50,49 +79,105 @@ export class RunAhead {
         let slot = (first + 1) | 0;
         while (slot < last && ((tags[slot] ^ key) & compared) !== 0) slot++;
         if (slot === last) break;
-        log[undos++] = hits;
-        log[undos++] = slot;
+        moves[moved++] = at;
+        moves[moved++] = slot;
         const tag = tags[slot];
         for (; slot > first; slot--) tags[slot] = tags[slot - 1];
         tags[first] = tag;
       }
-      gaps += hot[at + HOT + 2];
-      hits++;
+      reads[unnoted] = at;
+      unnoted += marks & FIRST_READ;
+      at = (at + stride) | 0;
+      gaps += records[at + 2];
     }
+    if (skipping) core.lead = at;
+    const hits = (skipping ? leads[at + 3] : (at / HOT) | 0) - pc;
     core.pc += hits;
     core.accesses += hits;
     core.time += gaps + hits * this.memory.hitLatency;
-    core.undos = undos;
     this.memory.counts.l1.accesses += hits;
+    run.from = pc;
+    run.open = true;
+    run.skipping = skipping;
+    run.moved = moved;
+    run.unnoted = unnoted;
+  }
+
+  /** An access has been executed in its turn. Its repeats can be skipped only if it left L1 as a hit would. */
+  checkAccess(core: Core, key: number, marks: number, lookups: number): void {
+    const { l1, forcedOutOfL1 } = this.memory.caches[core.id];
+    const tag = l1.tags[((marks >>> 16) & l1.setMask) * l1.ways];
+    if (((tag ^ key) & (key | ~1) & core.permissionMask) !== 0 || lookups !== 1 || forcedOutOfL1 !== NONE) {
+      core.undisturbed = false;
+    }
+  }
+
+  /** A line of the core's L1 is about to change. That matters only if its window has used the line's set. */
+  disturb(core: Core, line: number): void {
+    const { leads } = core.segment;
+    const sameSet = this.memory.caches[core.id].l1.setMask << 16;
+    const number = this.memory.numbers[line] << 16;
+    for (let lead = core.seekLead() - LEAD; lead >= 0; lead -= LEAD) {
+      if (((leads[lead + 1] ^ number) & sameSet) === 0) return this.settle(core);
+      if ((leads[lead + 1] & WINDOW_START) !== 0) return;
+    }
+  }
+
+  /** Whether an event that the core has executed may still be taken back. */
+  mayLieAhead(core: Core, event: number): boolean {
+    const run = this.runs[core.id];
+    return run.open && event >= run.from;
   }
 
   /** Takes back the core's hits that global time has not reached. */
   settle(core: Core): void {
-    const { segment, aheadFrom } = core;
-    if (core.pc <= aheadFrom) return;
-    const { l1 } = this.memory.caches[core.id];
-    const log = this.logs[core.id];
-    let { pc, time, undos } = core;
-    while (pc > aheadFrom) {
-      const issued = time - segment.gapOf(pc) - this.memory.hitLatency;
-      if (this.clock.hasPassed(issued, core)) break;
+    const run = this.runs[core.id];
+    core.undisturbed = false;
+    if (!run.open) return;
+    const { clock, memory } = this;
+    const { segment } = core;
+    const { leads } = segment;
+    let { pc, time } = core;
+    // First a lead and its repeats at a time, then event by event.
+    for (let lead = core.lead; run.skipping && lead > 0 && leads[lead - LEAD + 3] >= run.from; lead -= LEAD) {
+      const earlier = leads[lead - LEAD + 3];
+      const issued = time - leads[lead + 2] - (pc - earlier) * memory.hitLatency;
+      if (clock.hasPassed(issued, core)) break;
       time = issued;
-      pc--;
-      if (undos > 0 && log[undos - 2] === pc - aheadFrom) {
-        l1.untouch(log[undos - 1]);
-        undos -= 2;
-      }
+      pc = earlier;
+    }
+    for (; pc > run.from; pc--) {
+      const issued = time - segment.gapOf(pc) - memory.hitLatency;
+      if (clock.hasPassed(issued, core)) break;
+      time = issued;
+    }
+    for (let move = run.moved - 2; move >= 0 && this.eventAt(core, run, run.moves[move]) >= pc; move -= 2) {
+      memory.caches[core.id].l1.untouch(run.moves[move + 1]);
     }
     core.accesses -= core.pc - pc;
-    this.memory.counts.l1.accesses -= core.pc - pc;
+    memory.counts.l1.accesses -= core.pc - pc;
     core.pc = pc;
     core.time = time;
-    this.forget(core);
-    this.clock.schedule(core);
+    this.catchUp(core);
+    clock.schedule(core);
   }
 
-  /** Time has caught up with the core. */
-  forget(core: Core): void {
-    core.aheadFrom = 2 ** 30 - 1;
+  /** Time has caught up with the core: what it has executed is final. */
+  catchUp(core: Core): void {
+    const run = this.runs[core.id];
+    if (!run.open) return;
+    run.open = false;
+    const records = run.skipping ? core.segment.leads : core.segment.hot;
+    for (let i = 0; i < run.unnoted; i++) {
+      const at = run.reads[i];
+      const event = this.eventAt(core, run, at);
+      if (event >= core.pc) break;
+      if ((records[at + 1] & FIRST_TOUCH) !== 0) core.noteTouch(records[at] >> 1, event);
+      this.sets.add(core, records[at] >> 1, false);
+    }
+  }
+
+  private eventAt(core: Core, run: Run, at: number): number {
+    return run.skipping ? core.segment.leads[at + 3] : (at / HOT) | 0;
   }
 }

@@ -61,14 +61,17 @@ export class Simulation {
     this.shortcuts = shortcuts;
     this.cores = Array.from({ length: cores }, (_, id) => new Core(id, program.segments(id), ignored));
     this.clock = new Clock(this.cores, observers);
-    const disturb = (core: number): void => this.settle(this.cores[core]);
+    const disturb = (core: number, line: number): void => this.runAhead.disturb(this.cores[core], line);
     this.memory = new Memory({ config: machine, cores, numbers, seed, shortcuts, disturb });
-    this.runAhead = new RunAhead(this.memory, this.clock, history ? SHARED : 0);
     this.sets = new LineSets(numbers.length, this.cores);
+    this.runAhead = new RunAhead(this.memory, this.clock, this.sets, history ? SHARED : 0);
     this.stalls = new Stalls(this, observers);
     this.random = new Random(seed, POLICY_STREAM);
     this.attempts = new Attempts(this, observers);
     this.mechanisms = new Mechanisms(this, slots);
+    const { protocol, onAccess, predictions } = this.mechanisms;
+    if (protocol.ignoresUnsharedReads && onAccess.length + predictions.length === 0)
+      this.runAhead.passUnsharedReads();
     for (const core of this.cores) this.attempts.setMode(core);
     for (const observer of observers) observer.onStart?.(this);
   }

@@ -18,8 +18,8 @@ export interface MemorySetup {
   readonly numbers: Int32Array;
   readonly seed: number;
   readonly shortcuts: boolean;
-  /** Called before a core's L1 is changed from outside. */
-  readonly disturb: (core: number) => void;
+  /** Called before a line of a core's L1 is changed from outside. */
+  readonly disturb: (core: number, line: number) => void;
 }
 
 /** The coherent memory system. A request is atomic: it takes effect when issued, and returns its cycles. */
@@ -42,7 +42,7 @@ export class Memory {
   readonly snoopLatency: number;
   readonly directoryLatency: number;
   readonly isBus: boolean;
-  private readonly disturb: (core: number) => void;
+  private readonly disturb: (core: number, line: number) => void;
 
   constructor({ config, cores, numbers, seed, shortcuts, disturb }: MemorySetup) {
     this.config = config;
@@ -115,7 +115,7 @@ export class Memory {
     if (this.directory.ownerOf(line) === core) this.writeBack(line);
     this.directory.unlist(line, core);
     if (!this.holds(core, line)) return;
-    this.disturb(core);
+    this.disturb(core, line);
     this.caches[core].remove(line);
   }
 
@@ -123,7 +123,7 @@ export class Memory {
   discard(core: number, line: number): void {
     const caches = this.caches[core];
     if (caches.last === caches.l1) return this.evict(core, line);
-    this.disturb(core);
+    this.disturb(core, line);
     caches.l1.remove(line, this.numbers[line]);
   }
 
@@ -165,14 +165,14 @@ export class Memory {
   /** Makes the next store to a copy ask first. */
   protect(core: number, line: number): void {
     if (!this.caches[core].isWritable(line)) return;
-    this.disturb(core);
+    this.disturb(core, line);
     this.caches[core].protect(line);
   }
 
   private invalidate(core: number, line: number): void {
     this.directory.unlist(line, core);
     if (!this.holds(core, line)) return;
-    this.disturb(core);
+    this.disturb(core, line);
     this.caches[core].remove(line);
   }
 

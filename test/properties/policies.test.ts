@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { type Experiment, type Run, runOnce, type RunOptions } from '../../src/analysis/run.js';
 import type { Observer } from '../../src/engine/observer.js';
-import { Program } from '../../src/engine/program/program.js';
+import { Program, shapeOf } from '../../src/engine/program/program.js';
 import { simulate } from '../../src/engine/simulate.js';
 import type { Simulation } from '../../src/engine/simulation.js';
 import { StuckError } from '../../src/engine/watchdog.js';
@@ -102,7 +102,7 @@ function expectSameEveryWay({ check: _check, ...run }: Run, experiment: Experime
   expect(JSON.stringify(plain.run), 'the same seed').toBe(JSON.stringify(run));
   expect(withCaches(experiment, seed, false), 'without shortcuts').toEqual(plain);
   const { trace, machine, policy } = experiment;
-  const program = new Program(trace, machine.lineSize, undefined, { keptEvents: 0, segmentEvents: 3 });
+  const program = new Program(trace, shapeOf(machine), undefined, { keptEvents: 0, segmentEvents: 3 });
   const streamed = simulate({ program, machine, slots: policy.slots, seed });
   expect({ ...streamed, abortsByAddress: run.abortsByAddress }, 'streamed').toEqual(run);
 }

@@ -76,8 +76,7 @@ export class FalseStalls implements Observer {
     let hasWritten = false;
     let hasReadThem = false;
     for (let event = head; event > 0 && event < holder.pc; event = segment.nextOnLine(event)) {
-      // The holder may have run ahead to here.
-      if (event >= holder.aheadFrom) sim.settle(holder);
+      if (sim.runAhead.mayLieAhead(holder, event)) sim.settle(holder);
       if (event >= holder.pc) break;
       if ((segment.marksOf(event) & holder.ignored) !== 0) continue;
       const from = segment.offsetOf(event);

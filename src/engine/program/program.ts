@@ -1,9 +1,15 @@
+import { setsOf } from '../../machine/cache.js';
+import type { MachineConfig } from '../../machine/config.js';
 import type { Progress } from '../../support/progress.js';
 import type { Trace } from '../../trace/events.js';
 import { Compiler } from './compiler.js';
 import { LineTable } from './line-table.js';
+import { LeadFinder } from './leads.js';
 import {
   ANY_ACCESS,
+  FIRST_READ,
+  OBSERVABLE_READ,
+  SUSPENDED,
   HOT,
   NEW_BYTES,
   type Segment,
@@ -20,22 +26,29 @@ export interface ProgramLimits {
 
 const DEFAULT_LIMITS: ProgramLimits = { keptEvents: 6_000_000, segmentEvents: 16_384 };
 
-/** A trace compiled for one line size. Any number of replays can share it. */
+export interface L1Shape {
+  readonly lineSize: number;
+  readonly sets: number;
+}
+
+/** A trace compiled for one shape of L1. Any number of replays can share it. */
 export class Program {
   readonly lines: LineTable;
   readonly numbers: Int32Array;
   /** Compiled events, of all threads. */
   readonly length: number;
   private readonly kept: Segment[][] | undefined;
+  private readonly leadFinder: LeadFinder;
   private readonly places = { table: new Int32Array(1024) };
 
   constructor(
     readonly trace: Trace,
-    lineSize: number,
+    readonly shape: L1Shape,
     progress?: Progress,
     private readonly limits = DEFAULT_LIMITS,
   ) {
-    this.lines = new LineTable(lineSize, trace.name);
+    this.lines = new LineTable(shape.lineSize, trace.name);
+    this.leadFinder = new LeadFinder(shape.sets);
     let kept: Segment[][] | undefined = trace.counts.events <= limits.keptEvents ? [] : undefined;
     let length = 0;
     for (let thread = 0; thread < trace.counts.threads; thread++) {
@@ -48,7 +61,7 @@ export class Program {
         progress?.(Math.min(length / trace.counts.events, 1));
       }
     }
-    for (const segment of kept?.flat() ?? []) this.markSharing(segment);
+    for (const segment of kept?.flat() ?? []) this.annotate(segment);
     this.kept = kept;
     this.length = length;
     this.numbers = this.lines.numbers();
@@ -56,7 +69,7 @@ export class Program {
 
   *segments(thread: number): Generator<Segment, void, void> {
     if (this.kept) return yield* this.kept[thread];
-    for (const segment of this.compile(thread)) yield this.markSharing(segment);
+    for (const segment of this.compile(thread)) yield this.annotate(segment);
   }
 
   private compile(thread: number): Iterable<Segment> {
@@ -65,23 +78,34 @@ export class Program {
   }
 
   /** Sharing is known only once every thread has been read. */
-  private markSharing(segment: Segment): Segment {
+  private annotate(segment: Segment): Segment {
     const { hot } = segment;
     for (let at = 0; at < hot.length; at += HOT) {
       const marks = hot[at + 1];
-      if ((marks & ANY_ACCESS) === 0 || !this.lines.isShared(hot[at] >> 1)) continue;
-      hot[at + 1] |= (hot[at] & 1 ? SHARED_WRITE : SHARED_READ) | (marks & NEW_BYTES ? SHARED_NEW_BYTES : 0);
+      if ((marks & ANY_ACCESS) === 0) continue;
+      const shared = this.lines.isShared(hot[at] >> 1);
+      if (shared)
+        hot[at + 1] |=
+          (hot[at] & 1 ? SHARED_WRITE : SHARED_READ) | (marks & NEW_BYTES ? SHARED_NEW_BYTES : 0);
+      if (marks & FIRST_READ && (shared || marks & SUSPENDED)) hot[at + 1] |= OBSERVABLE_READ;
     }
+    segment.leads = this.leadFinder.leadsOf(hot);
     return segment;
   }
 }
 
 const programs = new WeakMap<Trace, Program>();
 
-/** The trace's program, compiled once for as long as the line size stays the same. */
-export function programOf(trace: Trace, lineSize: number, progress?: Progress): Program {
+export function shapeOf({ l1, lineSize }: MachineConfig): L1Shape {
+  return { lineSize, sets: setsOf(l1, lineSize) };
+}
+
+/** The trace's program, compiled once for as long as the shape of L1 stays the same. */
+export function programOf(trace: Trace, machine: MachineConfig, progress?: Progress): Program {
+  const shape = shapeOf(machine);
   let program = programs.get(trace);
-  if (program?.lines.lineSize !== lineSize)
-    programs.set(trace, (program = new Program(trace, lineSize, progress)));
+  if (program?.shape.lineSize !== shape.lineSize || program.shape.sets !== shape.sets) {
+    programs.set(trace, (program = new Program(trace, shape, progress)));
+  }
   return program;
 }

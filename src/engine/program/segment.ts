@@ -23,6 +23,10 @@ export const EARLY_RELEASE = 1024;
 export const LAST_RELEASE = 2048;
 /** Neither an access nor a release. Its key is one of the codes below, or an op. */
 export const CONTROL = 4096;
+/** A first read that may concern another core: of a shared line, or while suspended. */
+export const OBSERVABLE_READ = 16_384;
+/** See `leads.ts`. */
+export const WINDOW_START = 8192;
 
 export const PHASE_BEGIN = 16;
 export const PHASE_END = 17;
@@ -30,6 +34,8 @@ export const SEGMENT_END = 18;
 
 /** Words an event in `hot`: `line << 1 | write`; its marks, under the low 16 bits of the line's number; its gap. */
 export const HOT = 3;
+/** Words an event in `leads`: its key and marks; the gaps since the lead before; its index; the next event's gap. */
+export const LEAD = 5;
 /** Words an event in `cold`: `size << 8 | offset`; the next event on the line; its site; its symbol. */
 export const COLD = 4;
 
@@ -38,6 +44,9 @@ export const COLD = 4;
  * within one segment. The last event is SEGMENT_END.
  */
 export class Segment {
+  /** The events that are no repeats. The program fills them in once it knows which lines are shared. */
+  leads: Int32Array = new Int32Array(0);
+
   constructor(
     readonly hot: Int32Array,
     readonly cold: Int32Array,

@@ -38,6 +38,7 @@ class Multiversion implements Protocol {
   readonly writesInPlace = false;
   readonly writesToCopies = true;
   readonly detectsEagerly = false;
+  readonly ignoresUnsharedReads: boolean;
   readonly watch: Watch = { plain: SHARED_WRITE };
   private readonly versions: Versions;
   private readonly directory: VersionDirectory;
@@ -58,6 +59,7 @@ class Multiversion implements Protocol {
     private readonly options: MultiversionOptions,
   ) {
     const { nodes, validators, commitCycles } = options;
+    this.ignoresUnsharedReads = options.reusesCopies;
     this.versions = new Versions(sim.memory.numbers.length);
     this.directory = new VersionDirectory(sim, options.omtEntries, !options.flushes);
     this.validation = new Validation(sim, this.versions, shiftOf(sim, options.granularity), options);
