@@ -39,6 +39,8 @@ class LastTouch extends Permitter {
   private readonly saturated: number;
   /** For each core: a refused requester waits for it to leave its stall. */
   private readonly awaited: Uint8Array;
+  /** When each core is next woken for a holder's progress. */
+  private readonly alarms: Float64Array;
   private readonly scorecard: Scorecard | undefined;
   /** Each holder's unscored guesses, by request and answer, so that repeated tries add none. */
   private readonly guesses: readonly Map<string, Guess>[];
@@ -55,6 +57,7 @@ class LastTouch extends Permitter {
     this.guesses = cores.map(() => new Map());
     this.used = new Int32Array(cores.length);
     this.awaited = new Uint8Array(cores.length);
+    this.alarms = new Float64Array(cores.length).fill(Infinity);
     this.latest = new Int32Array(sim.program.numbers.length);
     this.saturated = 2 ** options.counterBits - 1;
     this.scorecard = sim.scorecardFor({
@@ -119,7 +122,20 @@ class LastTouch extends Permitter {
     // A timer follows the turns of its cycle, so it is set one early.
     const cycles = holder.time + (accesses - 1) * sim.memory.hitLatency - 1 - sim.now;
     if (cycles <= 0) conflict.polls = true;
-    else sim.clock.after(cycles, () => sim.stalls.wake(requester));
+    else this.setAlarm(requester, cycles);
+  }
+
+  /** Only the earliest counts, since the try that it causes sets the next. */
+  private setAlarm(core: Core, cycles: number): void {
+    const { sim, alarms } = this;
+    const time = sim.now + cycles;
+    if (alarms[core.id] <= time) return;
+    alarms[core.id] = time;
+    sim.clock.after(cycles, () => {
+      if (alarms[core.id] !== time) return;
+      alarms[core.id] = Infinity;
+      sim.stalls.wake(core);
+    });
   }
 
   /** Notes in `latest` the number, from 1, of the attempt's last access so far to each of its lines. */
