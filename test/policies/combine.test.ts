@@ -66,6 +66,7 @@ test('an exclusion holds in both orders, and for policies that extend either sid
 test.for([
   ['logtm-se+tcc', 'different foundations, logtm and tcc'],
   ['logtm-se+logtm-bcast', 'both fill the tracking slot'],
+  ['puno+logtm-bcast', 'every request is broadcast'],
   ['logtm+logtm', 'logtm twice'],
   ['logtm+', 'a policy on each side'],
   ['logtm:retries=1+logtm-se', 'options go after the last policy'],

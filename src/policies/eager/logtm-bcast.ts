@@ -12,6 +12,9 @@ export const logtmBcast = definePolicy({
     'those that a transaction evicts go into a Bloom filter, which is cleared when it ends.',
   paper: 'The dissertation chapter "Implementing LogTM", section 4.2.2',
   extends: logtm,
+  excludes: {
+    puno: 'a unicast needs a directory that chooses whom to ask, and here every request is broadcast',
+  },
   options: signatureOptions,
   slots: (values) => ({ tracking: broadcastOverflow(exactSets(values.granularity), signaturesOf(values)) }),
 });
