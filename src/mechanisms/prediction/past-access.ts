@@ -9,6 +9,11 @@ export interface Weights {
   readonly gamma: number;
 }
 
+/** Rounded toward the new count, or a steady one would be missed by 1 for ever. */
+function average(old: number, count: number): number {
+  return (old + count + Number(count > old)) >> 1;
+}
+
 /** One core's load and store counters, and its Past-Access table of their averages at commit. */
 export class PastAccess {
   readonly table: RecentTable<{ loads: number; stores: number }>;
@@ -45,7 +50,7 @@ export class PastAccess {
     const past = this.table.get(transaction);
     if (past === undefined) return this.table.set(transaction, { loads, stores });
     scorecard?.estimate?.(transaction, past.loads + past.stores, progress);
-    this.table.set(transaction, { loads: (past.loads + loads) >> 1, stores: (past.stores + stores) >> 1 });
+    this.table.set(transaction, { loads: average(past.loads, loads), stores: average(past.stores, stores) });
   }
 
   private countStores(): number {

@@ -171,7 +171,7 @@ class Priority implements Resolution, Prediction, Backoff {
       mostConflictAddresses: Math.max(...states.map(({ conflicts }) => conflicts.size)),
       conflictAddressReplacements: replacementsIn(states.map(({ conflicts }) => conflicts)),
       pastAccessReplacements: replacementsIn(states.map(({ past }) => past.table)),
-      hardwareBits: BITS.counters + coreIds + tables,
+      hardwareBits: states.length * (BITS.counters + coreIds + tables),
     };
   }
 

@@ -92,6 +92,11 @@ test('Past-Access averages the old value and the new', () => {
   ]);
 });
 
+test('the average reaches a steady count', () => {
+  const thread = [5, 6, 6].map((length) => `[x ${'r(p) '.repeat(length)} ]`).join(' ');
+  expect(scored('priority', [thread]).estimates.at(-1)).toEqual([6, 6]);
+});
+
 test('section V-D: 16 cores take 3.7 KB', () => {
-  expect((play('priority', Array(16).fill('[ r(a) ]')).counters.hardwareBits * 16) / 8).toBe(3694);
+  expect(play('priority', Array(16).fill('[ r(a) ]')).counters.hardwareBits / 8).toBe(3694);
 });
