@@ -32,3 +32,6 @@ export type { DiffResult } from './analysis/diff.js';
 export { advise } from './library/advise.js';
 export type { AdviseOptions } from './library/advise.js';
 export type { AdviseResult } from './analysis/advise.js';
+export { predict } from './library/predict.js';
+export type { PredictOptions } from './library/predict.js';
+export type { PredictResult } from './analysis/predictions.js';

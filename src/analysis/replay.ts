@@ -33,9 +33,9 @@ export interface ReplayResult extends Provenance, MeasuredRun {
 }
 
 export function provenanceOf({ trace, policy, machine }: Experiment, seed: number, runs: number): Provenance {
-  const { name, spec, options } = policy;
+  const { name, spec, options, digest } = policy;
   const about = { name: trace.name, ...trace.counts, digest: trace.digest };
-  return { trace: about, policy: { name, spec, options }, machine, seed, runs };
+  return { trace: about, policy: { name, spec, options, ...(digest && { digest }) }, machine, seed, runs };
 }
 
 export function summarize(experiment: Experiment, seed: number, runs: readonly MeasuredRun[]): ReplayResult {

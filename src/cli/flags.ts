@@ -15,7 +15,7 @@ export const formatFlag = {
 
 export const policyFlag = {
   type: 'string',
-  help: 'A name from `trace policies`, name:option=value,..., or a policy file',
+  help: 'A name from `trace policies`, name:option=value,..., names joined by +, or a policy file',
 } as const satisfies Flag;
 
 export const machineFlag = {

@@ -74,10 +74,14 @@ export class Mechanisms {
     this.plainMarks = watchers.reduce((marks, { watch }) => marks | (watch?.plain ?? 0), ALWAYS_SEEN);
   }
 
+  /** Counters of one name, such as `hardwareBits`, add up. */
   counters(): Counters {
-    return Object.fromEntries(
-      this.having('counters').flatMap((mechanism) => Object.entries(mechanism.counters())),
-    );
+    const sums = new Map<string, number>();
+    for (const mechanism of this.having('counters')) {
+      for (const [name, value] of Object.entries(mechanism.counters()))
+        sums.set(name, (sums.get(name) ?? 0) + value);
+    }
+    return Object.fromEntries(sums);
   }
 
   private having<K extends keyof Mechanism>(hook: K): Listeners<K> {

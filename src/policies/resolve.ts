@@ -11,12 +11,12 @@ export interface PolicyChoice {
   /** What to give `--policy` for the same again: the name, and the options that differ from their defaults. */
   readonly spec: string;
   readonly options: Readonly<Record<string, OptionValue>>;
+  /** Only with users' files: it changes when one of them does, or a local file that one imports. */
+  readonly digest?: string;
 }
 
 export interface ResolvedPolicy extends PolicyChoice {
   readonly slots: Slots;
-  /** Only with users' files: it changes when one of them does, or a local file that one imports. */
-  readonly digest?: string;
 }
 
 export function configure(policy: Policy, given: Readonly<Record<string, OptionValue>> = {}): ResolvedPolicy {

@@ -74,7 +74,7 @@ async function runOnWorkers<Input, Result>(
     const where = { path: trace.path as string, digest: trace.digest };
     const job: Job = {
       trace: where,
-      policy: policy.spec,
+      policy: { spec: policy.spec, digest: policy.digest },
       machine,
       seed: seed + run,
       study: { module, name },

@@ -9,7 +9,7 @@ import { openTrace } from '../trace/open.js';
 /** One seed of a study, as plain data. */
 export interface Job {
   readonly trace: { readonly path: string; readonly digest: string };
-  readonly policy: string;
+  readonly policy: { readonly spec: string; readonly digest: string | undefined };
   readonly machine: MachineConfig;
   readonly seed: number;
   readonly study: { readonly module: string; readonly name: string };
@@ -28,7 +28,10 @@ export default async function work(job: Job): Promise<Outcome> {
     if (open?.path !== job.trace.path) open = await openTrace(job.trace.path);
     if (open.digest !== job.trace.digest)
       throw new InputError(`${job.trace.path} changed while it was replayed.`);
-    const experiment = { trace: open, policy: await resolvePolicy(job.policy), machine: job.machine };
+    const policy = await resolvePolicy(job.policy.spec);
+    if (policy.digest !== job.policy.digest)
+      throw new InputError(`${policy.spec} changed while it was used.`);
+    const experiment = { trace: open, policy, machine: job.machine };
     const exports = (await import(job.study.module)) as Record<string, Study<unknown, unknown>>;
     return { result: exports[job.study.name].run(experiment, job.seed, job.input) };
   } catch (error) {

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { resolvePolicy } from '../../../src/policies/resolve.js';
 import { guessesOf } from '../../helpers/guesses.js';
 import { play } from '../../helpers/schedule.js';
 
@@ -77,4 +78,12 @@ test('scores each first read, and costs a bit for each line of L1', () => {
     cBitsCleared: 1,
     hardwareBits: 512,
   });
+});
+
+test('the hardware costs of a mix add up', async () => {
+  const bitsOf = async (spec) =>
+    play(await resolvePolicy(spec), ['[ r(a) ]', '[ r(a) ]']).counters.hardwareBits;
+  expect(await bitsOf('compound+strict-deadlock')).toBe(
+    (await bitsOf('compound')) + (await bitsOf('strict-deadlock')),
+  );
 });
