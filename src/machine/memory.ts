@@ -25,6 +25,7 @@ export interface MemorySetup {
 /** The coherent memory system. A request is atomic: it takes effect when issued, and returns its cycles. */
 export class Memory {
   readonly config: MachineConfig;
+  readonly seed: number;
   readonly counts: Counts = {
     l1: { accesses: 0, misses: 0 },
     l2: { accesses: 0, misses: 0 },
@@ -46,6 +47,7 @@ export class Memory {
 
   constructor({ config, cores, numbers, seed, shortcuts, disturb }: MemorySetup) {
     this.config = config;
+    this.seed = seed;
     this.numbers = numbers;
     this.disturb = disturb;
     this.caches = Array.from({ length: cores }, () => new PrivateLevels(config, this.counts, numbers));
@@ -153,6 +155,13 @@ export class Memory {
     if (this.holds(core, line)) directory.setOwner(line, core, true);
     else this.shared.write(line);
     return copies;
+  }
+
+  /** As `takeOwnership`, by a GETX that is paid for. Returns the cycles to its last answer. */
+  upgrade(core: number, line: number, now: number): number {
+    const cycles = this.request(core, line, true, true, now);
+    this.takeOwnership(core, line);
+    return cycles;
   }
 
   /** Lists a new sharer. A dirty owner writes the line back, and keeps a shared copy. */
