@@ -1,6 +1,8 @@
 import { NONE } from './cache.js';
 import type { MachineConfig } from './config.js';
 
+const PAGE_BYTES = 4096;
+
 /** Cycles between nodes, with one more node that is as far from every core as the mean node is. */
 function distances({ interconnect }: MachineConfig, cores: number): Int32Array {
   const nodes = cores + 1;
@@ -28,6 +30,7 @@ export class Network {
   private readonly table: Int32Array;
   private readonly homes: Int16Array | undefined;
   private readonly uniform: boolean;
+  private readonly pageHomes = new Map<number, number>();
   private busFreeAt = 0;
 
   constructor(
@@ -42,11 +45,11 @@ export class Network {
     this.homes = homes === 'first-touch' ? new Int16Array(numbers.length).fill(NONE) : undefined;
   }
 
-  /** The node with the line's directory entry. `asker` becomes a first-touch home. */
+  /** The node with the line's directory entry. `asker` becomes the first-touch home of its page. */
   homeOf(line: number, asker: number): number {
     if (this.uniform) return this.centre;
     if (this.homes === undefined) return (this.numbers[line] & 0x7fffffff) % this.cores;
-    if (this.homes[line] === NONE) this.homes[line] = asker;
+    if (this.homes[line] === NONE) this.homes[line] = this.homeOfPage(line, asker);
     return this.homes[line];
   }
 
@@ -65,5 +68,11 @@ export class Network {
     const start = Math.max(time, this.busFreeAt);
     this.busFreeAt = start + this.config.coherence.latency;
     return start - time;
+  }
+
+  private homeOfPage(line: number, asker: number): number {
+    const page = Math.floor((this.numbers[line] >>> 0) / (PAGE_BYTES / this.config.lineSize));
+    if (!this.pageHomes.has(page)) this.pageHomes.set(page, asker);
+    return this.pageHomes.get(page) as number;
   }
 }

@@ -141,3 +141,14 @@ test('a cold miss on gems takes the 507 cycles of the manual, and up to 4 of jit
   const cycles = Array.from({ length: 60 }, (_, seed) => play('logtm', ['r(a)'], { machine, seed }).cycles);
   expect(new Set(cycles)).toEqual(new Set([507, 508, 509, 510, 511]));
 });
+
+test('a first-touch home serves the whole page', () => {
+  const machine = {
+    coherence: { kind: 'directory', latency: 5, homes: 'first-touch' },
+    interconnect: { topology: 'mesh', latency: 10 },
+  } as const;
+  const secondMiss = (address) =>
+    play('logtm', ['r(0x1000)', `1000 r(${address})`], { machine }).cycles - 1000;
+  expect(secondMiss('0x2000')).toBe(1 + 5 + 20 + 100);
+  expect(secondMiss('0x1fc0')).toBe(1 + 10 + 5 + 20 + 100 + 10);
+});
