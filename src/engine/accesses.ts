@@ -110,17 +110,7 @@ export class Accesses {
       if (leftL1 !== NONE) mechanisms.onReplace[i].onReplace(core, leftL1);
       if (forcedOutOfL1 !== NONE) mechanisms.onReplace[i].onReplace(core, forcedOutOfL1);
     }
-    if (!core.active) return;
-    if (leftL1 !== NONE) this.tellEviction(core, leftL1, false);
-    if (forcedOutOfL1 !== NONE) this.tellEviction(core, forcedOutOfL1, false);
-    if (leftCore !== NONE) this.tellEviction(core, leftCore, true);
-  }
-
-  private tellEviction(core: Core, line: number, leftCore: boolean): void {
-    if (!this.sim.sets.holds(core, line)) return;
-    core.overflowed = true;
-    const listeners = this.sim.mechanisms.onEvict;
-    for (let i = 0; i < listeners.length && core.active; i++) listeners[i].onEvict(core, line, leftCore);
+    if (core.active) this.sim.tellEvictions(core);
   }
 
   private record({ core, line, offset, size, write, speculative }: Access): void {

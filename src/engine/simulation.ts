@@ -1,3 +1,4 @@
+import { NONE } from '../machine/cache.js';
 import type { MachineConfig } from '../machine/config.js';
 import { Memory } from '../machine/memory.js';
 import { Random } from '../support/random.js';
@@ -104,14 +105,29 @@ export class Simulation {
     core.time += cycles;
   }
 
-  /** Has a core that has no task run one before its next event. What was left of its gap follows the task. */
+  /** Has a core run a task now. What was left of its gap, or of the task that it had, follows. */
   interrupt(core: Core, task: Task): void {
     this.settle(core);
-    core.owed = core.stalled ? 0 : core.time - this.now;
+    const left = core.stalled || core.condition ? 0 : core.time - this.now;
+    if (core.task === undefined) core.owed = left;
+    const afterTask = core.task === undefined ? this.resume : this.setAside(core, core.task, left);
     if (core.stalled) this.stalls.lift(core);
     this.stalls.close(core);
-    this.clock.start(core, task, this.resume);
+    this.clock.start(core, task, afterTask);
     this.clock.schedule(core);
+  }
+
+  /** Returns what takes the core's task up again where it stands. */
+  private setAside(core: Core, task: Task, left: number): () => void {
+    const { afterTask = this.resume, condition, awaited } = core;
+    const bucket = core.bucket === Bucket.stall ? Bucket.wait : core.bucket;
+    return () => {
+      this.clock.start(core, task, afterTask);
+      this.clock.charge(core, bucket);
+      core.condition = condition;
+      core.awaited = awaited;
+      core.time += left;
+    };
   }
 
   private readonly resume = (core: Core): void => {
@@ -156,6 +172,21 @@ export class Simulation {
     const { protocol, fallback } = this.mechanisms;
     if (!core.abortable || protocol.rescue?.(core, reason) || fallback.rescue?.(core, reason)) return;
     this.abort(core, reason);
+  }
+
+  /** Tells the mechanisms of the attempt's lines that the core's latest access to memory evicted. It may abort. */
+  tellEvictions(core: Core): void {
+    const { leftL1, forcedOutOfL1, leftCore } = this.memory.caches[core.id];
+    if (leftL1 !== NONE) this.tellEviction(core, leftL1, false);
+    if (forcedOutOfL1 !== NONE) this.tellEviction(core, forcedOutOfL1, false);
+    if (leftCore !== NONE) this.tellEviction(core, leftCore, true);
+  }
+
+  private tellEviction(core: Core, line: number, leftCore: boolean): void {
+    if (!this.sets.holds(core, line)) return;
+    core.overflowed = true;
+    const listeners = this.mechanisms.onEvict;
+    for (let i = 0; i < listeners.length && core.active; i++) listeners[i].onEvict(core, line, leftCore);
   }
 
   /** Commits the attempt: its writes become visible, and its sets are cleared. Its task may go on. */

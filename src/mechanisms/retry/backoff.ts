@@ -17,5 +17,8 @@ function* pause(sim: Simulation, core: Core, window: number): Task {
 }
 
 export function randomBackoff(kind: BackoffKind): Part<Backoff> {
-  return (sim) => ({ after: (core) => pause(sim, core, BACKOFF_WINDOWS[kind](core.retries)) });
+  return (sim) => ({
+    // One that already holds the lock has no rival to avoid.
+    after: (core) => (core.irrevocable ? undefined : pause(sim, core, BACKOFF_WINDOWS[kind](core.retries))),
+  });
 }

@@ -58,12 +58,24 @@ export class FallbackLock implements Fallback {
     return this.failures[core.id] >= this.options.retries;
   }
 
-  /** Takes the lock, and waits for the attempts that are rolling back or can no longer abort. */
   protected *take(core: Core, root: Reason | undefined): Task {
-    const { sim } = this;
     yield* this.lock.acquire(core, () => this.abortOthers(core, root));
-    yield sim.until(core, Bucket.wait, 'other transactions to end', () => sim.attempts.active === 0);
-    sim.attempts.makeIrrevocable(core);
+    yield* this.runAlone(core);
+  }
+
+  /** The lock's holder waits for the attempts that are rolling back or can no longer abort. */
+  protected *runAlone(core: Core): Task {
+    yield this.sim.until(core, Bucket.wait, 'other transactions to end', () => this.othersAreStill());
+    this.sim.attempts.makeIrrevocable(core);
+  }
+
+  protected othersAreStill(): boolean {
+    return this.sim.attempts.active === 0;
+  }
+
+  /** Whether another attempt outlives the taking of the lock. If so, it must not run until the lock is free. */
+  protected spares(_core: Core): boolean {
+    return false;
   }
 
   protected abortOthers(taker: Core, root: Reason | undefined): void {
@@ -71,7 +83,7 @@ export class FallbackLock implements Fallback {
     if (sim.attempts.active === 0) return;
     const killer = new Party(taker.actor(), NONE, NONE);
     for (const core of sim.cores) {
-      if (core !== taker && core.abortable)
+      if (core !== taker && core.abortable && !this.spares(core))
         sim.abort(core, { cause: FALLBACK_LOCK, line: LOCK_LINE, killer, root });
     }
   }
