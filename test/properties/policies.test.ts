@@ -21,7 +21,7 @@ const POLICIES = await loadPolicies();
 const sum = (values: number[]) => values.reduce((a, b) => a + b, 0);
 
 /** Only a commit can abort a rival, so these make progress whatever their options. */
-const COMMITTER_WINS = ['scalable-tcc', 'bulk', 'tcc', 'si-tm'];
+const COMMITTER_WINS = ['ideal-lazy', 'scalable-tcc', 'bulk', 'tcc', 'si-tm'];
 
 /** Nothing ends a run of aborts: no limit leads to the lock, and no growing pause parts the rivals. */
 function mayLivelock({ name, options }: ResolvedPolicy) {

@@ -18,7 +18,7 @@ export class CommitToken extends Lazy {
   private readonly queue: Core[] = [];
   private requests = 0;
   /** What each core's latest request found before it, and the sum of that over commits. */
-  private readonly found: number[] = [];
+  protected readonly found: number[] = [];
   private ahead = 0;
   private commits = 0;
   private takenEarly = 0;

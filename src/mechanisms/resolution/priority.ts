@@ -5,6 +5,7 @@ import type { Access, Core, Task } from '../../engine/core.js';
 import type { Scorecard } from '../../engine/forecasts.js';
 import type { Simulation } from '../../engine/simulation.js';
 import type { Backoff, Counters, Prediction, Resolution, Slots } from '../../engine/slots.js';
+import { onePerReplay } from '../one-per-replay.js';
 import { PastAccess, type Weights } from '../prediction/past-access.js';
 import { RecentTable, replacementsIn } from '../prediction/recent-table.js';
 
@@ -277,11 +278,6 @@ function mayLose({ blocked, refused }: State): boolean {
 export function priorityResolution(
   options: PriorityOptions,
 ): Pick<Slots, 'resolution' | 'prediction' | 'backoff'> {
-  const made = new WeakMap<Simulation, Priority>();
-  const part = (sim: Simulation): Priority => {
-    const mechanism = made.get(sim) ?? new Priority(sim, options);
-    made.set(sim, mechanism);
-    return mechanism;
-  };
+  const part = onePerReplay((sim) => new Priority(sim, options));
   return { resolution: part, prediction: [part], backoff: part };
 }

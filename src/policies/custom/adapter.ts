@@ -5,6 +5,7 @@ import type { Access, Core, Task } from '../../engine/core.js';
 import type { Simulation } from '../../engine/simulation.js';
 import type { Counters, Mechanism, Slots } from '../../engine/slots.js';
 import { StuckError } from '../../engine/watchdog.js';
+import { onePerReplay } from '../../mechanisms/one-per-replay.js';
 import { InputError, messageOf } from '../../support/errors.js';
 import type { Options, ValuesOf } from '../../support/options.js';
 import type { CustomPolicy } from './api.js';
@@ -155,14 +156,11 @@ class HookError extends InputError {}
 
 /** The slots that a user's hooks fill. Within a replay they share one state. */
 export function slotsFor(policy: CustomPolicy, options: ValuesOf<Options>, locate: Locate): Partial<Slots> {
-  const adapters = new WeakMap<Simulation, Adapter>();
+  const adapterOf = onePerReplay((sim) => new Adapter(sim, policy, options, locate));
   const part =
     <T>(make: (adapter: Adapter) => T) =>
-    (sim: Simulation): T => {
-      const adapter = adapters.get(sim) ?? new Adapter(sim, policy, options, locate);
-      adapters.set(sim, adapter);
-      return make(adapter);
-    };
+    (sim: Simulation): T =>
+      make(adapterOf(sim));
   return {
     scheduling: [part((adapter) => adapter.listener())],
     resolution: policy.resolve && part((adapter) => ({ resolve: (conflict) => adapter.resolve(conflict) })),

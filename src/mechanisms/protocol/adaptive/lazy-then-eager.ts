@@ -23,9 +23,6 @@ const REGISTER_BITS = 3 * 17 + 2 * 64;
 
 /** Tells the gauges of the master's commits. */
 class GaugedToken extends CommitToken {
-  private broadcasts = 0;
-  private queued = 0;
-
   constructor(
     sim: Simulation,
     options: TokenOptions,
@@ -35,10 +32,7 @@ class GaugedToken extends CommitToken {
   }
 
   protected override broadcast(core: Core): number {
-    // What this commit has added to the token's own sum is its Qlen.
-    const queued = Math.round(this.counters().meanTokenQueue * ++this.broadcasts);
-    if (core.id === MASTER) this.gauges.commit(core, queued - this.queued);
-    this.queued = queued;
+    if (core.id === MASTER) this.gauges.commit(core, this.found[core.id]);
     return super.broadcast(core);
   }
 }
