@@ -36,6 +36,10 @@ export interface Timeline {
   readonly conflicts: TimelineConflict[];
 }
 
+export function timelineConflict(traced: Traced, names: Names): TimelineConflict {
+  return { ...nameConflict(traced, names), sharing: traced.sharing };
+}
+
 class Track {
   readonly numbers: number[] = [];
   private end = 0;
@@ -132,7 +136,7 @@ export class TimelineRecorder extends ActivityObserver {
         stalls: lane.stalls.numbers,
       })),
       transactions: [...transactions.keys()].map((site) => names.transaction(site)),
-      conflicts: conflicts.map((traced) => ({ ...nameConflict(traced, names), sharing: traced.sharing })),
+      conflicts: conflicts.map((traced) => timelineConflict(traced, names)),
     };
   }
 }

@@ -14,7 +14,7 @@ export interface TimelineView {
 
 /** By way of the package's root, so that it is found from src/ as well. */
 const COMPILED = new URL('../../../../dist/report/html/timeline/browser/', import.meta.url);
-const MODULES = ['records', 'describe', 'chart', 'viewer'];
+const MODULES = ['../../../trace-events', 'records', 'describe', 'download', 'lanes', 'chart', 'viewer'];
 
 const BUTTONS = [
   ['out', '−', 'Zoom out'],
@@ -61,12 +61,13 @@ export function timelineSection(views: readonly TimelineView[]): string {
 <label hidden>Policy <select class="timeline-first"></select></label>
 <label hidden>against <select class="timeline-second"></select></label>
 <div class="timeline-buttons">${buttons.join('')}<button type="button" class="timeline-next" data-action="abort">Next abort</button></div>
+<button type="button" data-action="save" title="Trace-event JSON of the policies on show">Save for Perfetto</button>
 <span class="timeline-range"></span>
 </div>
 <div class="timeline-keys">${keys.join('')}<span><i style="background:#1b1f24;width:2px"></i>abort</span><span>●→ killer to victim</span></div>
 <div class="timeline-stage" tabindex="0" role="group" aria-label="Timeline"><noscript>The timeline needs JavaScript.</noscript></div>
 <div class="timeline-tip" role="status" hidden></div>
-<p class="timeline-help">Each row is a thread. Where a pixel covers several spans, its height is split by their shares.
+<p class="timeline-help">Each row is a thread. Where spans are too short to draw, each column is split by their shares of its cycles.
 Point or tap for details, and drag to pan. Double-click, pinch or Ctrl+scroll to zoom.
 After a click, the wheel zooms too, and the keys are + − ← →, 0 to fit and n for the next abort.</p>
 ${views.map(dataOf).join('\n')}

@@ -28,5 +28,5 @@ export const TIMELINE_STYLE = `
 .timeline-tip span { display: block; color: #454d56; }
 .timeline-help { margin: 10px 0 0; color: #59636e; font-size: 12px; }
 @media (max-width: 600px) { .timeline-range { margin-left: 0; } .timeline-stage span { display: block; margin: 0; } }
-@media print { .timeline-buttons, .timeline-help, .timeline-tip { display: none; } }
+@media print { .timeline button, .timeline-help, .timeline-tip { display: none; } }
 `;

@@ -1,14 +1,5 @@
-import {
-  ATTEMPT,
-  type BucketStyle,
-  count,
-  isAbort,
-  type Place,
-  type Range,
-  type Records,
-  type Replay,
-  SPAN,
-} from './records.js';
+import { LanePainter } from './lanes.js';
+import { ATTEMPT, type BucketStyle, count, isAbort, type Place, type Range, type Replay } from './records.js';
 
 const GUTTER = 30;
 const AXIS = 22;
@@ -20,18 +11,12 @@ const MAX_ARROWS = 60;
 /** How near the pointer must come to an abort's mark, in pixels. */
 const REACH = 4;
 
-/** A colour as a pixel of an ImageData, whatever the byte order. */
-function pixelOf(colour: string): number {
-  const channels = [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16));
-  return new Uint32Array(Uint8Array.of(...channels, 255).buffer)[0];
-}
-
 /** One replay on a canvas: a lane for each thread, under an axis of cycles. */
 export class Chart {
   /** Of the lanes, in CSS pixels. */
   width = 1;
   private readonly pen: CanvasRenderingContext2D;
-  private readonly colours: number[];
+  private readonly colours: string[];
   /** A lane's height, and the strip at its top in which aborts are marked. */
   private readonly pitch: number;
   private readonly strip: number;
@@ -44,7 +29,7 @@ export class Chart {
     buckets: readonly BucketStyle[],
   ) {
     this.pen = canvas.getContext('2d') as CanvasRenderingContext2D;
-    this.colours = buckets.map(({ colour }) => pixelOf(colour));
+    this.colours = buckets.map(({ colour }) => colour);
     this.pitch = Math.max(7, Math.min(34, Math.floor(336 / replay.threads.length)));
     this.strip = this.pitch >= 16 ? 5 : 2;
     canvas.style.height = `${this.top(replay.threads.length) + 2}px`;
@@ -103,50 +88,19 @@ export class Chart {
     if (chosen && chosen.attempt >= 0) this.drawChosen(chosen);
   }
 
-  /** Each column of pixels is split by the shares of its cycles, so that short spans neither vanish nor swell. */
   private paintLanes(scale: number): void {
-    const { range, replay, colours } = this;
+    const { range, replay } = this;
     const left = Math.round(GUTTER * scale);
     const [width, height] = [this.canvas.width - left, this.canvas.height];
     if (this.image?.width !== width || this.image.height !== height)
       this.image = new ImageData(width, height);
-    const pixels = new Uint32Array(this.image.data.buffer).fill(0);
-    const shares = new Float32Array(width * colours.length);
-    const perCycle = width / (range.to - range.from);
-    const until = Math.min(range.to, replay.stoppedAt ?? Infinity);
-    const ink = pixelOf(INK);
-    replay.threads.forEach(({ spans, attempts }, thread) => {
-      this.share(spans, shares.fill(0), perCycle, until);
+    const painter = new LanePainter(this.image, this.colours, replay, range, scale);
+    replay.threads.forEach((lane, thread) => {
       const top = Math.round((this.top(thread) + this.strip) * scale);
-      const rows = Math.round(this.top(thread + 1) * scale) - top;
-      for (let column = 0; column < width; column++) {
-        for (let bucket = 0, sum = 0, row = 0; bucket < colours.length; bucket++) {
-          sum += shares[column * colours.length + bucket];
-          for (; row + 0.5 < sum * rows; row++)
-            pixels[(top + rows - 1 - row) * width + column] = colours[bucket];
-        }
-      }
-      const mark = Math.ceil((this.strip * scale) / 2);
-      for (let i = attempts.after(range.from); attempts.to[i] <= until; i++) {
-        if (!isAbort(attempts, i)) continue;
-        const column = Math.min(width - 1, Math.floor((attempts.to[i] - range.from) * perCycle));
-        for (let row = top - mark; row < top; row++) pixels[row * width + column] = ink;
-      }
+      painter.spans(lane.spans, top, Math.round(this.top(thread + 1) * scale));
+      painter.aborts(lane.attempts, top - Math.ceil((this.strip * scale) / 2), top);
     });
     this.pen.putImageData(this.image, left, 0);
-  }
-
-  private share(spans: Records, shares: Float32Array, perCycle: number, until: number): void {
-    const { from } = this.range;
-    const buckets = this.colours.length;
-    for (let i = spans.after(from); i < spans.count && spans.from[i] < until; i++) {
-      const start = Math.max(0, (spans.from[i] - from) * perCycle);
-      const end = (Math.min(spans.to[i], until) - from) * perCycle;
-      const bucket = spans.field(i, SPAN.bucket);
-      for (let column = Math.floor(start); column < end; column++) {
-        shares[column * buckets + bucket] += Math.min(end, column + 1) - Math.max(start, column);
-      }
-    }
   }
 
   private drawAxes(): void {
@@ -158,7 +112,7 @@ export class Chart {
     pen.fillStyle = MUTED;
     for (let time = Math.max(0, Math.ceil(range.from / step) * step); time <= range.to; time += step) {
       const x = Math.round(this.x(time));
-      pen.fillRect(x, 4, 1, AXIS - 6);
+      pen.fillRect(x, 5, 1, AXIS - 8);
       if (x + 4 + pen.measureText(count(time)).width < GUTTER + this.width)
         pen.fillText(count(time), x + 4, 10);
     }

@@ -45,8 +45,8 @@ export function describePlace(replay: Replay, place: Place, buckets: readonly Bu
   const outcome = field('conflict');
   const verb = outcome >= 0 ? 'aborted' : outcome === FALLBACK ? 'finished without speculation' : 'committed';
   paragraphs.push([
-    `${replay.transactions[field('transaction')]}, attempt ${field('retries') + 1}`,
-    `${verb} at cycle ${count(attempts.to[attempt])}, after ${count(attempts.to[attempt] - attempts.from[attempt])}`,
+    `${replay.transactions[field('transaction')]}, try ${field('retries') + 1}`,
+    `${verb} at cycle ${count(attempts.to[attempt])}, ${counted(attempts.to[attempt] - attempts.from[attempt], 'cycle')} in`,
   ]);
   if (outcome < 0) return paragraphs;
 

@@ -1,6 +1,16 @@
 import { Chart } from './chart.js';
 import { describePlace } from './describe.js';
-import { type BucketStyle, count, counted, nextAbort, type Place, type Range, unpack } from './records.js';
+import { saveTraceEvents } from './download.js';
+import {
+  type BucketStyle,
+  count,
+  counted,
+  nextAbort,
+  type Place,
+  type Range,
+  type Replay,
+  unpack,
+} from './records.js';
 
 const MIN_CYCLES = 20;
 const KEYS: Readonly<Record<string, string>> = {
@@ -29,6 +39,7 @@ export class Viewer {
   private readonly buckets: BucketStyle[];
   private readonly stage: HTMLElement;
   private readonly tip: HTMLElement;
+  private shown: { policy: string; replay: Replay }[] = [];
   private charts: Chart[] = [];
   private range: Range = { from: 0, to: 1 };
   private cycles = 1;
@@ -95,10 +106,9 @@ export class Viewer {
     const views = [...indexes].map((index) => this.views[Number(index)]);
     const replays = await Promise.all(views.map((view) => unpack(view.textContent)));
     if (load !== this.loads) return;
+    this.shown = replays.map((replay, i) => ({ policy: views[i].dataset.policy ?? '', replay }));
     this.charts = replays.map((replay) => new Chart(element('canvas'), replay, this.buckets));
-    this.stage.replaceChildren(
-      ...this.charts.map((chart, i) => this.panel(chart, views[i].dataset.policy ?? '')),
-    );
+    this.stage.replaceChildren(...this.charts.map((chart, i) => this.panel(chart, this.shown[i].policy)));
     const zoomed = keepRange && this.range.to - this.range.from < this.cycles;
     this.cycles = Math.max(1, ...replays.map((replay) => replay.cycles));
     this.lastAbort = undefined;
@@ -164,6 +174,7 @@ export class Viewer {
     if (action === 'in' || action === 'out') this.zoom(action === 'in' ? 0.5 : 2, 0.5);
     else if (action === 'left' || action === 'right') this.pan(action === 'left' ? -0.25 : 0.25);
     else if (action === 'all') this.show(0, this.cycles);
+    else if (action === 'save') saveTraceEvents(this.select('trace').value, this.shown, this.buckets);
     else this.visitAbort();
   }
 

@@ -1,0 +1,121 @@
+import { randomBytes } from 'node:crypto';
+import {
+  closeSync,
+  existsSync,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, extname, join } from 'node:path';
+import { ActivityObserver, type Loss } from '../analysis/activity.js';
+import { observe } from '../analysis/attribution.js';
+import { Names } from '../analysis/names.js';
+import { type Provenance, provenanceOf } from '../analysis/replay.js';
+import { type Experiment, programFor } from '../analysis/run.js';
+import { timelineConflict } from '../analysis/timeline.js';
+import { BUCKETS } from '../engine/buckets.js';
+import { BUCKET_LABELS } from '../report/palette.js';
+import { type NamedLoss, TraceEvents } from '../report/trace-events.js';
+import { InputError, UsageError } from '../support/errors.js';
+import type { Progress } from '../support/progress.js';
+import { onFile } from '../trace/file-errors.js';
+import { experimentOf, type RunSettings, seedsOf, traceOf, type TraceSource } from './experiment.js';
+
+const BUFFER_CHARACTERS = 1 << 18;
+const LABELS = BUCKETS.map((name) => BUCKET_LABELS[name]);
+
+export interface TimelineOptions extends Omit<RunSettings, 'runs' | 'jobs'> {
+  readonly policies: readonly string[];
+  /** A `.json` file; by default `reports/TRACE-timeline.json`. It appears only once it is complete. */
+  readonly out?: string;
+  /** Replace `out` if it exists. */
+  readonly force?: boolean;
+}
+
+export interface TimelineReplay extends Provenance {
+  readonly cycles: number;
+  readonly commits: number;
+  readonly aborts: number;
+}
+
+export interface TimelineResult {
+  readonly file: string;
+  readonly replays: TimelineReplay[];
+}
+
+/** Replays once, and passes each thread's activity on as it happens. */
+export function streamReplay(
+  events: TraceEvents,
+  experiment: Experiment,
+  seed: number,
+  progress?: Progress,
+): TimelineReplay {
+  const names = new Names(programFor(experiment));
+  const named = ({ winner, conflict }: Loss): NamedLoss => ({
+    winner,
+    conflict: timelineConflict(conflict, names),
+  });
+  const observer = new ActivityObserver(({ thread, attempt, spans, stalls }) => {
+    if (attempt) {
+      const transaction = names.transaction(attempt.transaction);
+      events.attempt(thread, { ...attempt, transaction, abort: attempt.abort && named(attempt.abort) });
+    }
+    for (const span of spans) events.span(thread, span, LABELS[span.bucket]);
+    for (const stall of stalls) events.stall(thread, stall, named(stall));
+  });
+  events.replay(experiment.policy.spec, experiment.trace.counts.threads);
+  const { cycles, commits, aborts } = observe(experiment, seed, observer, progress);
+  observer.finish();
+  return { ...provenanceOf(experiment, seed, 1), cycles, commits, aborts };
+}
+
+function writeWhole(out: string, produce: (write: (text: string) => void) => void): void {
+  const partial = join(dirname(out), `.partial-timeline-${randomBytes(4).toString('hex')}`);
+  mkdirSync(dirname(out), { recursive: true });
+  const file = openSync(partial, 'wx');
+  try {
+    let buffer = '';
+    produce((text) => {
+      if ((buffer += text).length < BUFFER_CHARACTERS) return;
+      writeFileSync(file, buffer);
+      buffer = '';
+    });
+    writeFileSync(file, buffer);
+    fsyncSync(file);
+    renameSync(partial, out);
+  } finally {
+    closeSync(file);
+    rmSync(partial, { force: true });
+  }
+}
+
+/** Replays a trace under each policy, and streams the timelines to one file for Perfetto. */
+export async function exportTimeline(source: TraceSource, options: TimelineOptions): Promise<TimelineResult> {
+  const { seed, progress } = seedsOf(options);
+  if (options.policies.length === 0) throw new UsageError('A timeline needs at least one policy.');
+  if (options.out !== undefined && extname(options.out) !== '.json')
+    throw new UsageError(`The timeline's name must end in .json, and "${options.out}" does not.`);
+  const trace = await traceOf(source);
+  const file =
+    options.out ?? join('reports', `${trace.name.replace(/[^\p{L}\p{N}_.-]+/gu, '_')}-timeline.json`);
+  if (!options.force && existsSync(file))
+    throw new InputError(`${file} exists. To replace it, give --force.`);
+  const experiments: Experiment[] = [];
+  for (const policy of options.policies) experiments.push(await experimentOf(trace, policy, options.machine));
+  const replays: TimelineReplay[] = [];
+  onFile('write', file, () =>
+    writeWhole(file, (write) => {
+      const events = new TraceEvents(write);
+      experiments.forEach((experiment, i) => {
+        replays.push(
+          streamReplay(events, experiment, seed, (part) => progress?.((i + part) / experiments.length)),
+        );
+      });
+      events.end({ replays });
+    }),
+  );
+  return { file, replays };
+}
