@@ -49,7 +49,10 @@ export type SweepNumbers = Readonly<
 export interface SweepRow extends SweepNumbers {
   /** Unique among the sweep's traces. */
   readonly trace: string;
-  /** Null unless the sweep recorded the trace. Rows with the same `workload` and `set` make a speed-up curve. */
+  /**
+   * Null unless the sweep recorded the trace. Rows with the same `workload` and `set` make a speed-up curve.
+   * Compare their commits per cycle: many workloads do more in all with more threads.
+   */
   readonly workload: string | null;
   readonly threads: number;
   /** The workload's swept options. In a file, the columns `set.NAME`. */

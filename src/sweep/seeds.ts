@@ -4,7 +4,7 @@ import type { Study } from '../analysis/study.js';
 import { StuckError } from '../engine/watchdog.js';
 import { InputError } from '../support/errors.js';
 import type { Progress } from '../support/progress.js';
-import type { Job, Outcome } from './worker.js';
+import { jobOf, type Outcome } from './worker.js';
 
 export interface Seeds {
   /** The first seed. The others follow it. */
@@ -60,7 +60,7 @@ function runHere<Input, Result>(
 }
 
 async function runOnWorkers<Input, Result>(
-  { module, name }: Study<Input, Result>,
+  study: Study<Input, Result>,
   batches: readonly Batch<Input>[],
   { seed, runs, progress }: Seeds,
   workers: number,
@@ -70,16 +70,7 @@ async function runOnWorkers<Input, Result>(
   const pool = new Tinypool({ filename, minThreads: workers, maxThreads: workers });
   let done = 0;
   const submit = async ({ experiment, input }: Batch<Input>, run: number): Promise<Outcome> => {
-    const { trace, policy, machine } = experiment;
-    const where = { path: trace.path as string, digest: trace.digest };
-    const job: Job = {
-      trace: where,
-      policy: { spec: policy.spec, digest: policy.digest },
-      machine,
-      seed: seed + run,
-      study: { module, name },
-      input,
-    };
+    const job = jobOf(experiment, seed + run, study, input);
     const outcome = (await pool
       .run(job)
       .catch((error: Error) => ({ failure: 'error', message: error.message }))) as Outcome;

@@ -1,7 +1,7 @@
 import type { Study } from '../analysis/study.js';
 import { StuckError } from '../engine/watchdog.js';
 import type { MachineConfig } from '../machine/config.js';
-import { resolvePolicy } from '../policies/resolve.js';
+import { type PolicyChoice, resolvePolicy } from '../policies/resolve.js';
 import { InputError, messageOf } from '../support/errors.js';
 import type { Trace } from '../trace/events.js';
 import { openTrace } from '../trace/open.js';
@@ -14,6 +14,27 @@ export interface Job {
   readonly seed: number;
   readonly study: { readonly module: string; readonly name: string };
   readonly input: unknown;
+}
+
+export function jobOf<Input>(
+  experiment: {
+    readonly trace: Pick<Trace, 'path' | 'digest'>;
+    readonly policy: PolicyChoice;
+    readonly machine: MachineConfig;
+  },
+  seed: number,
+  { module, name }: Study<Input, unknown>,
+  input: Input,
+): Job {
+  const { trace, policy, machine } = experiment;
+  return {
+    trace: { path: trace.path as string, digest: trace.digest },
+    policy: { spec: policy.spec, digest: policy.digest },
+    machine,
+    seed,
+    study: { module, name },
+    input,
+  };
 }
 
 /** An error's class does not survive the trip between threads, so failures travel as data. */

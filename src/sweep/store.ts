@@ -1,0 +1,62 @@
+import { randomBytes } from 'node:crypto';
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { codeOf, fileError, onFile } from '../trace/file-errors.js';
+import { type JobResult, keyOf, sha256, type SweepJob } from './job.js';
+
+/** The file appears whole or not at all. */
+export function writeAtomically(path: string, content: string | Uint8Array): void {
+  const partial = join(dirname(path), `.${basename(path)}.${randomBytes(6).toString('hex')}`);
+  onFile('write', path, () => {
+    try {
+      writeFileSync(partial, content);
+      renameSync(partial, path);
+    } finally {
+      rmSync(partial, { force: true });
+    }
+  });
+}
+
+/** Results by key, a file each, so that any number of processes can save at once. */
+export class ResultStore {
+  constructor(readonly folder: string) {}
+
+  create(): void {
+    onFile('write', this.folder, () => mkdirSync(this.folder, { recursive: true }));
+  }
+
+  /** The first line is a checksum, which also ties the result to its key. */
+  save(job: SweepJob, result: JobResult): void {
+    const body = `${JSON.stringify(result)}\n`;
+    writeAtomically(this.fileOf(job), `${sha256(keyOf(job) + body)}\n${body}`);
+  }
+
+  /** Undefined if there is none, or it is damaged. */
+  load(job: SweepJob): JobResult | undefined {
+    let text: string;
+    try {
+      text = readFileSync(this.fileOf(job), 'utf8');
+    } catch (error) {
+      if (codeOf(error) === 'ENOENT') return undefined;
+      throw fileError('read', this.fileOf(job), error);
+    }
+    const body = text.slice(text.indexOf('\n') + 1);
+    return text === `${sha256(keyOf(job) + body)}\n${body}` ? (JSON.parse(body) as JobResult) : undefined;
+  }
+
+  isDamaged(job: SweepJob): boolean {
+    return existsSync(this.fileOf(job)) && !this.load(job);
+  }
+
+  /** A failure may have been the machine's, so it is forgotten and tried again. A livelock would only recur. */
+  needsRunning(job: SweepJob): boolean {
+    const status = this.load(job)?.status;
+    if (status === 'failed')
+      onFile('write', this.fileOf(job), () => rmSync(this.fileOf(job), { force: true }));
+    return status === undefined || status === 'failed';
+  }
+
+  private fileOf(job: SweepJob): string {
+    return join(this.folder, keyOf(job));
+  }
+}

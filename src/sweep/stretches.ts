@@ -1,0 +1,38 @@
+import { shapeOf } from '../engine/program/program.js';
+import type { SweepJob } from './job.js';
+
+const eventsOf = (jobs: readonly SweepJob[]): number => jobs.length * (jobs[0]?.trace.events ?? 0);
+
+/** Jobs that share a compiled trace, which depends on the shape of L1 too. The most work comes first. */
+export function stretchesOf(jobs: readonly SweepJob[]): SweepJob[][] {
+  const stretches = new Map<string, SweepJob[]>();
+  for (const job of jobs) {
+    const key = JSON.stringify([job.trace.path, shapeOf(job.machine)]);
+    const stretch = stretches.get(key) ?? [];
+    stretches.set(key, stretch);
+    stretch.push(job);
+  }
+  return [...stretches.values()].sort((a, b) => eventsOf(b) - eventsOf(a));
+}
+
+/** Deals jobs out so that no worker compiles a trace twice, and none is idle while jobs are left. */
+export class Dealer {
+  private readonly stretches: { readonly left: SweepJob[]; workers: number }[];
+
+  constructor(jobs: readonly SweepJob[]) {
+    this.stretches = stretchesOf(jobs).map((stretch) => ({ left: stretch.reverse(), workers: 0 }));
+  }
+
+  /** One worker's jobs. It takes a stretch of its own while there is one, and then helps where most is left. */
+  *hand(): Generator<SweepJob, void, void> {
+    for (;;) {
+      const open = this.stretches.filter(({ left }) => left.length > 0);
+      if (open.length === 0) return;
+      const stretch =
+        open.find(({ workers }) => workers === 0) ??
+        open.reduce((a, b) => (eventsOf(b.left) / b.workers > eventsOf(a.left) / a.workers ? b : a));
+      stretch.workers++;
+      for (let job; (job = stretch.left.pop());) yield job;
+    }
+  }
+}
