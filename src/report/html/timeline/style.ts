@@ -10,7 +10,7 @@ export const TIMELINE_STYLE = `
 .timeline button { min-width: 34px; cursor: pointer; white-space: nowrap; }
 .timeline button:hover { background: #eef0f2; }
 .timeline button:disabled { color: #8c959f; background: #fff; cursor: default; }
-.timeline-range { margin-left: auto; color: #59636e; font-variant-numeric: tabular-nums; }
+.timeline-range { flex: 1 0 17em; text-align: right; white-space: nowrap; color: #59636e; font-variant-numeric: tabular-nums; }
 .timeline-keys { display: flex; flex-wrap: wrap; gap: 2px 14px; margin: 12px 0 0; font-size: 12px; }
 .timeline-keys i { display: inline-block; width: 11px; height: 11px; margin-right: 5px; vertical-align: -1px;
   border-radius: 2px; box-shadow: inset 0 0 0 1px #0002; }
@@ -27,6 +27,6 @@ export const TIMELINE_STYLE = `
 .timeline-tip p { margin: 6px 0; }
 .timeline-tip span { display: block; color: #454d56; }
 .timeline-help { margin: 10px 0 0; color: #59636e; font-size: 12px; }
-@media (max-width: 600px) { .timeline-range { margin-left: 0; } .timeline-stage span { display: block; margin: 0; } }
+@media (max-width: 600px) { .timeline-range { text-align: left; } .timeline-stage span { display: block; margin: 0; } }
 @media print { .timeline button, .timeline-help, .timeline-tip { display: none; } }
 `;

@@ -75,7 +75,7 @@ export class Chart {
     this.range = range;
     canvas.width = Math.round(canvas.clientWidth * scale);
     canvas.height = Math.round(canvas.clientHeight * scale);
-    this.paintLanes(scale);
+    const { coarse } = this.paintLanes(scale);
     pen.scale(scale, scale);
     pen.font = FONT;
     pen.textBaseline = 'middle';
@@ -83,12 +83,12 @@ export class Chart {
     pen.beginPath();
     pen.rect(GUTTER, AXIS - 2, this.width, canvas.clientHeight);
     pen.clip();
-    this.drawAttempts();
+    if (!coarse) this.drawAttempts();
     this.drawEnd();
     if (chosen && chosen.attempt >= 0) this.drawChosen(chosen);
   }
 
-  private paintLanes(scale: number): void {
+  private paintLanes(scale: number): LanePainter {
     const { range, replay } = this;
     const left = Math.round(GUTTER * scale);
     const [width, height] = [this.canvas.width - left, this.canvas.height];
@@ -101,6 +101,7 @@ export class Chart {
       painter.aborts(lane.attempts, top - Math.ceil((this.strip * scale) / 2), top);
     });
     this.pen.putImageData(this.image, left, 0);
+    return painter;
   }
 
   private drawAxes(): void {
@@ -133,11 +134,8 @@ export class Chart {
     const { pen, range, replay } = this;
     const until = Math.min(range.to, replay.stoppedAt ?? Infinity);
     const aborts: Place[] = [];
-    let crowded = false;
     replay.threads.forEach(({ attempts }, thread) => {
-      const first = attempts.after(range.from);
-      if (attempts.after(until) - first > this.width / 4) return void (crowded = true);
-      for (let i = first; attempts.from[i] < until; i++) {
+      for (let i = attempts.after(range.from); attempts.from[i] < until; i++) {
         const [left, right] = [this.x(attempts.from[i]), this.x(Math.min(until, attempts.to[i]))];
         if (isAbort(attempts, i) && attempts.to[i] <= until)
           aborts.push({ thread, time: attempts.to[i], attempt: i });
@@ -155,7 +153,7 @@ export class Chart {
         pen.fillText(name, start, this.middle(thread));
       }
     });
-    if (!crowded && aborts.length <= MAX_ARROWS) for (const abort of aborts) this.drawArrow(abort, 1);
+    if (aborts.length <= MAX_ARROWS) for (const abort of aborts) this.drawArrow(abort, 1);
   }
 
   /** From the killer's lane to the victim's, at the instant of the abort. */

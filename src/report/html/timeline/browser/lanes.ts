@@ -35,9 +35,13 @@ export class LanePainter {
       (sum, { spans }) => sum + spans.after(range.to) - spans.after(range.from),
       0,
     );
-    this.step = visible / threads.length > image.width / scale / 2 ? Math.round(COARSE * scale) : 1;
+    this.step = visible / threads.length > image.width / scale ? Math.round(COARSE * scale) : 1;
     this.perCycle = image.width / this.step / (range.to - range.from);
     this.columns = Math.max(0, Math.ceil(this.columnOf(this.until)));
+  }
+
+  get coarse(): boolean {
+    return this.step > 1;
   }
 
   spans(spans: Records, top: number, bottom: number): void {
@@ -65,7 +69,7 @@ export class LanePainter {
     const first = this.step === 1 ? top : (top + bottom) >> 1;
     const levels = this.step === 1 ? 1 : MANY_ABORTS * COARSE;
     const inks = Array.from({ length: levels }, (_, i) =>
-      pixelOf('#1b1f24', 0.15 + (0.85 * (i + 1)) / levels),
+      pixelOf('#1b1f24', 0.35 + (0.65 * (i + 1)) / levels),
     );
     counts.forEach(
       (aborts, column) => aborts > 0 && this.fill(column, first, bottom, inks[Math.min(levels, aborts) - 1]),
