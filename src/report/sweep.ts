@@ -68,13 +68,12 @@ function summary(rows: readonly Row[]): (string | Table)[] {
     line: lineOf(seeds),
   }));
   const curves = groupBy(
-    points.filter(({ workload }) => workload !== null),
+    points.filter(({ workload, line }) => workload !== null && line.commits),
     ({ workload, set, spec, machine }) => [workload, set, spec, machine],
   ).filter((curve) => curve.length > 1);
   for (const curve of curves) {
     const base = curve.reduce((a, b) => (b.threads < a.threads ? b : a)).line;
-    for (const { line } of curve)
-      if (base.commits && line.commits) line.speedup = throughput(line) / throughput(base);
+    for (const { line } of curve) line.speedup = throughput(line) / throughput(base);
   }
   const runs = rows.length / points.length;
   const only = (wanted: boolean, ...columns: Column[]): Column[] => (wanted ? columns : []);
@@ -100,7 +99,7 @@ function summary(rows: readonly Row[]): (string | Table)[] {
     { title, columns, rows: points.slice(0, MAX_LINES).map(({ line }) => line) },
     ...(points.length > MAX_LINES ? [`These are the first ${MAX_LINES} of ${points.length} lines.`] : []),
     ...(curves.length > 0
-      ? ['Speed-up is in commits per cycle, over the same policy with the fewest threads.']
+      ? ['Speed-up is in commits per cycle, over the same policy with the fewest threads that it ran.']
       : []),
   ];
 }
