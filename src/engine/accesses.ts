@@ -1,6 +1,6 @@
 import { NONE, WRITABLE } from '../machine/cache.js';
 import { Bucket } from './buckets.js';
-import type { Access, Core } from './core.js';
+import { type Access, type Core, Mode } from './core.js';
 import { NEWEST } from './history.js';
 import { FIRST_READ, FIRST_TOUCH, FIRST_WRITE, LAST_RELEASE, SHARED } from './program/segment.js';
 import type { Simulation } from './simulation.js';
@@ -8,41 +8,43 @@ import { NOT_YET } from './slots.js';
 
 /** Executes the accesses and releases that have waited for their turn. */
 export class Accesses {
-  constructor(private readonly sim: Simulation) {}
+  /** Some mechanism wants to hear of every access that it sees. */
+  private readonly isHeard: boolean;
+
+  constructor(private readonly sim: Simulation) {
+    this.isHeard = sim.mechanisms.onAccess.length + sim.mechanisms.onReplace.length > 0;
+  }
 
   execute(core: Core, key: number, marks: number, nextGap: number): void {
     const { sim } = this;
-    const { access } = core;
+    const { access, mode } = core;
     const line = key >> 1;
     const write = (key & 1) !== 0;
-    const inAttempt = core.active && !core.suspended;
+    const wasStalled = core.bucket === Bucket.stall;
     access.line = line;
     access.write = access.exclusive = write;
-    access.speculative = inAttempt && !core.irrevocable;
+    access.speculative = mode === Mode.speculative;
     access.marks = marks;
     access.event = core.pc;
     access.first = false;
-    if (
-      (marks & core.hookMarks) === 0 &&
-      core.bucket !== Bucket.stall &&
-      this.hitsSilently(core, key, marks)
-    ) {
+    if ((marks & core.hookMarks) === 0 && !wasStalled && this.hitsSilently(core, key, marks)) {
       return this.finish(access, sim.memory.hitLatency + nextGap);
     }
 
-    if (inAttempt && (marks & (FIRST_READ | FIRST_WRITE)) !== 0) {
-      access.first = !(write ? sim.sets.hasWritten(core, line) : sim.sets.hasRead(core, line));
-    }
-    const cycles = this.meetsIrrevocable(access) ? NOT_YET : sim.mechanisms.protocol.access(access);
+    const first =
+      mode !== Mode.plain && (marks & (FIRST_READ | FIRST_WRITE)) !== 0 && !sim.sets.has(core, line, write);
+    access.first = first;
+    if (sim.attempts.irrevocable !== undefined && this.meetsIrrevocable(access, sim.attempts.irrevocable))
+      return;
+    const cycles = sim.mechanisms.protocol.access(access);
     if (cycles === NOT_YET) return;
-    if (core.bucket === Bucket.stall) {
-      sim.stalls.close(core);
-      sim.clock.charge(core, core.active ? Bucket.executing : Bucket.nonTransactional);
-    }
+    if (wasStalled) this.endStall(core);
     if ((marks & FIRST_TOUCH) !== 0) core.noteTouch(line, core.pc);
-    if (access.first) sim.sets.add(core, line, write);
+    if (first) sim.sets.add(core, line, write);
     this.finish(access, cycles + nextGap);
-    this.tell(access);
+    if (sim.stalls.refusals.length > 0) this.wakeStalled(access);
+    if (this.isHeard) this.tell(access);
+    if (core.caches.hasEvicted) this.tellEvictions(core);
   }
 
   release(core: Core, line: number, marks: number): void {
@@ -61,7 +63,7 @@ export class Accesses {
 
   private hitsSilently(core: Core, key: number, marks: number): boolean {
     const { memory } = this.sim;
-    const { l1 } = memory.caches[core.id];
+    const { l1 } = core.caches;
     const slot = l1.find(key >> 1, marks >>> 16);
     if (slot === NONE || (key & core.permissionMask & ~l1.tags[slot] & WRITABLE) !== 0) return false;
     l1.touch(slot, marks >>> 16);
@@ -70,18 +72,15 @@ export class Accesses {
   }
 
   /** Isolation is strong: an irrevocable attempt cannot abort, so whoever conflicts with it stalls. */
-  private meetsIrrevocable(access: Access): boolean {
-    const { attempts, sets, stalls } = this.sim;
-    const holder = attempts.irrevocable;
-    if (
-      holder === undefined ||
-      holder === access.core ||
-      !sets.conflicts(holder, access.line, access.write)
-    ) {
-      return false;
-    }
-    stalls.refuse(access, [holder]);
+  private meetsIrrevocable(access: Access, holder: Core): boolean {
+    if (holder === access.core || !this.sim.sets.conflicts(holder, access.line, access.write)) return false;
+    this.sim.stalls.refuse(access, [holder]);
     return true;
+  }
+
+  private endStall(core: Core): void {
+    this.sim.stalls.close(core);
+    this.sim.clock.charge(core, core.active ? Bucket.executing : Bucket.nonTransactional);
   }
 
   private finish(access: Access, cycles: number): void {
@@ -92,30 +91,36 @@ export class Accesses {
     core.time += cycles;
   }
 
-  /** Tells the stalled cores and the mechanisms of an access, and of the lines that it evicted. */
+  /** A try may go otherwise once another core has accessed or evicted its line. */
+  private wakeStalled({ core, line }: Access): void {
+    const { stalls } = this.sim;
+    const { leftL1, forcedOutOfL1, leftCore } = core.caches;
+    stalls.wakeOnLine(line);
+    if (leftCore !== NONE) stalls.wakeOnLine(leftCore);
+    if (leftL1 !== leftCore) stalls.wakeOnLine(leftL1);
+    if (forcedOutOfL1 !== NONE) stalls.wakeOnLine(forcedOutOfL1);
+  }
+
   private tell(access: Access): void {
-    const { mechanisms, memory, stalls } = this.sim;
+    const { onAccess, onReplace } = this.sim.mechanisms;
     const { core } = access;
-    const { leftL1, forcedOutOfL1, leftCore } = memory.caches[core.id];
-    if (stalls.refusals.length > 0) {
-      stalls.wakeOnLine(access.line);
-      if (leftCore !== NONE) stalls.wakeOnLine(leftCore);
-      if (leftL1 !== leftCore) stalls.wakeOnLine(leftL1);
-      if (forcedOutOfL1 !== NONE) stalls.wakeOnLine(forcedOutOfL1);
-    }
+    const { leftL1, forcedOutOfL1 } = core.caches;
     const { aborts } = core;
-    const listeners = mechanisms.onAccess;
-    for (let i = 0; i < listeners.length && core.aborts === aborts; i++) listeners[i].onAccess(access);
-    for (let i = 0; i < mechanisms.onReplace.length; i++) {
-      if (leftL1 !== NONE) mechanisms.onReplace[i].onReplace(core, leftL1);
-      if (forcedOutOfL1 !== NONE) mechanisms.onReplace[i].onReplace(core, forcedOutOfL1);
+    for (let i = 0; i < onAccess.length && core.aborts === aborts; i++) onAccess[i].onAccess(access);
+    for (let i = 0; i < onReplace.length; i++) {
+      if (leftL1 !== NONE) onReplace[i].onReplace(core, leftL1);
+      if (forcedOutOfL1 !== NONE) onReplace[i].onReplace(core, forcedOutOfL1);
     }
+  }
+
+  private tellEvictions(core: Core): void {
+    if (core.caches.forcedOutOfL1 !== NONE) core.undisturbed = false;
     if (core.active) this.sim.tellEvictions(core);
   }
 
   private record({ core, line, offset, size, write, speculative }: Access): void {
     const { history, attempts, mechanisms } = this.sim;
-    if (core.active && !core.suspended) {
+    if (core.mode !== Mode.plain) {
       if (write) return history?.write(core.id, line, offset, size);
       const asOf = speculative ? mechanisms.protocol.visibleTo?.(core, line) : undefined;
       history?.read(core.id, line, offset, size, asOf ?? NEWEST);

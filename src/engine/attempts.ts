@@ -1,7 +1,7 @@
 import { NONE } from '../machine/cache.js';
 import { type Abort, CAPACITY, FALLBACK_LOCK, type Reason, SYSCALL } from './abort.js';
 import { Bucket } from './buckets.js';
-import type { Core, Task } from './core.js';
+import { type Core, Mode, type Task } from './core.js';
 import { type Observer, observersOf } from './observer.js';
 import type { Simulation } from './simulation.js';
 import { Watchdog } from './watchdog.js';
@@ -122,6 +122,11 @@ export class Attempts {
   setMode(core: Core): void {
     const { mechanisms } = this.sim;
     const speculative = core.active && !core.irrevocable && !core.suspended;
+    core.mode = speculative
+      ? Mode.speculative
+      : core.active && !core.suspended
+        ? Mode.irrevocable
+        : Mode.plain;
     core.hookMarks = speculative ? mechanisms.speculativeMarks : mechanisms.plainMarks;
     core.hookMarks |= this.extraMarks[core.id];
     core.permissionMask = speculative && mechanisms.protocol.writesToCopies ? ~1 : ~0;

@@ -1,12 +1,18 @@
 import { NONE } from '../machine/cache.js';
+import type { PrivateLevels } from '../machine/private-levels.js';
 import type { Abort } from './abort.js';
 import { Bucket } from './buckets.js';
 import { type Actor, Party } from './party.js';
 import { doubled } from './program/footprint-marker.js';
 import { LEAD, type Segment } from './program/segment.js';
+import { Run } from './run.js';
 
 /** Something that takes time. It yields what `spend` or `until` return. An abort drops it where it stands. */
 export type Task = Generator<number, void, void>;
+
+/** How a core's accesses count: outside any attempt, in an irrevocable one, or in a speculative one. */
+export const Mode = { plain: 0, irrevocable: 1, speculative: 2 } as const;
+export type Mode = (typeof Mode)[keyof typeof Mode];
 
 /** The access that a core is executing. The object is reused, so mechanisms must not keep it. */
 export class Access {
@@ -102,14 +108,17 @@ export class Core {
   awaited = '';
   owed = 0;
   stalled = false;
+  mode: Mode = Mode.plain;
   hookMarks = 0;
   permissionMask = -1;
   lead = 0;
+  readonly run = new Run();
   /** Nothing but its own events has changed its L1 since its window began. */
   undisturbed = false;
 
   constructor(
     readonly id: number,
+    readonly caches: PrivateLevels,
     readonly segments: Iterator<Segment, void>,
     /** See `Actor.ignored`. */
     readonly ignored: number,

@@ -72,6 +72,7 @@ export class Executor {
   }
 
   private access(core: Core, key: number, marks: number, nextGap: number): void {
+    if (this.sim.mechanisms.isPlain) return this.accesses.execute(core, key, marks, nextGap);
     const { l1 } = this.sim.memory.counts;
     const before = l1.accesses;
     this.accesses.execute(core, key, marks, nextGap);

@@ -23,6 +23,10 @@ export class LineSets {
     return this.bits.has(line, WRITERS, core.id);
   }
 
+  has(core: Core, line: number, write: boolean): boolean {
+    return this.bits.has(line, write ? WRITERS : READERS, core.id);
+  }
+
   holds(core: Core, line: number): boolean {
     return this.hasRead(core, line) || this.hasWritten(core, line);
   }
@@ -42,7 +46,10 @@ export class LineSets {
 
   /** Appends the attempts, other than the requester's, for which `conflicts` holds. */
   findConflicts(requester: Core, line: number, exclusive: boolean, found: Core[]): void {
-    if (!this.isContended(requester, line, exclusive)) return;
+    if (this.isContended(requester, line, exclusive)) this.listConflicts(requester, line, exclusive, found);
+  }
+
+  private listConflicts(requester: Core, line: number, exclusive: boolean, found: Core[]): void {
     const { bits } = this;
     for (let id = bits.next(line, WRITERS, 0); id >= 0; id = bits.next(line, WRITERS, id + 1)) {
       if (id !== requester.id) found.push(this.cores[id]);
@@ -64,9 +71,7 @@ export class LineSets {
 
   /** The line must be among the attempt's touched ones, or about to be. */
   add(core: Core, line: number, write: boolean): void {
-    const set = write ? WRITERS : READERS;
-    if (this.bits.has(line, set, core.id)) return;
-    this.bits.add(line, set, core.id);
+    if (!this.bits.add(line, write ? WRITERS : READERS, core.id)) return;
     if (write) core.linesWritten++;
     else core.linesRead++;
   }

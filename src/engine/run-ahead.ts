@@ -1,32 +1,16 @@
-import { NONE } from '../machine/cache.js';
 import type { Memory } from '../machine/memory.js';
 import type { Clock } from './clock.js';
 import type { Core } from './core.js';
 import type { LineSets } from './line-sets.js';
-import { PLAIN_REPEAT_MARKS, REPEAT_MARKS, WINDOW_EVENTS } from './program/leads.js';
+import { PLAIN_REPEAT_MARKS, REPEAT_MARKS } from './program/leads.js';
 import { FIRST_READ, FIRST_TOUCH, HOT, LEAD, OBSERVABLE_READ, WINDOW_START } from './program/segment.js';
-
-/** One core's latest run, as far as taking it back needs. Places are indexes into `hot` or `leads`. */
-class Run {
-  /** Its first event, and whether any is still in the future. */
-  from = 0;
-  open = false;
-  /** It went from lead to lead, not from event to event. */
-  skipping = false;
-  /** The place and the slot of each hit that changed the LRU order. */
-  readonly moves = new Int32Array(2 * WINDOW_EVENTS);
-  moved = 0;
-  /** The places of the first reads that it passed, which are not yet in the read set. */
-  readonly reads = new Int32Array(WINDOW_EVENTS + 1);
-  unnoted = 0;
-}
+import type { Run } from './run.js';
 
 /**
  * Lets a core execute L1 hits that no mechanism watches without waiting for its turn. If another core then
  * disturbs it, the hits that lay in the future are taken back, so the result is the same as without.
  */
 export class RunAhead {
-  private readonly runs: Run[];
   private passedMarks = 0;
 
   /** @param stopMarks Marks of events that must wait for their turn, whatever the policy. */
@@ -35,9 +19,7 @@ export class RunAhead {
     private readonly clock: Clock,
     private readonly sets: LineSets,
     private readonly stopMarks: number,
-  ) {
-    this.runs = memory.caches.map(() => new Run());
-  }
+  ) {}
 
   /** Lets cores run through first reads of unshared lines too, for a policy to which they mean nothing. */
   passUnsharedReads(): void {
@@ -45,21 +27,25 @@ export class RunAhead {
   }
 
   run(core: Core): void {
-    const { segment, pc } = core;
-    const { leads } = segment;
+    const { leads } = core.segment;
     const stop = (core.hookMarks & ~this.passedMarks) | this.stopMarks | OBSERVABLE_READ;
     const lead = core.seekLead();
-    const atLead = leads[lead + 3] === pc;
-    if (atLead && (leads[lead + 1] & stop) !== 0) return;
+    const atLead = leads[lead + 3] === core.pc;
+    if (!atLead || (leads[lead + 1] & stop) === 0) this.hitUntil(core, stop, atLead);
+  }
+
+  private hitUntil(core: Core, stop: number, atLead: boolean): void {
+    const { segment, pc, lead } = core;
+    const { leads } = segment;
     if (atLead && (leads[lead + 1] & WINDOW_START) !== 0) core.undisturbed = true;
     const skipping =
       core.undisturbed &&
       (stop & (core.active ? REPEAT_MARKS : PLAIN_REPEAT_MARKS)) === 0 &&
       (atLead || leads[lead - LEAD + 3] === pc - 1);
 
-    const run = this.runs[core.id];
+    const { run } = core;
     const { moves, reads } = run;
-    const { tags, ways, setMask } = this.memory.caches[core.id].l1;
+    const { tags, ways, setMask } = core.caches.l1;
     const records = skipping ? leads : segment.hot;
     const stride = skipping ? LEAD : HOT;
     const permission = core.permissionMask;
@@ -105,9 +91,9 @@ export class RunAhead {
 
   /** An access has been executed in its turn. Its repeats can be skipped only if it left L1 as a hit would. */
   checkAccess(core: Core, key: number, marks: number, lookups: number): void {
-    const { l1, forcedOutOfL1 } = this.memory.caches[core.id];
-    const tag = l1.tags[((marks >>> 16) & l1.setMask) * l1.ways];
-    if (((tag ^ key) & (key | ~1) & core.permissionMask) !== 0 || lookups !== 1 || forcedOutOfL1 !== NONE) {
+    const { l1 } = core.caches;
+    const tag = l1.tags[l1.firstOf(marks >>> 16)];
+    if (((tag ^ key) & (key | ~1) & core.permissionMask) !== 0 || lookups !== 1) {
       core.undisturbed = false;
     }
   }
@@ -115,7 +101,7 @@ export class RunAhead {
   /** A line of the core's L1 is about to change. That matters only if its window has used the line's set. */
   disturb(core: Core, line: number): void {
     const { leads } = core.segment;
-    const sameSet = this.memory.caches[core.id].l1.setMask << 16;
+    const sameSet = core.caches.l1.setMask << 16;
     const number = this.memory.numbers[line] << 16;
     for (let lead = core.seekLead() - LEAD; lead >= 0; lead -= LEAD) {
       if (((leads[lead + 1] ^ number) & sameSet) === 0) return this.settle(core);
@@ -125,13 +111,13 @@ export class RunAhead {
 
   /** Whether an event that the core has executed may still be taken back. */
   mayLieAhead(core: Core, event: number): boolean {
-    const run = this.runs[core.id];
+    const { run } = core;
     return run.open && event >= run.from;
   }
 
   /** Takes back the core's hits that global time has not reached. */
   settle(core: Core): void {
-    const run = this.runs[core.id];
+    const { run } = core;
     core.undisturbed = false;
     if (!run.open) return;
     const { clock, memory } = this;
@@ -152,7 +138,7 @@ export class RunAhead {
       time = issued;
     }
     for (let move = run.moved - 2; move >= 0 && this.eventAt(core, run, run.moves[move]) >= pc; move -= 2) {
-      memory.caches[core.id].l1.untouch(run.moves[move + 1]);
+      core.caches.l1.untouch(run.moves[move + 1]);
     }
     core.accesses -= core.pc - pc;
     memory.counts.l1.accesses -= core.pc - pc;
@@ -164,7 +150,7 @@ export class RunAhead {
 
   /** Time has caught up with the core: what it has executed is final. */
   catchUp(core: Core): void {
-    const run = this.runs[core.id];
+    const { run } = core;
     if (!run.open) return;
     run.open = false;
     const records = run.skipping ? core.segment.leads : core.segment.hot;

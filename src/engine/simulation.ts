@@ -60,19 +60,17 @@ export class Simulation {
     this.observers = observers;
     this.history = history;
     this.shortcuts = shortcuts;
-    this.cores = Array.from({ length: cores }, (_, id) => new Core(id, program.segments(id), ignored));
-    this.clock = new Clock(this.cores, observers);
     const disturb = (core: number, line: number): void => this.runAhead.disturb(this.cores[core], line);
     this.memory = new Memory({ config: machine, cores, numbers, seed, shortcuts, disturb });
+    this.cores = this.memory.caches.map((caches, id) => new Core(id, caches, program.segments(id), ignored));
+    this.clock = new Clock(this.cores, observers);
     this.sets = new LineSets(numbers.length, this.cores);
     this.runAhead = new RunAhead(this.memory, this.clock, this.sets, history ? SHARED : 0);
     this.stalls = new Stalls(this, observers);
     this.random = new Random(seed, POLICY_STREAM);
     this.attempts = new Attempts(this, observers);
     this.mechanisms = new Mechanisms(this, slots);
-    const { protocol, onAccess, predictions } = this.mechanisms;
-    if (protocol.ignoresUnsharedReads && onAccess.length + predictions.length === 0)
-      this.runAhead.passUnsharedReads();
+    if (this.mechanisms.isPlain) this.runAhead.passUnsharedReads();
     for (const core of this.cores) this.attempts.setMode(core);
     for (const observer of observers) observer.onStart?.(this);
   }
@@ -176,7 +174,7 @@ export class Simulation {
 
   /** Tells the mechanisms of the attempt's lines that the core's latest access to memory evicted. It may abort. */
   tellEvictions(core: Core): void {
-    const { leftL1, forcedOutOfL1, leftCore } = this.memory.caches[core.id];
+    const { leftL1, forcedOutOfL1, leftCore } = core.caches;
     if (leftL1 !== NONE) this.tellEviction(core, leftL1, false);
     if (forcedOutOfL1 !== NONE) this.tellEviction(core, forcedOutOfL1, false);
     if (leftCore !== NONE) this.tellEviction(core, leftCore, true);

@@ -26,18 +26,23 @@ export class Cache {
     this.setMask = sets - 1;
   }
 
+  /** The slot of the most recent line of a set. */
+  firstOf(number: number): number {
+    return Math.imul(number & this.setMask, this.ways);
+  }
+
   /** The line's slot, or NONE. Leaves the LRU order alone. */
   find(line: number, number: number): number {
     const { tags, ways } = this;
-    const first = (number & this.setMask) * ways;
-    for (let slot = first; slot < first + ways; slot++) if (tags[slot] >> 1 === line) return slot;
+    const first = this.firstOf(number);
+    for (let slot = first, end = first + ways; slot < end; slot++) if (tags[slot] >> 1 === line) return slot;
     return NONE;
   }
 
   /** Makes a slot's line the most recent of its set, and returns its new slot. */
   touch(slot: number, number: number): number {
     const { tags } = this;
-    const first = (number & this.setMask) * this.ways;
+    const first = this.firstOf(number);
     const tag = tags[slot];
     for (let to = slot; to > first; to--) tags[to] = tags[to - 1];
     tags[first] = tag;
@@ -56,7 +61,7 @@ export class Cache {
   /** Adds a tag whose line is absent, and returns the line that it replaced, or NONE. */
   insert(tag: number, number: number): number {
     const { tags } = this;
-    const first = (number & this.setMask) * this.ways;
+    const first = this.firstOf(number);
     let carried = tag;
     for (let slot = first, end = first + this.ways; slot < end; slot++) {
       const next = tags[slot];
@@ -85,7 +90,7 @@ export class Cache {
   }
 
   linesOfSet(number: number): number[] {
-    const first = (number & this.setMask) * this.ways;
+    const first = this.firstOf(number);
     return [...this.tags.subarray(first, first + this.ways)]
       .filter((tag) => tag !== NONE)
       .map((tag) => tag >> 1);

@@ -23,6 +23,10 @@ export class Directory {
     return (this.states[line] & 1) !== 0;
   }
 
+  isDirtyIn(line: number, core: number): boolean {
+    return this.states[line] === (((core + 1) << 1) | 1);
+  }
+
   lists(line: number, core: number): boolean {
     return this.listed.has(line, 0, core);
   }

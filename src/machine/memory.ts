@@ -75,22 +75,28 @@ export class Memory {
     const caches = this.caches[core];
     const number = this.numbers[line];
     const slot = caches.l1.find(line, number);
-    let cycles = this.hitLatency;
-    let present = true;
     this.counts.l1.accesses++;
     caches.forgetEvictions();
-    if (slot === NONE) {
-      this.counts.l1.misses++;
-      const beyond = caches.lookBeyondL1(line, number);
-      if (beyond === NONE) present = false;
-      else cycles += beyond;
+    if (slot === NONE) return this.miss(core, line, need, now);
+    const upgrades = need !== COPY && this.directory.ownerOf(line) !== core;
+    const cycles = upgrades ? this.missLatency + this.request(core, line, true, true, now) : this.hitLatency;
+    const first = caches.l1.touch(slot, number);
+    if (need === STORE) {
+      this.directory.setOwner(line, core, true);
+      caches.l1.tags[first] |= WRITABLE;
     }
-    if (!present || (need !== COPY && this.directory.ownerOf(line) !== core)) {
-      cycles = this.missLatency + this.request(core, line, need !== COPY, present, now);
-    }
+    return cycles;
+  }
+
+  private miss(core: number, line: number, need: Need, now: number): number {
+    this.counts.l1.misses++;
+    const beyond = this.caches[core].lookBeyondL1(line, this.numbers[line]);
+    const cycles =
+      beyond === NONE || (need !== COPY && this.directory.ownerOf(line) !== core)
+        ? this.missLatency + this.request(core, line, need !== COPY, beyond !== NONE, now)
+        : this.hitLatency + beyond;
     if (need === STORE) this.directory.setOwner(line, core, true);
-    if (slot === NONE) this.fill(core, line, need === STORE);
-    else caches.l1.tags[caches.l1.touch(slot, number)] |= need === STORE ? WRITABLE : 0;
+    this.fill(core, line, need === STORE);
     return cycles;
   }
 
@@ -166,7 +172,7 @@ export class Memory {
 
   /** Lists a new sharer. A dirty owner writes the line back, and keeps a shared copy. */
   share(core: number, line: number): void {
-    this.writeBack(line);
+    if (this.directory.isDirty(line)) this.writeBack(line);
     if (this.directory.listsOther(line, core)) this.directory.addSharer(line, core);
     else this.directory.setOwner(line, core, false);
   }
@@ -190,7 +196,7 @@ export class Memory {
     caches.fill(line, this.numbers[line], writable);
     const victim = caches.leftCore;
     if (victim === NONE) return;
-    const dirty = this.directory.ownerOf(victim) === core && this.directory.isDirty(victim);
+    const dirty = this.directory.isDirtyIn(victim, core);
     if (dirty) {
       this.network.messages++;
       this.shared.write(victim);

@@ -54,7 +54,7 @@ export class Network {
   }
 
   distance(from: number, to: number): number {
-    return this.table[from * (this.cores + 1) + to];
+    return this.table[(Math.imul(from, this.cores + 1) + to) | 0];
   }
 
   /** Counts a message, and returns the cycles it takes. */

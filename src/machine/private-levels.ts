@@ -74,6 +74,10 @@ export class PrivateLevels {
     }
   }
 
+  get hasEvicted(): boolean {
+    return (this.leftL1 & this.forcedOutOfL1 & this.leftCore) !== NONE;
+  }
+
   forgetEvictions(): void {
     this.leftL1 = this.forcedOutOfL1 = this.leftCore = NONE;
   }
