@@ -86,7 +86,7 @@ export async function reportSweep(table: string, options: SweepReportOptions = {
     valuesOf('machine').join(', '),
     counted(valuesOf('seed').length, 'seed'),
   ];
-  const page = pageOf(`Sweep: ${name}`, about.join(' · '), sections);
+  const page = pageOf(name === 'sweep' ? 'A sweep' : `The sweep ${name}`, about.join(' · '), sections);
   const failures =
     troubles.length > 0
       ? [`${formatNumber(troubles.length)} of ${counted(rows.length, 'job')} failed. The report marks them.`]

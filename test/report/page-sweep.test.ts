@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { BUCKETS } from '../../src/engine/buckets.js';
 import { reportSweep } from '../../src/library/report-sweep.js';
 import { sandbox } from '../helpers/cli.js';
@@ -32,7 +32,9 @@ async function draw(jobs: Job[], baseline?: string) {
     ],
   );
   const table = write('table.csv', [head, ...rows].join('\n'));
+  const warn = vi.spyOn(console, 'warn');
   const result = await reportSweep(table, { baseline, out: join(dir, 'page.html'), figures: dir });
+  expect(warn).not.toHaveBeenCalled();
   const csv = (name: string) => parse(readFileSync(join(dir, `${name}.csv`)), { columns: true });
   return { ...result, csv, page: readFileSync(result.path, 'utf8') };
 }
@@ -69,6 +71,12 @@ test('an option makes one curve with intervals, where one failed seed leaves no 
   expect(failures).toEqual(['1 of 4 jobs failed. The report marks them.']);
   expect(page).toContain('No result: a:n=2,k=1 (livelock)');
   expect(page).not.toContain('wins:');
+});
+
+test('a sweep in which everything failed is still drawn', async () => {
+  const { page } = await draw([{}, { machine: 'big' }]);
+  expect(page).toContain('Failed jobs (2)');
+  expect(page).not.toContain('NaN');
 });
 
 test('machines are kept apart', async () => {

@@ -144,12 +144,14 @@ describeInBrowser('the report', () => {
         ratioInWords(speedup).join('\t'),
       );
       expect(await page.locator('#findings').innerText()).toMatch(/Under logtm, slow costs most/);
+      await page.locator('.chooser').getByRole('button', { name: 'data' }).click();
       expect(await page.locator('.opener:visible').allInnerTexts()).toContain(MARKUP);
       expect(await page.locator('img').count()).toBe(0);
     }));
 
   test('sorts a ranking, opens a row, and changes policy', () =>
     withPage(out, async (page) => {
+      await page.locator('.chooser').getByRole('button', { name: 'data' }).click();
       const ranking = page.locator('.ranking:visible');
       const keys = async (each: string, sort: 'aborts' | 'wasted') =>
         (await rank(trace, { policy: each, runs: 3, by: 'symbol', sort })).rows.map((row) => row.key);

@@ -6,7 +6,8 @@ import { BUCKET_TITLES } from '../replay.js';
 import { formatNumber } from '../text.js';
 import { type Figure, INK, labelOf, nameLists, type Row, tableOf, VERMILION } from './figure.js';
 
-const BARS_IN_A_ROW = 26;
+/** In pixels. */
+const ROW_WIDTH = { wide: 960, narrow: 340 };
 
 export interface Timing {
   /** By seed. */
@@ -96,20 +97,23 @@ export function breakdownFigure(groups: readonly BarGroup[], baseline: string): 
     encoding: { ...at(place), text: { field } },
   });
   const used = BUCKETS.filter((name) => rows.flat().some((row) => Number(row[name]) > 0));
-  const color = {
+  const colorIn = (columns: number): object => ({
     field: 'bucket',
     scale: {
       domain: used.map((name) => BUCKET_TITLES[name]),
       range: used.map((name) => BUCKET_COLOURS[name]),
     },
-    legend: { title: null, orient: 'bottom', columns: 4, columnPadding: 14, offset: 14 },
-  };
+    legend: { title: null, orient: 'bottom', columns, columnPadding: 14, offset: 14 },
+  });
   const cap = { type: 'tick', color: INK, opacity: 1, size: 8, aria: false };
-  const lines = Math.ceil(groups.length / Math.max(1, Math.floor(BARS_IN_A_ROW / (policies.length + 1))));
-  const chart = {
+  const heading = 6.5 * Math.max(...groups.map(({ label }) => labelOf(label).length));
+  const fitting = (width: number, step: number): number =>
+    Math.max(1, Math.floor(width / (Math.max(heading, step * policies.length) + 22)));
+  const lines = Math.ceil(groups.length / fitting(ROW_WIDTH.wide, 36));
+  const chart = (narrow: boolean): object => ({
     ...(upright
-      ? { width: { step: 36 }, height: lines > 1 ? 190 : 250 }
-      : { width: 600, height: { step: 38 } }),
+      ? { width: { step: narrow ? 28 : 36 }, height: lines > 1 || narrow ? 170 : 250 }
+      : { width: narrow ? 280 : 600, height: { step: 38 } }),
     encoding: {
       [across]: {
         field: 'policy',
@@ -128,7 +132,7 @@ export function breakdownFigure(groups: readonly BarGroup[], baseline: string): 
       layer(
         'to',
         { type: 'bar', stroke: '#4a5058', strokeWidth: 0.4 },
-        { ...span('from', 'to'), color, description: { field: 'tip' } },
+        { ...span('from', 'to'), color: colorIn(narrow ? 2 : 4), description: { field: 'tip' } },
       ),
       layer('high', { type: 'rule', color: INK, aria: false }, span('low', 'high')),
       layer('high', cap, at('low')),
@@ -140,29 +144,30 @@ export function breakdownFigure(groups: readonly BarGroup[], baseline: string): 
         'from',
       ),
     ],
-  };
+  });
   const traces = groups.map((group) =>
     stands(group) ? group.label : `${group.label} (${group.reference} = 1)`,
   );
   const facets = {
     facet: { field: 'trace', type: 'ordinal', header: { labelExpr: 'traces[datum.value]' } },
     columns: Math.ceil(groups.length / lines),
-    resolve: { axis: { x: 'independent' } },
-    spacing: 12,
-    spec: chart,
+
+    spacing: 22,
+    spec: chart(false),
   };
   const several = rows.flat().some((row) => Number(row.runs) > 1);
   return {
     name: 'breakdown',
-    title: 'Execution time, and what it was spent on',
+    title: 'Where the time went',
     caption: [
       `Mean cycles over those of ${baseline}, split by what the threads were doing. Shorter is faster.`,
-      several ? 'Error bars are 95% intervals of the total over the seeds.' : 'One seed gives no error bars.',
+      ...(several ? ['Error bars are 95% intervals of the total over the seeds.'] : []),
       ...groups
         .filter((group) => !stands(group))
         .map(({ label, reference }) => `${baseline} has no result on ${label}, so ${reference} is 1 there.`),
     ].join(' '),
-    spec: { data: { values }, params: nameLists({ policies, traces }), ...(upright ? facets : chart) },
+    spec: { data: { values }, params: nameLists({ policies, traces }), ...(upright ? facets : chart(false)) },
+    narrow: upright ? { columns: fitting(ROW_WIDTH.narrow, 28), spec: chart(true) } : chart(true),
     table: tableOf(KEYS, rows.flat()),
   };
 }

@@ -41,7 +41,7 @@ export function curvesFigure({ xTitle, yTitle, toScale, points, ...about }: Curv
     const aside = numeric ? 0 : (0.6 * (line + 0.5)) / series.length - 0.3;
     const mark = { ...numbersOf(point), panel, line, x: place + aside };
     if (typeof point.y !== 'string') return { ...mark, floor: Math.max(0, point.y.low) };
-    // Failures at one place stand above each other.
+    // Failures at one place stand in a column.
     const level = crosses.get(`${panel} ${place}`) ?? 0;
     crosses.set(`${panel} ${place}`, level + 1);
     return { ...mark, level };
@@ -51,6 +51,8 @@ export function curvesFigure({ xTitle, yTitle, toScale, points, ...about }: Curv
       field,
       type: 'quantitative',
       title: yTitle,
+      // Failures are drawn in a strip above the scale, where they cannot be read as values.
+      scale: { range: [height, 10 + 14 * Math.max(0, ...crosses.values())] },
       axis: { format: '~s', tickCount: 5, ...(toScale && { format: '~f' }) },
     },
   });
@@ -60,7 +62,7 @@ export function curvesFigure({ xTitle, yTitle, toScale, points, ...about }: Curv
     scale: { domain: series.map((_, i) => i), range },
     legend: {
       orient: 'bottom',
-      columns: 3,
+      columns: series.some((name) => name.length > 16) ? 2 : 3,
       labelExpr: 'series[datum.value]',
       symbolSize: 90,
       symbolOpacity: 1,
@@ -68,7 +70,8 @@ export function curvesFigure({ xTitle, yTitle, toScale, points, ...about }: Curv
   });
   const [width, height] = panels.length === 1 ? [520, 270] : [260, 190];
   const crowded = xs.reduce((sum: number, x) => sum + labelOf(String(x)).length * 7 + 8, 0) > width;
-  const failed = crosses.size > 0 ? ' A cross marks a point at which some seed has no result.' : '';
+  const failed =
+    crosses.size > 0 ? ' A cross above the scale marks a point at which some seed has no result.' : '';
   return {
     ...about,
     caption:
@@ -100,6 +103,12 @@ export function curvesFigure({ xTitle, yTitle, toScale, points, ...about }: Curv
           color: bySeries(SERIES_COLOURS),
         },
         layer: [
+          // A panel in which everything failed still needs an axis.
+          {
+            transform: [{ calculate: '1', as: 'one' }],
+            mark: { type: 'point', size: 0, aria: false },
+            encoding: y('one'),
+          },
           ...(numeric ? [{ mark: { type: 'line', strokeWidth: 1.8 }, encoding: y('mean') }] : []),
           {
             ...only('high'),
@@ -118,14 +127,15 @@ export function curvesFigure({ xTitle, yTitle, toScale, points, ...about }: Curv
               text: '×',
               fontSize: 20,
               fontWeight: 'bold',
-              y: height,
-              dy: { expr: '-10 - 13 * datum.level' },
+              y: 0,
+              dy: { expr: '9 + 14 * datum.level' },
             },
             encoding: { description: { field: 'status' } },
           },
         ],
       },
     },
+    narrow: { columns: 1 },
     table: tableOf(
       [
         'panel',

@@ -12,11 +12,14 @@ export interface Figure {
   readonly caption: string;
   /** Vega-Lite. Users' names go in as data or parameters, never into a field name or an expression. */
   readonly spec: object;
+  /** What changes in `spec` on a phone. */
+  readonly narrow?: object;
   readonly table: Table;
 }
 
 export interface Drawn extends Pick<Figure, 'name' | 'title' | 'caption'> {
   readonly svg: string;
+  readonly narrowSvg: string | undefined;
   readonly csv: string;
 }
 
@@ -74,25 +77,31 @@ function textWidth(item: { fontSize?: number; fontWeight?: unknown }, text: unkn
   return Math.ceil(ems * (item.fontSize ?? 11) * (item.fontWeight === 'bold' ? 1.1 : 1));
 }
 
+async function svgOf(spec: object): Promise<string> {
+  const [vega, { compile }] = await Promise.all([import('vega'), import('vega-lite')]);
+  (vega as unknown as { textMetrics: { width: typeof textWidth } }).textMetrics.width = textWidth;
+  const compiled = compile({ padding: 8, ...spec, config: CONFIG } as TopLevelSpec).spec;
+  const view = new vega.View(vega.parse(compiled), { renderer: 'none' });
+  // Vega logs an error and goes on, which would leave a figure half drawn.
+  const errors: unknown[] = [];
+  Object.assign(view, { error: (error: unknown) => errors.push(error) });
+  const svg = await view.toSVG();
+  view.finalize();
+  if (errors.length > 0) throw errors[0];
+  return svg;
+}
+
 /** Draws figures, and keeps them under names that differ. */
 export class Gallery {
   readonly figures: Drawn[] = [];
 
-  async draw({ name: wanted, title, caption, spec, table }: Figure): Promise<Drawn> {
-    const [vega, { compile }] = await Promise.all([import('vega'), import('vega-lite')]);
-    (vega as unknown as { textMetrics: { width: typeof textWidth } }).textMetrics.width = textWidth;
-    const compiled = compile({ padding: 8, ...spec, config: CONFIG } as TopLevelSpec).spec;
-    const view = new vega.View(vega.parse(compiled), { renderer: 'none' });
-    // Vega logs an error and goes on, which would leave a figure half drawn.
-    const errors: unknown[] = [];
-    Object.assign(view, { error: (error: unknown) => errors.push(error) });
-    const svg = await view.toSVG();
-    view.finalize();
-    if (errors.length > 0) throw errors[0];
+  async draw({ name: wanted, title, caption, spec, narrow, table }: Figure): Promise<Drawn> {
+    const svg = await svgOf(spec);
+    const narrowSvg = narrow && (await svgOf({ ...spec, ...narrow }));
     let name = wanted;
     for (let copy = 2; this.figures.some((figure) => figure.name === name); copy++)
       name = `${wanted}-${copy}`;
-    const drawn = { name, title, caption, svg, csv: toCsv(table) };
+    const drawn = { name, title, caption, svg, narrowSvg, csv: toCsv(table) };
     this.figures.push(drawn);
     return drawn;
   }

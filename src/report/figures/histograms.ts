@@ -58,6 +58,7 @@ export function retryFigure(trace: string, entries: readonly Finished[]): Figure
         ],
       },
     },
+    narrow: { columns: 1 },
     table: tableOf(['trace', 'policy', 'retries', 'transactions', 'share'], rows),
   };
 }
@@ -103,7 +104,7 @@ export function errorFigure(
       columns: 3,
       resolve: { scale: { x: 'independent' } },
       spec: {
-        width: drawn.length === 1 ? 480 : 250,
+        width: drawn.length <= 2 ? 340 : 250,
         height: 140,
         mark: 'rect',
         encoding: {
@@ -131,6 +132,7 @@ export function errorFigure(
         },
       },
     },
+    narrow: { columns: 1 },
     table: tableOf(['trace', 'policy', 'predictor', 'transaction', 'from', 'to', 'count', 'share'], rows),
   };
 }

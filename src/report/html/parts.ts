@@ -45,10 +45,14 @@ export function tableHtml(table: Table): Markup {
   return html`<div class="scroll"><table>${title && html`<caption>${title}</caption>`}<thead><tr>${head}</tr></thead><tbody>${body}</tbody></table></div>`;
 }
 
-export function figureHtml({ name, title, caption, svg, csv }: Drawn): Markup {
+function drawing(svg: string): Markup {
   const width = Number(/ width="([\d.]+)"/.exec(svg)?.[1]);
+  return html`<div class="drawing" style="min-width:${Math.round(width * LEAST_SCALE)}px">${new Markup(svg)}</div>`;
+}
+
+export function figureHtml({ name, title, caption, svg, narrowSvg, csv }: Drawn): Markup {
   return html`<figure data-name="${name}" data-csv="${csv}">
 <div class="figure-head"><h3>${title}</h3><span class="saves"><button type="button" data-save="svg">Save SVG</button><button type="button" data-save="csv">Save CSV</button></span></div>
-<div class="scroll"><div class="drawing" style="min-width:${Math.round(width * LEAST_SCALE)}px">${new Markup(svg)}</div></div>
+<div class="scroll">${drawing(svg)}${narrowSvg && drawing(narrowSvg)}</div>
 <figcaption>${caption}</figcaption></figure>`;
 }

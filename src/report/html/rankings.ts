@@ -11,8 +11,8 @@ const TOP = 10;
 const DETAIL_ROWS = 5;
 
 export const RANKINGS: readonly (readonly [RankKey, string])[] = [
-  ['symbol', 'data'],
   ['address', 'cache line'],
+  ['symbol', 'data'],
   ['site', 'source line'],
   ['transaction', 'transaction'],
   ['cause', 'cause'],

@@ -35,7 +35,8 @@ summary { padding: 3px 0; font-size: 14px; cursor: pointer; }
 .by-trace dt { padding-right: 28px; font-weight: 600; }
 .by-trace p { margin: 0; }
 .by-trace p:not([class]) { color: var(--quiet); font-size: 13.5px; }
-.scroll { overflow-x: auto; }
+/* A shadow at the right edge, which the content covers once there is no more to scroll to. */
+.scroll { overflow-x: auto; background: linear-gradient(var(--under, white) 0 0) right / 16px 100% no-repeat local, linear-gradient(to left, #1c233030, transparent) right / 12px 100% no-repeat; }
 .scroll > table { width: 100%; margin: 12px 0; border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }
 .scroll caption { padding: 6px 10px; font-weight: 600; text-align: left; }
 .scroll th, .scroll td { padding: 6px 10px; border-bottom: 1px solid var(--line); text-align: left; white-space: nowrap; }
@@ -54,7 +55,7 @@ summary { padding: 3px 0; font-size: 14px; cursor: pointer; }
 .ranking .total { color: var(--ink); font-weight: 600; }
 .opener::before { content: '▸'; display: inline-block; width: 1.2em; color: var(--accent); }
 .opener[aria-expanded='true']::before { content: '▾'; }
-.details { display: flex; flex-wrap: wrap; gap: 0 24px; }
+.details { --under: var(--wash); display: flex; flex-wrap: wrap; gap: 0 24px; }
 .details > * { flex: auto; }
 .details .scroll > table { margin: 4px 0 10px; font-size: 13px; }
 .chooser { display: flex; align-items: baseline; margin: 8px 0; font-size: 13.5px; }
@@ -68,6 +69,7 @@ figure[data-name] { margin: 16px 0; padding: 14px 18px; border: 1px solid var(--
 .figure-head h3 { margin: 0; }
 .saves { font-size: 12.5px; }
 .drawing svg { display: block; max-width: 100%; height: auto; margin: 0 auto; }
+.drawing + .drawing { display: none; }
 figcaption { margin-top: 8px; }
 @media (max-width: 640px) {
   body > header, body > nav > div, main { padding-inline: 14px; }
@@ -80,6 +82,12 @@ figcaption { margin-top: 8px; }
   .details { flex-direction: column; width: calc(100vw - 48px); }
   .details > * { max-width: 100%; }
   figure[data-name] { padding: 10px; }
+  .drawing:has(+ .drawing) { display: none; }
+  .drawing + .drawing { display: block; }
+  .scroll > table { font-size: 13px; }
+  .scroll th, .scroll td { padding-inline: 7px; }
+  .scroll th { white-space: nowrap; }
+  .details th { white-space: normal; }
 }
 @media print { body > nav, .saves, .chooser [aria-pressed='false'] { display: none; } }
 `;
