@@ -210,7 +210,14 @@ export async function comparisonSections(comparison: Comparison, gallery: Galler
       title: 'Predictions',
       body: [remark('Counts are totals of all seeds.'), predictions],
     },
-    views.length > 0 && { id: 'threads', title: 'Timeline', body: new Markup(timelineSection(views)) },
+    views.length > 0 && {
+      id: 'threads',
+      title: 'Timeline',
+      body: [
+        remark(`The replay with seed ${traces[0].entries[0].seed}.`),
+        new Markup(timelineSection(views)),
+      ],
+    },
   ];
   return sections.filter((section) => section !== false);
 }
