@@ -1,19 +1,9 @@
-import { randomBytes } from 'node:crypto';
-import {
-  closeSync,
-  existsSync,
-  mkdirSync,
-  openSync,
-  readFileSync,
-  readSync,
-  renameSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
+import { closeSync, existsSync, mkdirSync, openSync, readFileSync, readSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Gallery } from '../report/figures/figure.js';
 import { OPENING } from '../report/html/page.js';
 import { InputError, UsageError } from '../support/errors.js';
+import { writeAtomically } from '../sweep/store.js';
 import { onFile } from '../trace/file-errors.js';
 
 export interface ReportFiles {
@@ -60,15 +50,7 @@ export function prepareFiles({ out, figures }: ReportFiles, name: string): strin
 }
 
 function writeWhole(path: string, text: string): string {
-  const partial = join(dirname(path), `.partial-report-${randomBytes(4).toString('hex')}`);
-  onFile('write', path, () => {
-    try {
-      writeFileSync(partial, text);
-      renameSync(partial, path);
-    } finally {
-      rmSync(partial, { force: true });
-    }
-  });
+  writeAtomically(path, text);
   return path;
 }
 
