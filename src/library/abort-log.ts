@@ -1,19 +1,10 @@
-import { randomBytes } from 'node:crypto';
-import {
-  closeSync,
-  existsSync,
-  fsyncSync,
-  mkdirSync,
-  openSync,
-  renameSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
-import { dirname, extname, join } from 'node:path';
+import { existsSync, mkdirSync } from 'node:fs';
+import { dirname, extname } from 'node:path';
 import { type AbortLogResult, type AbortRow, logAborts } from '../analysis/abort-log.js';
 import { provenanceOf } from '../analysis/replay.js';
 import { csvLog } from '../report/abort-log.js';
 import { InputError, UsageError } from '../support/errors.js';
+import { writeWhole } from '../support/files.js';
 import { onFile } from '../trace/file-errors.js';
 import { experimentOf, type RunSettings, seedsOf, type TraceSource } from './experiment.js';
 
@@ -35,24 +26,17 @@ type Take = (row: AbortRow) => void;
 async function writeLog(out: string, produce: (take: Take) => void): Promise<void> {
   const encoderOf =
     extname(out) === '.csv' ? csvLog : (await import('../report/abort-log-arrow.js')).arrowLog;
-  const partial = join(dirname(out), `.partial-aborts-${randomBytes(4).toString('hex')}`);
   onFile('write', out, () => {
     mkdirSync(dirname(out), { recursive: true });
-    const file = openSync(partial, 'wx');
-    try {
-      const encoder = encoderOf((bytes: string | Uint8Array) => writeFileSync(file, bytes));
+    writeWhole(out, (write) => {
+      const encoder = encoderOf(write);
       const rows: AbortRow[] = [];
       produce((row) => {
         if (rows.push(row) === ROWS_PER_BATCH) encoder.add(rows.splice(0));
       });
       if (rows.length > 0) encoder.add(rows);
       encoder.end();
-      fsyncSync(file);
-      renameSync(partial, out);
-    } finally {
-      closeSync(file);
-      rmSync(partial, { force: true });
-    }
+    });
   });
 }
 

@@ -1,14 +1,4 @@
-import { randomBytes } from 'node:crypto';
-import {
-  closeSync,
-  existsSync,
-  fsyncSync,
-  mkdirSync,
-  openSync,
-  renameSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
+import { existsSync, mkdirSync } from 'node:fs';
 import { dirname, extname, join } from 'node:path';
 import { ActivityObserver, type Loss } from '../analysis/activity.js';
 import { observe } from '../analysis/attribution.js';
@@ -20,6 +10,7 @@ import { BUCKETS } from '../engine/buckets.js';
 import { BUCKET_LABELS } from '../report/palette.js';
 import { type NamedLoss, TraceEvents } from '../report/trace-events.js';
 import { InputError, UsageError } from '../support/errors.js';
+import { writeWhole } from '../support/files.js';
 import type { Progress } from '../support/progress.js';
 import { onFile } from '../trace/file-errors.js';
 import { experimentOf, type RunSettings, seedsOf, traceOf, type TraceSource } from './experiment.js';
@@ -72,24 +63,17 @@ export function streamReplay(
   return { ...provenanceOf(experiment, seed, 1), cycles, commits, aborts };
 }
 
-function writeWhole(out: string, produce: (write: (text: string) => void) => void): void {
-  const partial = join(dirname(out), `.partial-timeline-${randomBytes(4).toString('hex')}`);
+function writeBuffered(out: string, produce: (write: (text: string) => void) => void): void {
   mkdirSync(dirname(out), { recursive: true });
-  const file = openSync(partial, 'wx');
-  try {
+  writeWhole(out, (write) => {
     let buffer = '';
     produce((text) => {
       if ((buffer += text).length < BUFFER_CHARACTERS) return;
-      writeFileSync(file, buffer);
+      write(buffer);
       buffer = '';
     });
-    writeFileSync(file, buffer);
-    fsyncSync(file);
-    renameSync(partial, out);
-  } finally {
-    closeSync(file);
-    rmSync(partial, { force: true });
-  }
+    write(buffer);
+  });
 }
 
 /** Replays a trace under each policy, and streams the timelines to one file for Perfetto. */
@@ -107,7 +91,7 @@ export async function exportTimeline(source: TraceSource, options: TimelineOptio
   for (const policy of options.policies) experiments.push(await experimentOf(trace, policy, options.machine));
   const replays: TimelineReplay[] = [];
   onFile('write', file, () =>
-    writeWhole(file, (write) => {
+    writeBuffered(file, (write) => {
       const events = new TraceEvents(write);
       experiments.forEach((experiment, i) => {
         replays.push(

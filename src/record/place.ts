@@ -1,5 +1,6 @@
 import { READ, WRITE } from '../trace/events.js';
 import { arrayHandle, findPlace, placeOf, shown, structHandle } from './handles.js';
+import { guardHeap } from './heap-guard.js';
 import { alike, f32, nameOf } from './types.js';
 import type { ArrayLayout, Layout, StructLayout } from './types.js';
 
@@ -31,6 +32,7 @@ export class Place {
     readonly address: number,
     readonly name: string,
   ) {
+    guardHeap();
     this.length = layout.kind === 'struct' ? layout.fields.length : layout.length;
     this.values = new Array(this.length);
     this.symbols = new Array(this.length);

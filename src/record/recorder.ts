@@ -7,6 +7,7 @@ import { Random } from '../support/random.js';
 import { shownPath } from '../support/user-module.js';
 import { WORK } from '../trace/events.js';
 import type { TraceSink } from '../trace/events.js';
+import { guardHeap } from './heap-guard.js';
 import { AddressSpace, SetupHeap } from './heap.js';
 import type { LoadedWorkload } from './load.js';
 import type { Observer, Place } from './place.js';
@@ -77,7 +78,7 @@ export class Recorder implements Observer {
 
   access(op: number, place: Place, index: number, size: number): void {
     if (!this.current) return;
-    const symbol = (place.symbols[index] ??= this.sink.symbol(place.nameAt(index)));
+    const symbol = (place.symbols[index] ??= this.newSymbol(place.nameAt(index)));
     this.emit(this.current, op, place.addressAt(index), size, this.currentSite(), symbol);
   }
 
@@ -120,6 +121,11 @@ export class Recorder implements Observer {
     else if (thread !== this.current)
       this.blame(new Error(`the "t" of thread ${thread.id} is used out of its turn.`));
     return !this.failure;
+  }
+
+  private newSymbol(name: string): number {
+    guardHeap();
+    return this.sink.symbol(name);
   }
 
   private async schedule(

@@ -52,6 +52,10 @@ function realFile(path: string): string {
  */
 export async function loadUserModule(path: string, options: LoadOptions = {}): Promise<UserModule> {
   const file = realFile(path);
+  // The loader would take it for a separator, and might run another file.
+  if (sep === '/' && file.includes('\\')) {
+    throw new InputError(`${file}: code cannot be loaded from a path with a backslash. Rename or move it.`);
+  }
   const [{ createJiti }, { parseSync }, api] = await Promise.all([
     import('jiti'),
     import('oxc-parser'),

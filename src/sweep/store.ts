@@ -1,20 +1,12 @@
-import { randomBytes } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { writeWhole } from '../support/files.js';
 import { codeOf, fileError, onFile } from '../trace/file-errors.js';
 import { type JobResult, keyOf, sha256, type SweepJob } from './job.js';
 
-/** The file appears whole or not at all. */
+/** Nothing is flushed: results have checksums, and the tables are made from them again. */
 export function writeAtomically(path: string, content: string | Uint8Array): void {
-  const partial = join(dirname(path), `.${basename(path)}.${randomBytes(6).toString('hex')}`);
-  onFile('write', path, () => {
-    try {
-      writeFileSync(partial, content);
-      renameSync(partial, path);
-    } finally {
-      rmSync(partial, { force: true });
-    }
-  });
+  onFile('write', path, () => writeWhole(path, content, { flush: false }));
 }
 
 /** Results by key, a file each, so that any number of processes can save at once. */

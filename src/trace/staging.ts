@@ -1,16 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, realpathSync, renameSync, rmSync, rmdirSync } from 'node:fs';
-import { hostname } from 'node:os';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
+import { partialIn, removeLeftovers } from '../support/files.js';
 import { codeOf } from './file-errors.js';
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return codeOf(error) !== 'ESRCH';
-  }
-}
 
 /** A hidden folder beside the target, which takes the target's name once it is complete. */
 export class Staging {
@@ -21,14 +13,9 @@ export class Staging {
   constructor(folder: string) {
     this.target = existsSync(folder) ? realpathSync(folder) : resolve(folder);
     const parent = dirname(this.target);
-    const prefix = `.partial-trace-${hostname()}-`;
     this.firstMade = mkdirSync(parent, { recursive: true });
-    // A writer that was killed could not clean up after itself.
-    for (const name of readdirSync(parent)) {
-      const pid = name.startsWith(prefix) && /^(\d+)\.[0-9a-f]{8}$/.exec(name.slice(prefix.length))?.[1];
-      if (pid && !isRunning(Number(pid))) rmSync(join(parent, name), { recursive: true, force: true });
-    }
-    this.path = join(parent, `${prefix}${process.pid}.${randomBytes(4).toString('hex')}`);
+    removeLeftovers(parent);
+    this.path = partialIn(parent);
     mkdirSync(this.path);
   }
 
@@ -53,7 +40,9 @@ export class Staging {
       renameSync(aside, this.target);
       throw error;
     }
-    rmSync(aside, { recursive: true });
+    // Hidden first, or a kill could leave half of it in view.
+    renameSync(aside, this.path);
+    rmSync(this.path, { recursive: true });
   }
 
   /** Removes what is unpublished, and the parents that were made for it if they are empty. */

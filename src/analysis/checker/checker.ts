@@ -1,4 +1,6 @@
 import { type History, NEWEST } from '../../engine/history.js';
+import { InputError } from '../../support/errors.js';
+import { heapLimit, moreHeapAdvice } from '../../support/heap-limit.js';
 import { Attempt } from './attempt.js';
 import { Footprint } from './footprint.js';
 import { Judge } from './judge.js';
@@ -6,6 +8,11 @@ import { Uncommitted } from './uncommitted.js';
 import { CELL_BYTES, type Link, type Step, type Verdict } from './verdict.js';
 
 export type { Step, Verdict, Violation } from './verdict.js';
+
+/** A longer array is no longer stored as one. */
+const MAX_CELLS = 2 ** 25;
+/** A record takes up to some 200 bytes, and their number may double before the next pruning. */
+const HEAP_BYTES_PER_RECORD = 512;
 
 export interface CheckerShape {
   threads: number;
@@ -28,10 +35,16 @@ export class Checker implements History {
   /** The bytes of the current access, for each cell that it spans. */
   private readonly masks: Int32Array;
   private spanned = 0;
+  private readonly maxRecords = Math.floor(heapLimit() / HEAP_BYTES_PER_RECORD);
 
   constructor(private readonly shape: CheckerShape) {
     const { threads, lines, lineSize } = shape;
     this.cellsPerLine = Math.ceil(lineSize / CELL_BYTES);
+    if (lines * this.cellsPerLine > MAX_CELLS) {
+      throw new InputError(
+        `The trace touches more than ${(MAX_CELLS * CELL_BYTES) / 2 ** 30} GiB of cache lines, the most that --check follows.`,
+      );
+    }
     this.attempts = Array.from({ length: threads }, () => undefined);
     this.footprints = Array.from({ length: threads }, () => new Footprint());
     this.commits = Array.from({ length: threads }, () => 0);
@@ -133,7 +146,14 @@ export class Checker implements History {
   prune(): void {
     let horizon = this.judge.clock;
     for (const attempt of this.attempts) if (attempt) horizon = Math.min(horizon, attempt.began);
-    this.judge.prune(horizon);
+    if (this.judge.prune(horizon) <= this.maxRecords) return;
+    const oldest = this.attempts.find((attempt) => attempt?.began === horizon);
+    if (!oldest) return;
+    throw new InputError(
+      `--check ran out of room: transaction ${oldest.transaction} of thread ${oldest.thread} stays open while ` +
+        `more than ${this.maxRecords.toLocaleString('en-US')} other accesses and commits must be remembered. ` +
+        `Replay without --check, or ${moreHeapAdvice()}`,
+    );
   }
 
   private pruneIfDue(): void {

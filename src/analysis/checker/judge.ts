@@ -121,10 +121,13 @@ export class Judge {
     this.add(node, count);
   }
 
-  prune(horizon: number): void {
+  /** Returns how many records remain. */
+  prune(horizon: number): number {
     // After a violation only snapshot isolation is still in question, and that needs no edges.
     this.graph.prune(horizon, !this.violation);
-    this.untilPrune = Math.max(PRUNE_AFTER, this.graph.size + this.versions.prune(horizon));
+    const records = this.graph.size + this.versions.prune(horizon);
+    this.untilPrune = Math.max(PRUNE_AFTER, records);
+    return records;
   }
 
   private add(node: Publication, records: number): void {

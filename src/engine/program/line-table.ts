@@ -79,7 +79,7 @@ export class LineTable {
   private add(slot: number, low: number, high: number): number {
     if (this.count === MAX_LINES) {
       throw new InputError(
-        `${this.traceName} touches more than ${MAX_LINES} cache lines, the most a replay takes.`,
+        `${this.traceName} touches more than ${(MAX_LINES - RESERVED_LINES).toLocaleString('en-US')} cache lines, the most a replay takes.`,
       );
     }
     if (this.count === this.low.length) {

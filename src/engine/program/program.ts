@@ -1,7 +1,7 @@
 import { setsOf } from '../../machine/cache.js';
 import type { MachineConfig } from '../../machine/config.js';
 import type { Progress } from '../../support/progress.js';
-import type { Trace } from '../../trace/events.js';
+import type { EventBatch, Trace } from '../../trace/events.js';
 import { Compiler } from './compiler.js';
 import { LineTable } from './line-table.js';
 import { LeadFinder } from './leads.js';
@@ -17,6 +17,7 @@ import {
   SHARED_READ,
   SHARED_WRITE,
 } from './segment.js';
+import { limitedBatches } from './transaction-limit.js';
 
 export interface ProgramLimits {
   /** A trace with more events is not kept in memory, but read again for each replay. */
@@ -53,10 +54,10 @@ export class Program {
     let length = 0;
     for (let thread = 0; thread < trace.counts.threads; thread++) {
       kept?.push([]);
-      for (const segment of this.compile(thread)) {
+      for (const segment of this.compile(thread, limitedBatches(trace, thread, shape.lineSize))) {
         length += segment.length;
         // Wide accesses can make many events of few.
-        if (length > 2 * limits.keptEvents) kept = undefined;
+        if (length > 1.25 * limits.keptEvents) kept = undefined;
         kept?.[thread].push(segment);
         progress?.(Math.min(length / trace.counts.events, 1));
       }
@@ -72,9 +73,12 @@ export class Program {
     for (const segment of this.compile(thread)) yield this.annotate(segment);
   }
 
-  private compile(thread: number): Iterable<Segment> {
+  private compile(
+    thread: number,
+    batches: Iterable<EventBatch> = this.trace.batches(thread),
+  ): Iterable<Segment> {
     const compiler = new Compiler(thread, this.lines, this.places, this.limits.segmentEvents);
-    return compiler.segments(this.trace.batches(thread));
+    return compiler.segments(batches);
   }
 
   /** Sharing is known only once every thread has been read. */

@@ -1,0 +1,14 @@
+import { getHeapStatistics } from 'node:v8';
+
+/** The part of Node's limit that is set aside for new objects. */
+const YOUNG_BYTES = 48 << 20;
+
+/** How much Node lets lasting objects take. Past that it aborts, with no error to catch. */
+export function heapLimit(): number {
+  const limit = getHeapStatistics().heap_size_limit;
+  return Math.max(limit - YOUNG_BYTES, limit / 4);
+}
+
+export function moreHeapAdvice(): string {
+  return `give Node more memory: NODE_OPTIONS=--max-old-space-size=${Math.ceil(heapLimit() / 2 ** 19)}`;
+}
