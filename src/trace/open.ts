@@ -4,7 +4,7 @@ import { InputError } from '../support/errors.js';
 import { suggest } from '../support/suggest.js';
 import type { Trace } from './events.js';
 import { onFile } from './file-errors.js';
-import type { ImportOptions } from './import/file.js';
+import type { ImportOptions } from './import/rows.js';
 import { MANIFEST_FILE } from './manifest.js';
 import { openFolder } from './stored.js';
 
@@ -61,8 +61,9 @@ async function openFile(file: string, small: boolean, options: OpenOptions): Pro
   return builder.finish();
 }
 
-/** Opens a folder, a name in traces/, a file that import reads, or else the newest trace in traces/. */
+/** Opens a folder, a name in traces/, a file that import reads, `-` for standard input, or else the newest trace in traces/. */
 export async function openTrace(reference?: string, options: OpenOptions = {}): Promise<Trace> {
+  if (reference === '-') return openFile(reference, false, options);
   const place = locate(reference);
   const stats = onFile('read', place, () => statSync(place));
   if (stats.isDirectory()) return openFolder(place);

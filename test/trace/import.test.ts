@@ -11,7 +11,8 @@ import { sandbox } from '../helpers/cli.js';
 import { HEADER, SAMPLE, csvOf, eventsOf, fillWith } from './helpers.js';
 
 const { write } = sandbox();
-const open = (content: string | Uint8Array, name = 't.csv') => openTrace(write(name, content));
+const open = (content: string | Uint8Array, name = 't.csv') =>
+  openTrace(write(name, content), { keepThreadIds: true });
 
 describe('CSV', () => {
   it.each([
@@ -50,9 +51,14 @@ describe('CSV', () => {
     ['0,read,0xfffffffffffffff9,8,0,', 'row 2: the access runs past the end'],
     ['0,read,0x10000000000000000,8,0,', 'does not fit in 64 bits'],
     ['0,read,1.38615E+14,8,0,', 'row 2: the address "1.38615E+14" was rounded'],
-    ['0,read,7e11c0,8,0,', 'neither hexadecimal'],
+    ['0,read,7g11c0,8,0,', 'neither hexadecimal'],
+    ['0,read,1E14,8,0,', 'row 2: the address "1E14" was rounded'],
+    ['0,read,9007199254740992.0,8,0,', 'was rounded'],
+    ['0,read,0x0,8.5,0,', 'row 2: the size is "8.5"'],
+    ['0,read,0x0,8,1.000,', 'could be 1 or 1000'],
+    ['0,read,0x0,8,0,a,b', 'row 2: it has 7 cells'],
     ['0,read,,8,0,', 'row 2: the address is empty'],
-    ['128,work,,,0,', 'row 2: threads are numbered from 0 to 127'],
+    ['128,work,,,0,', 'row 2: the thread is 128, but ids that are kept go from 0 to 127'],
     ['0,read,0x7e', 'row 2: it has 3 cells'],
     ['0,work,,,0,"open', 'row 2: a quote is never closed'],
     ['', 'it has no events'],
@@ -64,7 +70,7 @@ describe('CSV', () => {
     await expect(open('thread,op\n0,work\n')).rejects.toThrow(
       'row 1: the header has no column named address',
     );
-    await expect(open(`${HEADER},op\n`)).rejects.toThrow('two columns named op');
+    await expect(open(`${HEADER},op\n`)).rejects.toThrow('two columns for op');
     await expect(open(`${HEADER}\n${'0,begin,,,0,\n'.repeat(256)}`)).rejects.toThrow('row 257: transactions');
     await expect(open(`${HEADER}\n${'x'.repeat(2 << 20)}`)).rejects.toThrow('row 2: a row is longer');
     await expect(open(gzipSync(SAMPLE).subarray(0, -4))).rejects.toThrow('t.csv: the gzip data is cut short');
@@ -149,10 +155,13 @@ describe('the commands', () => {
     const { dir, run, json, write } = sandbox();
     expect(run('info').stderr).toContain('There is no trace in traces/');
     write('zebra.csv.gz', gzipSync(SAMPLE));
-    expect(json('import', 'zebra.csv.gz')).toMatchObject({ folder: join('traces', 'zebra'), events: 15 });
+    expect(json('import', 'zebra.csv.gz', '--keep-thread-ids')).toMatchObject({
+      folder: join('traces', 'zebra'),
+      events: 15,
+    });
     json('import', write('other.csv', `${HEADER}\n0,work,,,1,\n`));
     expect(json('info').name).toBe('other');
-    json('import', join(dir, 'zebra.csv.gz'));
+    json('import', join(dir, 'zebra.csv.gz'), '--keep-thread-ids');
     expect(run('export')).toMatchObject({ stdout: SAMPLE, stderr: expect.stringContaining('zebra') });
     write('zebra', 'a program of the same name');
     expect(json('info', 'zebra').events).toBe(15);

@@ -1,36 +1,69 @@
 import type { FileHandle } from 'node:fs/promises';
-import { CompressionType, RecordBatchReader, compressionRegistry, type RecordBatch } from 'apache-arrow';
+import { CompressionType, DataType, Precision, RecordBatchReader, compressionRegistry } from 'apache-arrow';
+import type { RecordBatch, Vector } from 'apache-arrow';
 import { decompress } from 'fzstd';
 import { decompressFrameSync } from 'lz4-napi';
 import { InputError, messageOf } from '../../support/errors.js';
-import type { Progress } from '../../support/progress.js';
-import type { RowSink } from './rows.js';
+import { checkFile, checkStream, checkZstdFrame } from './arrow-layout.js';
+import type { Positions } from './columns.js';
+import { MAX_ROW_BYTES, SALVAGE_ADVICE, quoted, type ImportOptions, type RowSink } from './rows.js';
 
-const FILE_END = Buffer.from('ARROW1');
-const STREAM_END = Buffer.from([0xff, 0xff, 0xff, 0xff, 0, 0, 0, 0]);
+const ROWS_BETWEEN_PAUSES = 16_384;
+/** `ARROW1` and its padding, after which a file reads as a stream. */
+const FILE_PREFIX_BYTES = 8;
 
 function registerCodecs(): void {
   // The copies start at offset 0, since Arrow lays 64-bit views over them.
-  compressionRegistry.set(CompressionType.ZSTD, { decode: (bytes) => new Uint8Array(decompress(bytes)) });
+  compressionRegistry.set(CompressionType.ZSTD, {
+    decode(bytes) {
+      checkZstdFrame(bytes);
+      return new Uint8Array(decompress(bytes));
+    },
+  });
   compressionRegistry.set(CompressionType.LZ4_FRAME, {
     decode: (bytes) => new Uint8Array(decompressFrameSync(Buffer.from(bytes))),
   });
 }
 
-/** A number too large to be exact keeps an exponent, so that it cannot pass for an address. */
-function textOf(value: unknown): string {
-  if (value === null || value === undefined || Number.isNaN(value)) return '';
-  if (typeof value === 'number' && value > Number.MAX_SAFE_INTEGER) return value.toExponential();
-  return String(value);
+function isText(type: DataType): boolean {
+  const kinds = [DataType.isUtf8, DataType.isLargeUtf8, DataType.isUtf8View];
+  return [...kinds, DataType.isBinary, DataType.isLargeBinary, DataType.isBinaryView].some((is) => is(type));
 }
 
-function columnOf(batch: RecordBatch, index: number): (row: number) => string {
-  const vector = batch.getChildAt(index);
-  const type = String(vector?.type);
-  const exactUpTo = type.includes('Float32') ? 2 ** 24 : type.includes('Float16') ? 2 ** 11 : Infinity;
+/** How a value of a type reads as a cell. A numeric address gets a 0x, since its base is not in doubt. */
+function formatOf(type: DataType, isAddress: boolean): ((value: unknown) => string) | undefined {
+  if (DataType.isDictionary(type)) return formatOf(type.dictionary, isAddress);
+  if (DataType.isNull(type)) return () => '';
+  if (isText(type))
+    return (value) => (value instanceof Uint8Array ? Buffer.from(value).toString() : String(value));
+  const whole = (n: number | bigint): string => (isAddress && n >= 0 ? `0x${n.toString(16)}` : String(n));
+  if (DataType.isInt(type)) return (value) => whole(value as number | bigint);
+  if (DataType.isDecimal(type) && type.scale === 0) return (value) => whole(BigInt(String(value)));
+  if (!DataType.isFloat(type)) return undefined;
+  const exactBelow =
+    2 ** { [Precision.HALF]: 11, [Precision.SINGLE]: 24, [Precision.DOUBLE]: 53 }[type.precision];
+  return (value) => {
+    const n = Number(value);
+    if (Number.isNaN(n)) return '';
+    // A number too large to be exact keeps an exponent, so that it cannot pass for an address.
+    return !(n < exactBelow) ? n.toExponential() : Number.isInteger(n) ? whole(n) : String(n);
+  };
+}
+
+function columnOf(vector: Vector, name: string, isAddress: boolean): (row: number) => string {
+  const format = formatOf(vector.type, isAddress);
+  if (!format) throw new Error(`the column ${quoted(name)} holds ${vector.type}, not text or whole numbers`);
+  const [{ dictionary, values }] = vector.data;
+  const encoded = DataType.isDictionary(vector.type);
   return (row) => {
-    const value: unknown = vector?.get(row);
-    return typeof value === 'number' && value >= exactUpTo ? value.toExponential() : textOf(value);
+    const value: unknown = vector.get(row);
+    const lost =
+      encoded && vector.isValid(row) && !(values[row] >= 0 && values[row] < (dictionary?.length ?? 0));
+    if (value === undefined || lost) throw new Error(`the column ${quoted(name)} is damaged`);
+    const text = value === null ? '' : format(value);
+    if (text.length > MAX_ROW_BYTES)
+      throw new Error(`a cell of ${quoted(name)} is longer than ${MAX_ROW_BYTES} bytes`);
+    return text;
   };
 }
 
@@ -48,9 +81,21 @@ async function* fileBatches(handle: FileHandle): Batches {
   }
 }
 
-async function* streamBatches(handle: FileHandle, size: number): Batches {
-  const stream = handle.createReadStream({ start: 0, autoClose: false });
-  for await (const batch of await RecordBatchReader.from(stream)) yield [batch, stream.bytesRead / size];
+async function* streamBatches(handle: FileHandle, start: number, end: number): Batches {
+  if (end <= start) return;
+  let position = start;
+  async function* chunks(): AsyncGenerator<Uint8Array> {
+    while (position < end) {
+      const { buffer, bytesRead } = await handle.read({
+        buffer: Buffer.alloc(Math.min(1 << 20, end - position)),
+        position,
+      });
+      if (bytesRead === 0) throw new Error('it shrank while being read');
+      position += bytesRead;
+      yield buffer.subarray(0, bytesRead);
+    }
+  }
+  for await (const batch of await RecordBatchReader.from(chunks())) yield [batch, position / end];
 }
 
 /** Reads one Arrow table, as an IPC file or stream. Rows are numbered from 1. */
@@ -59,27 +104,37 @@ export async function readArrow(
   handle: FileHandle,
   layout: 'file' | 'stream',
   rows: RowSink,
-  progress?: Progress,
+  { progress, salvage }: ImportOptions,
 ): Promise<void> {
-  const stats = await handle.stat();
-  if (!stats.isFile()) throw new InputError(`${file}: an Arrow table must be a file, not a pipe.`);
-  // apache-arrow takes the end of the bytes for the end of the table.
-  const end = layout === 'file' ? FILE_END : STREAM_END;
-  const tail = Buffer.alloc(end.length);
-  await handle.read(tail, 0, tail.length, Math.max(0, stats.size - tail.length));
-  if (!tail.equals(end)) throw new InputError(`${file}: the Arrow table is cut short.`);
+  const { size } = await handle.stat();
+  async function checkedBatches(): Promise<Batches> {
+    if (layout === 'file' && (await checkFile(handle, size))) return fileBatches(handle);
+    const cutShort = new InputError(`${file}: the Arrow table is cut short. ${SALVAGE_ADVICE}`);
+    if (layout === 'file' && !salvage) throw cutShort;
+    const start = layout === 'file' ? FILE_PREFIX_BYTES : 0;
+    const { end, whole } = await checkStream(handle, start, size);
+    if (whole && layout === 'stream' && end < size) throw new Error('bytes follow its end marker');
+    if (!whole && !salvage) throw cutShort;
+    if (!whole) rows.note('the Arrow table is cut short, and was read up to its last whole batch.');
+    return streamBatches(handle, start, end);
+  }
 
   registerCodecs();
   try {
-    const batches = layout === 'file' ? fileBatches(handle) : streamBatches(handle, stats.size);
     let row = 0;
-    for await (const [batch, fraction] of batches) {
-      const names = batch.schema.fields.map((field) => field.name);
-      if (row === 0) rows.header(names, undefined);
-      const columns = names.map((_, index) => columnOf(batch, index));
+    let at: Positions | undefined;
+    for await (const [batch, fraction] of await checkedBatches()) {
+      const names = batch.schema.fields.map((field) => field.name ?? '');
+      const { address, ...others } = (at ??= rows.header(names, undefined));
+      const columns = names.map((name, index) => {
+        const vector =
+          (index === address || Object.values(others).includes(index)) && batch.getChildAt(index);
+        return vector && batch.numRows > 0 ? columnOf(vector, name, index === address) : () => '';
+      });
       for (let i = 0; i < batch.numRows; i++) {
         const cells = columns.map((column) => column(i));
-        rows.row(cells, ++row);
+        if (++row % ROWS_BETWEEN_PAUSES === 0) await rows.settle();
+        rows.row(cells, row);
       }
       progress?.(fraction);
     }

@@ -1,55 +1,58 @@
 import { InputError } from '../../support/errors.js';
 import { suggest } from '../../support/suggest.js';
 import { cellToName } from '../csv-text.js';
-import { OP_NAMES } from '../events.js';
+import { BEGIN, COMMIT, OP_NAMES, READ, READ_EXCLUSIVE, WRITE } from '../events.js';
+import { keyOf } from './columns.js';
 import { quoted } from './rows.js';
 
 /** A cell that cannot be read. The importer adds the file and the row. */
 export class BadCell extends InputError {}
 
-const OPS = new Map<string, number>(OP_NAMES.map((name, code) => [name, code]));
+const SYNONYMS: [op: number, words: string[]][] = [
+  [READ, ['r', 'rd', 'ld', 'load']],
+  [WRITE, ['w', 'wr', 'st', 'store']],
+  [READ_EXCLUSIVE, ['readexclusive']],
+  [BEGIN, ['start', 'xbegin', 'txbegin', 'tmbegin']],
+  [COMMIT, ['end', 'xend', 'txend', 'tmend', 'txcommit', 'tmcommit']],
+];
+const OPS = new Map<string, number>([
+  ...OP_NAMES.map((name, code) => [name, code] as const),
+  ...SYNONYMS.flatMap(([code, words]) => words.map((word) => [word, code] as const)),
+]);
 
 export function parseOp(text: string): number {
-  const op = OPS.get(text) ?? OPS.get(text.toLowerCase());
-  if (op === undefined) throw new BadCell(`${quoted(text)} is not an op. ${suggest(text, OP_NAMES)}`);
-  return op;
+  const op = OPS.get(text) ?? OPS.get(keyOf(text));
+  if (op !== undefined) return op;
+  throw new BadCell(`${quoted(text)} is not an op. ${suggest(text.slice(0, 40), OP_NAMES)}`);
+}
+
+/** A whole number as `Number` and `BigInt` read it. */
+export function wholeText(column: string, cell: string): string {
+  if (/^\d+$/.test(cell)) return cell;
+  const text = cell.trim();
+  if (text === '') throw new BadCell(`the ${column} is empty.`);
+  if (/^0x[0-9a-f]+$/i.test(text)) return text;
+  if (/^[1-9]\d{0,2}[.,]000$/.test(text)) {
+    throw new BadCell(
+      `the ${column} ${quoted(text)} could be ${parseInt(text)} or ${parseInt(text)}000. ` +
+        'Save it with no separator.',
+    );
+  }
+  const digits = /^\+?(\d+)([.,]0+)?$/.exec(text)?.[1];
+  if (digits !== undefined) return digits;
+  throw new BadCell(`the ${column} is ${quoted(text)}, but must be a whole number that is not negative.`);
 }
 
 export function parseWhole(column: string, text: string): number {
-  if (text === '') throw new BadCell(`the ${column} is empty.`);
-  if (!/^\d+$/.test(text)) {
-    throw new BadCell(`the ${column} is ${quoted(text)}, but must be a whole number that is not negative.`);
-  }
-  return Number(text);
-}
-
-/** Puts the low half of the address in `halves[0]`, and the high half in `halves[1]`. */
-export function parseAddress(text: string, halves: Uint32Array): void {
-  if (/^0x[0-9a-f]{1,16}$/i.test(text)) {
-    const split = Math.max(2, text.length - 8);
-    halves[0] = parseInt(text.slice(split), 16);
-    halves[1] = split > 2 ? parseInt(text.slice(2, split), 16) : 0;
-    return;
-  }
-  if (text === '') throw new BadCell('the address is empty.');
-  if (/^\d([.,]\d+)?e\+\d+$/i.test(text)) {
-    throw new BadCell(
-      `the address ${quoted(text)} was rounded, as spreadsheets and floating-point columns do. ` +
-        'Save the original addresses as text or as 64-bit integers.',
-    );
-  }
-  if (!/^(0x[0-9a-f]+|\d+)$/i.test(text)) {
-    throw new BadCell(`the address ${quoted(text)} is neither hexadecimal, with 0x, nor decimal.`);
-  }
-  const address = BigInt(text);
-  if (address >> 64n) throw new BadCell(`the address ${quoted(text)} does not fit in 64 bits.`);
-  halves[0] = Number(address & 0xffffffffn);
-  halves[1] = Number(address >> 32n);
+  return Number(wholeText(column, text));
 }
 
 export function parseName(column: string, text: string): string {
   if (text.includes('\ufffd')) {
-    throw new BadCell(`the ${column} ${quoted(text)} is not valid UTF-8. Save the file as UTF-8.`);
+    throw new BadCell(
+      `the ${column} ${quoted(text)} has bytes that are not valid in the file's encoding. ` +
+        'Save the file as UTF-8, or name its encoding with `trace import --encoding`.',
+    );
   }
   return cellToName(text);
 }

@@ -2,10 +2,15 @@ import { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { CsvError, parse } from 'csv-parse';
 import { InputError } from '../../support/errors.js';
-import type { RowSink } from './rows.js';
+import { peek, type Bytes } from './bytes.js';
+import { REQUIRED, candidates } from './columns.js';
+import { MAX_ROW_BYTES, quoted, type ImportOptions, type RowSink } from './rows.js';
+import { RowTooLong, textLines } from './text.js';
 
-export const MAX_ROW_BYTES = 1 << 20;
-const NEWLINES = [0x0a, 0x0d];
+const DELIMITERS = [',', ';', '\t', '|'];
+/** The header is looked for in this much of the file. */
+const HEAD_BYTES = 1 << 16;
+const HEAD_LINES = 100;
 const TOO_LONG = `a row is longer than ${MAX_ROW_BYTES} bytes`;
 
 const CAUSES: Readonly<Record<string, string>> = {
@@ -16,30 +21,64 @@ const CAUSES: Readonly<Record<string, string>> = {
   INVALID_OPENING_QUOTE: 'a cell has a quote in it, but is not in quotes itself',
 };
 
-/** Reads CSV. Rows are numbered as in a spreadsheet: from 1, with the header and the blank ones. */
-export async function readCsv(file: string, bytes: AsyncIterable<Buffer>, rows: RowSink): Promise<void> {
-  const parser = parse({
-    bom: true,
-    trim: true,
-    relax_column_count: true,
-    record_delimiter: ['\n', '\r\n', '\r'],
-    max_record_size: MAX_ROW_BYTES,
-  });
-  const refuse = (cause: string): InputError =>
-    new InputError(`${file}, row ${parser.info.records + 1}: ${cause}.`);
-
-  // The parser's own limit counts the text of cells, and so lets a row of endless commas through.
-  async function* bounded(): AsyncGenerator<Buffer> {
-    let unbroken = 0;
-    for await (const chunk of bytes) {
-      unbroken = NEWLINES.some((byte) => chunk.includes(byte)) ? 0 : unbroken + chunk.length;
-      if (unbroken > MAX_ROW_BYTES) throw refuse(TOO_LONG);
-      yield chunk;
+/** The first line that names the most required columns, and the delimiter with which it does. */
+function findHeader(head: Buffer): { above: string[]; delimiter: string } {
+  const lines = head.toString().split(/(?<=\n|\r(?!\n))/, HEAD_LINES);
+  let best = { above: [] as string[], delimiter: ',', score: 0 };
+  for (let i = 0; i < lines.length && best.score < REQUIRED.length; i++) {
+    for (const delimiter of DELIMITERS) {
+      const names = lines[i].replaceAll('"', '').split(delimiter);
+      const score = REQUIRED.filter((column) => candidates(column, names).length > 0).length;
+      if (score > best.score) best = { above: lines.slice(0, i), delimiter, score };
     }
   }
+  return best;
+}
 
-  let row = 0;
+/** The offset of the line after the first `count`. */
+function afterLines(head: Buffer, count: number): number {
+  return head
+    .toString('latin1')
+    .split(/(?<=\n|\r(?!\n))/, count)
+    .join('').length;
+}
+
+/** Reads CSV. Rows are numbered as in a spreadsheet: from 1, with the title, the header and the blank ones. */
+export async function readCsv(
+  file: string,
+  bytes: Bytes,
+  rows: RowSink,
+  options: ImportOptions,
+): Promise<void> {
+  // A line past the limit ends the text, so that the rows before it are counted.
+  let tooLong = false;
+  async function* text(): Bytes {
+    try {
+      yield* await textLines(file, bytes, rows, options);
+    } catch (error) {
+      if (!(error instanceof RowTooLong)) throw error;
+      tooLong = true;
+    }
+  }
+  const [head, lines] = await peek(text(), HEAD_BYTES);
+  const { above, delimiter } = findHeader(head);
+  const titles = above.filter((line) => /[^\s,;|"]/.test(line));
+  if (titles.length > 0) {
+    const more = titles.length > 1 ? ` and ${titles.length - 1} more` : '';
+    rows.note(`skipped the line ${quoted(titles[0].trim())}${more} above the header.`);
+  }
+
+  const parser = parse({
+    delimiter,
+    trim: true,
+    relax_column_count: true,
+    record_delimiter: ['\r\n', '\n', '\r'],
+    max_record_size: MAX_ROW_BYTES,
+  });
+  let row = above.length;
   let headed = false;
+  const refuse = (cause: string): InputError =>
+    new InputError(`${file}, row ${above.length + parser.info.records + 1}: ${cause}.`);
   const consumer = new Writable({
     objectMode: true,
     write(cells: string[], _, done) {
@@ -56,9 +95,25 @@ export async function readCsv(file: string, bytes: AsyncIterable<Buffer>, rows: 
       done();
     },
   });
+
+  async function* table(): Bytes {
+    let skip = afterLines(head, above.length);
+    // The parser's own limit counts the text of cells, and so lets endless commas and quoted line ends through.
+    let sinceRow = 0;
+    for await (const chunk of lines) {
+      const before = parser.info.records;
+      if (skip < chunk.length) yield chunk.subarray(skip);
+      skip = Math.max(0, skip - chunk.length);
+      sinceRow = parser.info.records > before ? 0 : sinceRow + chunk.length;
+      if (sinceRow > 2 * MAX_ROW_BYTES) throw refuse(CAUSES.CSV_MAX_RECORD_SIZE);
+      await rows.settle();
+    }
+  }
+
   try {
-    await pipeline(bounded(), parser, consumer);
+    await pipeline(table(), parser, consumer);
   } catch (error) {
     throw error instanceof CsvError ? refuse(CAUSES[error.code] ?? error.message) : error;
   }
+  if (tooLong) throw refuse(TOO_LONG);
 }

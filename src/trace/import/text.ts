@@ -1,0 +1,103 @@
+import { isAscii, isUtf8 } from 'node:buffer';
+import { TextDecoder } from 'node:util';
+import { InputError, UsageError } from '../../support/errors.js';
+import { peek, startsWith, type Bytes } from './bytes.js';
+import { MAX_ROW_BYTES, quoted, type ImportOptions, type RowSink } from './rows.js';
+
+const LF = 0x0a;
+const CR = 0x0d;
+const MARKS = [
+  ['\xef\xbb\xbf', 'utf-8'],
+  ['\xff\xfe', 'utf-16le'],
+  ['\xfe\xff', 'utf-16be'],
+];
+
+/** The reader of the rows knows which one it is. */
+export class RowTooLong extends Error {}
+
+function decoderOf(encoding: string): TextDecoder {
+  try {
+    return new TextDecoder(encoding);
+  } catch {
+    throw new UsageError(
+      `${quoted(encoding)} is not a known encoding. Some are utf-8, windows-1251, macintosh, shift_jis and gbk.`,
+    );
+  }
+}
+
+/** Without a mark, UTF-16 shows in the zero halves of the header's letters. */
+function unmarkedUtf16(head: Buffer): string | undefined {
+  const zeros = [0, 0];
+  const sample = head.subarray(0, 256);
+  sample.forEach((byte, i) => (zeros[i & 1] += Number(byte === 0)));
+  if (Math.abs(zeros[0] - zeros[1]) <= sample.length / 4) return undefined;
+  return zeros[1] > zeros[0] ? 'utf-16le' : 'utf-16be';
+}
+
+async function* decoded(bytes: Bytes, decoder: TextDecoder): Bytes {
+  for await (const chunk of bytes) yield Buffer.from(decoder.decode(chunk, { stream: true }));
+  yield Buffer.from(decoder.decode());
+}
+
+/** Chunks that end where a line does, and so split no character. */
+async function* wholeLines(bytes: Bytes, rows: RowSink, salvage = false): Bytes {
+  let rest: Buffer[] = [];
+  let length = 0;
+  for await (const chunk of bytes) {
+    const end = Math.max(chunk.lastIndexOf(LF), chunk.lastIndexOf(CR)) + 1;
+    if (end > 0) {
+      if (length + chunk.findIndex((byte) => byte === LF || byte === CR) > MAX_ROW_BYTES)
+        throw new RowTooLong();
+      yield Buffer.concat([...rest, chunk.subarray(0, end)]);
+      [rest, length] = [[], 0];
+    }
+    rest.push(chunk.subarray(end));
+    length += chunk.length - end;
+    if (length > MAX_ROW_BYTES) throw new RowTooLong();
+  }
+  if (length === 0) return;
+  const last = Buffer.concat(rest);
+  if (salvage) rows.note(`dropped the last line, ${quoted(last.toString())}, which has no line end.`);
+  else yield last;
+}
+
+/** The first text that is not ASCII decides between UTF-8 and the commonest code page. */
+async function* utf8OrWestern(lines: Bytes, rows: RowSink): Bytes {
+  let decided = false;
+  let western: TextDecoder | undefined;
+  for await (const chunk of lines) {
+    if (!decided && !isAscii(chunk)) {
+      decided = true;
+      // One word alone, so that the answer does not depend on where the chunk ends.
+      const [word] = /\w{0,12}[\x80-\xff]+[\w.:]{0,12}/.exec(chunk.toString('latin1')) ?? [''];
+      const sample = Buffer.from(word, 'latin1');
+      if (!isUtf8(sample)) {
+        western = decoderOf('windows-1252');
+        rows.note(
+          `it is not UTF-8, and was read as windows-1252, which gives ${quoted(western.decode(sample, { stream: true }))}. ` +
+            'If that is wrong, name the code page with `trace import --encoding`.',
+        );
+      }
+    }
+    // Without `stream`, some versions of Node decode windows-1252 as Latin-1.
+    yield western ? Buffer.from(western.decode(chunk, { stream: true })) : chunk;
+  }
+}
+
+/** A text file as UTF-8 with no byte-order mark, in chunks of whole lines. */
+export async function textLines(
+  file: string,
+  source: Bytes,
+  rows: RowSink,
+  options: ImportOptions,
+): Promise<Bytes> {
+  const given = options.encoding === undefined ? undefined : decoderOf(options.encoding);
+  const [head, bytes] = await peek(source, 256);
+  if (startsWith(head, '\xff\xfe\0\0') || startsWith(head, '\0\0\xfe\xff')) {
+    throw new InputError(`${file}: it is in UTF-32. Save it as UTF-8.`);
+  }
+  const marked = MARKS.find(([mark]) => startsWith(head, mark))?.[1];
+  const encoding = marked ?? given?.encoding ?? unmarkedUtf16(head);
+  if (encoding !== undefined) return wholeLines(decoded(bytes, decoderOf(encoding)), rows, options.salvage);
+  return utf8OrWestern(wholeLines(bytes, rows, options.salvage), rows);
+}
