@@ -110,6 +110,20 @@ describe('harmless variations', () => {
     await expect(open(bytes, { encoding: 'klingon' })).rejects.toThrow('not a known encoding');
   });
 
+  it('do not include a stray byte in UTF-8', async () => {
+    const bytes = Buffer.concat([
+      Buffer.from(`${HEADER}\n0,work,,,1,\xff\n`, 'latin1'),
+      Buffer.from('0,work,,,1,é'),
+    ]);
+    await expect(open(bytes)).rejects.toThrow('row 2: the site');
+  });
+
+  it('include the exact exponents of R and NumPy', async () => {
+    expect((await open(`${HEADER}\n0E+00,read,0x0,8.000000e+00,1e+05,`)).csv).toBe(
+      `${HEADER}\n0,read,0x0,8,100000,\n`,
+    );
+  });
+
   it('never choose the base of an address in silence', async () => {
     const digits = `${HEADER}\n${'0,read,40,8,0,\n'.repeat(1000)}`;
     expect(await open(digits)).toMatchObject({

@@ -54,6 +54,8 @@ describe('CSV', () => {
     ['0,read,7g11c0,8,0,', 'neither hexadecimal'],
     ['0,read,1E14,8,0,', 'row 2: the address "1E14" was rounded'],
     ['0,read,9007199254740992.0,8,0,', 'was rounded'],
+    ['0,read,0x0,8,1.23457e+06,', 'row 2: the gap is "1.23457e+06"'],
+    ['1.4E+14,work,,,0,', 'row 2: the thread is "1.4E+14"'],
     ['0,read,0x0,8.5,0,', 'row 2: the size is "8.5"'],
     ['0,read,0x0,8,1.000,', 'could be 1 or 1000'],
     ['0,read,0x0,8,0,a,b', 'row 2: it has 7 cells'],

@@ -40,6 +40,11 @@ export function wholeText(column: string, cell: string): string {
   }
   const digits = /^\+?(\d+)([.,]0+)?$/.exec(text)?.[1];
   if (digits !== undefined) return digits;
+  // R writes 1e+05, and NumPy 8.000e+00. From a million up, a fraction with too few digits may have been rounded.
+  const [, fraction = '', exponent] =
+    /^\d(?:\.(\d+))?e\+?(\d)$/i.exec(text.replace(/(?<=e\+?)0(?=\d)/i, '')) ?? [];
+  const exact = fraction === '' || Number(exponent) < 6 || fraction.length >= Number(exponent);
+  if (exponent !== undefined && exact && Number.isInteger(Number(text))) return String(Number(text));
   throw new BadCell(`the ${column} is ${quoted(text)}, but must be a whole number that is not negative.`);
 }
 

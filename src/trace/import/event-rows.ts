@@ -68,7 +68,9 @@ export class EventRows implements RowSink {
 
   row(cells: readonly string[], row: number): void {
     if (!this.undecided || !this.at) return this.take(cells, row);
-    const address = (cells[this.at.address] ?? '').trim();
+    const cell = cells[this.at.address] ?? '';
+    if (this.waiting.length === 0 && (cell === '' || cell[1] === 'x')) return this.take(cells, row);
+    const address = cell.trim();
     const hex = isBareHex(address);
     if (!hex && this.waiting.length === 0 && !/^[\de]+$/i.test(address)) return this.take(cells, row);
     this.waiting.push([cells, row]);

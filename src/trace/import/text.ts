@@ -61,17 +61,18 @@ async function* wholeLines(bytes: Bytes, rows: RowSink, salvage = false): Bytes 
   else yield last;
 }
 
-/** The first text that is not ASCII decides between UTF-8 and the commonest code page. */
+/** The first chunk that is not ASCII decides between UTF-8 and the commonest code page. */
 async function* utf8OrWestern(lines: Bytes, rows: RowSink): Bytes {
   let decided = false;
   let western: TextDecoder | undefined;
   for await (const chunk of lines) {
     if (!decided && !isAscii(chunk)) {
       decided = true;
-      // One word alone, so that the answer does not depend on where the chunk ends.
-      const [word] = /\w{0,12}[\x80-\xff]+[\w.:]{0,12}/.exec(chunk.toString('latin1')) ?? [''];
-      const sample = Buffer.from(word, 'latin1');
-      if (!isUtf8(sample)) {
+      const words = chunk.toString('latin1').match(/\w{0,12}[\x80-\xff]+[\w.:]{0,12}/g) ?? [];
+      const samples = words.map((word) => Buffer.from(word, 'latin1'));
+      const [sample] = samples;
+      // A stray byte among UTF-8 is damage, and is refused with its row.
+      if (!samples.some((word) => isUtf8(word))) {
         western = decoderOf('windows-1252');
         rows.note(
           `it is not UTF-8, and was read as windows-1252, which gives ${quoted(western.decode(sample, { stream: true }))}. ` +
