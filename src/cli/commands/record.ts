@@ -1,19 +1,46 @@
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { DEFAULTS } from '../../record/defaults.js';
-import { LIMITS } from '../../trace/events.js';
+import type { Format } from '../../report/table.js';
+import { UsageError } from '../../support/errors.js';
+import { LIMITS, type Trace } from '../../trace/events.js';
 import { defineCommand } from '../command.js';
 import { formatFlag, seedFlag } from '../flags.js';
-import { print, withProgress } from '../io.js';
+import { note, print, withProgress } from '../io.js';
 
 const LIMIT = { type: 'integer', min: 1, max: Number.MAX_SAFE_INTEGER } as const;
 
+const STALL_SECONDS = 60;
+
+function report(
+  head: { workload: string; path: string; seed?: number },
+  { counts, digest }: Trace,
+  more: object,
+  format: Format,
+): void {
+  const row = { ...head, ...counts, digest };
+  const count = (n: number, noun: string): string =>
+    `${n.toLocaleString('en-US')} ${noun}${n === 1 ? '' : 's'}`;
+  const sentence =
+    `Recorded ${head.workload} to ${head.path}: ${count(counts.threads, 'thread')}, ` +
+    `${count(counts.transactions, 'transaction')}, ${count(counts.events, 'event')}.`;
+  const csv = { columns: Object.keys(row).map((key) => ({ key })), rows: [row] };
+  print({ data: { ...row, ...more }, blocks: [sentence], csv }, format);
+}
+
+function refuse(given: Record<string, boolean>, reason: string): void {
+  const flag = Object.keys(given).find((key) => given[key]);
+  if (flag) throw new UsageError(`--${flag} ${reason}.`);
+}
+
 export default defineCommand({
-  summary: 'Run a workload and record its trace',
+  summary: 'Run a workload or a program, and record its trace',
+  description: 'After --, give a program built with `trace cc` and its arguments.',
   rank: 10,
   args: {
     workload: {
       help: `A name from \`trace workloads\`, or your own .ts file. Without one, ${DEFAULTS.workload}`,
     },
+    args: { help: "A program's own arguments", repeatable: true },
   },
   flags: {
     threads: {
@@ -33,6 +60,15 @@ export default defineCommand({
       default: DEFAULTS.spinLimit,
     },
     'max-events': { ...LIMIT, help: 'Give up after this many events', default: DEFAULTS.maxEvents },
+    'elide-locks': { type: 'boolean', help: "Record a program's mutex sections as transactions" },
+    salvage: { type: 'boolean', help: 'If a program fails or is cut short, keep its whole transactions' },
+    'stall-limit': {
+      type: 'integer',
+      help: 'Give up on a program that makes no progress for this many seconds',
+      defaultHelp: String(STALL_SECONDS),
+      min: 1,
+      max: 1_000_000,
+    },
     format: formatFlag,
   },
   examples: [
@@ -42,8 +78,52 @@ export default defineCommand({
       'A built-in workload with an option',
     ],
     ['trace record queue.ts --threads 32', 'A workload of your own'],
+    ['trace record -- ./app -n 1000', 'A program built with `trace cc`, to traces/app'],
   ],
-  async run({ workload: given = DEFAULTS.workload, threads, seed, force, format, ...flags }) {
+  async run({ workload: first, args, threads, seed, force, format, ...flags }) {
+    const { 'elide-locks': elideLocks, salvage, 'stall-limit': stallLimit } = flags;
+    // The parser drops the dashes, which are all that tells a program from a workload.
+    const dashes = process.argv.indexOf('--', 2);
+    if (dashes >= 0) {
+      const command = process.argv.slice(dashes + 1);
+      if (first === undefined || command.length !== 1 + args.length) {
+        throw new UsageError('record takes either a workload, or -- and then a program.');
+      }
+      refuse(
+        {
+          threads: threads !== undefined,
+          set: flags.set.length > 0,
+          seed: seed !== seedFlag.default,
+          'spin-limit': flags['spin-limit'] !== DEFAULTS.spinLimit,
+        },
+        'is for workloads. A program takes its own arguments, after its name',
+      );
+      const { recordProgram } = await import('../../record/native/record.js');
+      const workload = basename(first);
+      const out = flags.out ?? join('traces', workload);
+      const limits = { maxEvents: flags['max-events'], stallLimit: stallLimit ?? STALL_SECONDS };
+      const output = format === 'table' ? 1 : 2;
+      const { trace, status } = await recordProgram(command, {
+        out,
+        force,
+        elideLocks,
+        salvage,
+        ...limits,
+        output,
+        note,
+      });
+      return report({ workload, path: out }, trace, { status }, format);
+    }
+    if (args.length > 0) {
+      throw new UsageError(
+        `"${args[0]}" is one argument too many for a workload. To record a program, put -- before it.`,
+      );
+    }
+    refuse(
+      { 'elide-locks': elideLocks, salvage, 'stall-limit': stallLimit !== undefined },
+      'is for programs, as in: trace record -- ./app',
+    );
+    const given = first ?? DEFAULTS.workload;
     const { parseSettings } = await import('../../support/options.js');
     const { loadWorkload } = await import('../../record/load.js');
     const { planRecording, recordPlan } = await import('../../record/record.js');
@@ -52,17 +132,10 @@ export default defineCommand({
     const limits = { spinLimit: flags['spin-limit'], maxEvents: flags['max-events'] };
     const plan = planRecording(workload, { threads, seed, set, ...limits });
     const out = flags.out ?? join('traces', workload.name);
-    const { counts, digest } = await withProgress(`Recording ${workload.name}`, (progress) =>
+    const trace = await withProgress(`Recording ${workload.name}`, (progress) =>
       recordPlan(plan, { out, force, progress }),
     );
 
-    const row = { workload: workload.name, path: out, seed, ...counts, digest };
-    const count = (n: number, noun: string): string =>
-      `${n.toLocaleString('en-US')} ${noun}${n === 1 ? '' : 's'}`;
-    const sentence =
-      `Recorded ${workload.name} to ${out}: ${count(counts.threads, 'thread')}, ` +
-      `${count(counts.transactions, 'transaction')}, ${count(counts.events, 'event')}.`;
-    const csv = { columns: Object.keys(row).map((key) => ({ key })), rows: [row] };
-    print({ data: { ...row, options: plan.options }, blocks: [sentence], csv }, format);
+    report({ workload: workload.name, path: out, seed }, trace, { options: plan.options }, format);
   },
 });

@@ -1,0 +1,58 @@
+/* Which call allocated each byte. Whole pages have one entry, so that a large block costs little. */
+
+enum { GRAIN = 16, PAGE = 4096, ZONE = 1 << 28, ZONES = 1 << 20 };
+static struct zone { uint32_t pages[ZONE / PAGE], grains[ZONE / GRAIN]; } *zones[ZONES];
+
+static inline uint32_t allocation_at(uintptr_t address) {
+  struct zone *zone = zones[address / ZONE % ZONES];
+  return zone ? zone->pages[address % ZONE / PAGE] ?: zone->grains[address % ZONE / GRAIN] : 0;
+}
+
+static void mark(void *block, uint32_t site) {
+  for (uintptr_t at = (uintptr_t)block, end = at + malloc_usable_size(block); at < end;) {
+    struct zone **zone = &zones[at / ZONE % ZONES];
+    if (!*zone) *zone = mmap(NULL, sizeof **zone, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (*zone == MAP_FAILED) fail(0, "memory ran out");
+    int whole = at % PAGE == 0 && end - at >= PAGE;
+    if (whole) (*zone)->pages[at % ZONE / PAGE] = site;
+    else (*zone)->grains[at % ZONE / GRAIN] = site;
+    at += whole ? PAGE : GRAIN;
+  }
+}
+
+static void *allocated(void *block, uintptr_t pc) {
+  if (block && has_turn()) mark(block, in_program(pc) ? site_with_callers(pc) : site_at(pc));
+  return block;
+}
+
+static void *forgotten(void *block) {
+  if (block && has_turn()) mark(block, 0);
+  return block;
+}
+
+void *__libc_malloc(size_t), *__libc_calloc(size_t, size_t), *__libc_realloc(void *, size_t);
+void *__libc_memalign(size_t, size_t), __libc_free(void *);
+
+/* Weak, so that a program may bring its own allocator. */
+#define WEAK __attribute__((weak))
+WEAK void *malloc(size_t size) { return allocated(__libc_malloc(size), CALLER); }
+WEAK void *calloc(size_t count, size_t size) { return allocated(__libc_calloc(count, size), CALLER); }
+WEAK void *realloc(void *old, size_t size) { return allocated(__libc_realloc(forgotten(old), size), CALLER); }
+WEAK void *memalign(size_t to, size_t size) { return allocated(__libc_memalign(to, size), CALLER); }
+WEAK void *aligned_alloc(size_t to, size_t size) { return allocated(__libc_memalign(to, size), CALLER); }
+WEAK void free(void *block) { __libc_free(forgotten(block)); }
+WEAK int posix_memalign(void **block, size_t to, size_t size) {
+  if (to < sizeof(void *) || to & (to - 1)) return EINVAL;
+  return (*block = allocated(__libc_memalign(to, size), CALLER)) ? 0 : ENOMEM;
+}
+
+/* C++'s new. The library's own version would hide the caller, and is left to handle failure. */
+#define NEW(name, parameters, arguments, allocate)                                 \
+  WEAK void *name parameters {                                                     \
+    void *block = allocate;                                                        \
+    return !block ? REAL(name) arguments : allocation_at((uintptr_t)block) ? allocated(block, CALLER) : block; \
+  }
+NEW(_Znwm, (size_t size), (size), malloc(size))
+NEW(_Znam, (size_t size), (size), _Znwm(size))
+NEW(_ZnwmSt11align_val_t, (size_t size, size_t to), (size, to), aligned_alloc(to, size))
+NEW(_ZnamSt11align_val_t, (size_t size, size_t to), (size, to), _ZnwmSt11align_val_t(size, to))

@@ -1,0 +1,79 @@
+/* The start and the end of the program. */
+
+enum { STACK_ALIGNMENT = 1 << 18, PRIVATE_DESCRIPTORS = 200 };
+extern const char __start_htm_trace_roi[] __attribute__((weak));
+
+static void finish(void) {
+  if (!has_turn()) return;
+  if (self->depth) fail(0, "it exits inside a transaction");
+  settle_gap();
+  put((struct record){END});
+  flush();
+  running = NULL;
+}
+
+static void crash(int signal) {
+  if (has_turn()) flush();
+  raise(signal);
+}
+
+static void refuse_fork(void) { fail(0, "it calls fork, and a trace is of one process"); }
+
+static int note_load_bias(struct dl_phdr_info *program, size_t size, void *unused) {
+  load_bias = program->dlpi_addr;
+  return 1;
+}
+
+static void open_stream(int descriptor, char **argv) {
+  char path[4096] = "";
+  if (readlink("/proc/self/exe", path, sizeof path - 1) < 0) path[0] = 0;
+  /* Start again without address randomisation, so that a recording can be repeated. */
+  int persona = personality(0xffffffff), is_random = !(persona & ADDR_NO_RANDOMIZE);
+  if (is_random && !getenv("HTM_TRACE_RESTARTED") && personality(persona | ADDR_NO_RANDOMIZE) != -1) {
+    setenv("HTM_TRACE_RESTARTED", "1", 1);
+    execv(path, argv);
+  }
+  output = fcntl(descriptor, F_DUPFD_CLOEXEC, PRIVATE_DESCRIPTORS);
+  if (output < 0) return;
+  close(descriptor);
+  fcntl(output, F_SETFL, 0);
+  unsetenv("HTM_TRACE_FD");
+  put_text(path);
+  put((struct record){HELLO, .size = STREAM_VERSION, .address = load_bias});
+  if (is_random) remark(RANDOM_ADDRESSES);
+  flush();
+  int fatal[] = {SIGSEGV, SIGBUS, SIGABRT, SIGFPE, SIGILL};
+  for (int i = 0; i < 5; i++) sigaction(fatal[i], &(struct sigaction){.sa_handler = crash, .sa_flags = SA_RESETHAND}, NULL);
+}
+
+static void start(int argc, char **argv, char **environment) {
+  environ = environment;
+  dl_iterate_phdr(note_load_bias, NULL);
+  const char *descriptor = getenv("HTM_TRACE_FD");
+  if (descriptor) open_stream(atoi(descriptor), argv);
+  elide_locks = getenv("HTM_TRACE_ELIDE_LOCKS") != NULL;
+  in_region = !__start_htm_trace_roi;
+  /* An arena for each thread, however few cores the host has. */
+  mallopt(M_ARENA_MAX, MAX_THREADS);
+  pthread_key_create(&exit_key, end_thread);
+  pthread_setspecific(exit_key, threads);
+  pthread_atfork(refuse_fork, NULL, NULL);
+  atexit(finish);
+  REAL(syscall)(SYS_gettid); /* looks it up while there is one thread */
+  threads->state = READY;
+  threads->handle = pthread_self();
+  self = running = threads;
+}
+__attribute__((section(".preinit_array"), used)) static void (*const start_first)(int, char **, char **) = start;
+
+/* Keeps the size of the environment from moving main's variables and arguments. */
+int __real_main(int, char **, char **);
+int __wrap_main(int argc, char **argv, char **environment) {
+  void *padding = alloca((uintptr_t)__builtin_frame_address(0) % STACK_ALIGNMENT);
+  char **arguments = alloca((argc + 1) * sizeof *argv);
+  for (int i = 0; i < argc; i++) arguments[i] = __real_strcpy(alloca(__real_strlen(argv[i]) + 1), argv[i]);
+  arguments[argc] = NULL;
+  int status = __real_main(argc, arguments, environment);
+  __asm__ volatile("" : : "r"(padding));
+  return status;
+}

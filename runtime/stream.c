@@ -1,0 +1,125 @@
+/* The records that go to `trace record`. src/record/native/decoder.ts reads them. */
+
+enum { STREAM_VERSION = 1 };
+enum kind {
+  READ = 0, WRITE = 1, BEGIN = 3, COMMIT = 4, RELEASE = 5, SYSCALL = 6, WORK = 10, /* as in a trace */
+  HELLO = 32, TEXT, FRAME, LABEL, PHASE, JOIN, REMARK, FAILURE, ALIVE, END
+};
+enum remark { RANDOM_ADDRESSES, UNORDERED_WAIT, PARTIAL_BARRIER, PLAIN_LOCK };
+
+struct record {
+  uint8_t kind, thread;
+  uint16_t size;
+  uint32_t gap, site, allocation;
+  uint64_t address;
+};
+
+enum { BUFFERED = 2048, SITE_SLOTS = 1 << 20, SITE_FRAMES = 10 };
+static struct record buffer[BUFFERED];
+static int buffered, output = -1;
+static uintptr_t load_bias;
+extern char __executable_start[], etext[];
+
+static int in_program(uintptr_t pc) { return pc >= (uintptr_t)__executable_start && pc < (uintptr_t)etext; }
+
+static void flush(void) {
+  int saved = errno;
+  char *from = (char *)buffer, *to = (char *)(buffer + buffered);
+  while (output >= 0 && from < to) {
+    long written = REAL(syscall)(SYS_write, output, from, to - from);
+    if (written >= 0) from += written;
+    else if (errno != EINTR) _exit(1);
+  }
+  buffered = 0;
+  errno = saved;
+}
+
+static inline void put(struct record record) {
+  record.thread = self ? self - threads : 0;
+  buffer[buffered] = record;
+  if (++buffered == BUFFERED) flush();
+}
+
+/* Text goes before the record that it belongs to, a byte at a time: there is little of it. */
+static void put_text(const char *text) {
+  for (; *text; text++) put((struct record){TEXT, .size = (uint8_t)*text});
+}
+
+static void remark(enum remark what) {
+  if (in_region || what == RANDOM_ADDRESSES) put((struct record){REMARK, .size = what});
+}
+
+/* The id of a chain of return addresses, innermost first. A new one is announced. */
+static uint32_t intern(uint64_t key, uintptr_t pc, unsigned frames, const char *label) {
+  static struct { uint64_t key; uint32_t id; } slots[SITE_SLOTS];
+  static uint32_t count;
+  uint32_t at = key * 0x9e3779b97f4a7c15u >> 44;
+  for (; slots[at].id; at = (at + 1) % SITE_SLOTS)
+    if (slots[at].key == key) return slots[at].id;
+  if (count == SITE_SLOTS / 2) {
+    put_text("it has more than 524,288 distinct sites");
+    put((struct record){FAILURE});
+    flush();
+    _exit(1);
+  }
+  slots[at].key = key;
+  slots[at].id = ++count;
+  for (unsigned i = 0; i <= frames; i++) {
+    uintptr_t frame = i ? self->callers[(self->calls - i) % CALLS_KEPT] : pc;
+    if (in_program(frame))
+      put((struct record){FRAME, .site = count, .address = frame - 1 - load_bias});
+  }
+  if (label) {
+    put_text(label);
+    put((struct record){LABEL, .site = count});
+  }
+  return count;
+}
+
+static inline uint32_t site_at(uintptr_t pc) { return intern(pc, pc, 0, NULL); }
+
+/* With its callers, for what may be reached through a system header: std::mutex, std::vector. */
+static uint32_t site_with_callers(uintptr_t pc) {
+  unsigned frames = self->calls < SITE_FRAMES ? self->calls : SITE_FRAMES;
+  uint64_t key = pc;
+  for (unsigned i = 1; i <= frames; i++)
+    key = (key ^ key >> 29) * 0xbf58476d1ce4e5b9u + self->callers[(self->calls - i) % CALLS_KEPT];
+  return intern(key, pc, frames, NULL);
+}
+
+/* `reason` completes "The program cannot be recorded: ". */
+static _Noreturn void fail(uintptr_t pc, const char *reason) {
+  if (output < 0) dprintf(2, "htm-trace: the program cannot go on: %s.\n", reason);
+  uint32_t site = pc && has_turn() ? site_with_callers(pc) : 0;
+  put_text(reason);
+  put((struct record){FAILURE, .site = site});
+  flush();
+  fflush_unlocked(stdout);
+  _exit(1);
+}
+
+static inline void event(enum kind kind, uintptr_t address, unsigned size, uint32_t site, uint32_t allocation) {
+  uint64_t gap = self->gap;
+  self->gap = 0;
+  self->clock++;
+  if (!in_region) return;
+  for (; gap > INT32_MAX; gap -= INT32_MAX) put((struct record){WORK, .gap = INT32_MAX});
+  put((struct record){kind, .size = size, .gap = gap, .site = site, .allocation = allocation, .address = address});
+}
+
+/* Records the instructions since the last event, so that they fall before what comes next. */
+static void settle_gap(void) {
+  if (self->gap) event(WORK, 0, 0, 0, 0);
+}
+
+static uint64_t phase;
+static int phase_due;
+
+/* All that is recorded so far will be replayed before all that follows. */
+static void next_phase(void) {
+  phase_due = self->depth > 0;
+  if (phase_due) return;
+  settle_gap();
+  phase++;
+  if (in_region) put((struct record){PHASE});
+}

@@ -1,0 +1,94 @@
+/* Starting, ending and joining threads, and barriers. */
+
+static pthread_key_t exit_key;
+
+/* A key's destructor. It waits for the last round, since the program's own destructors need the turn. */
+static void end_thread(void *thread) {
+  if (!has_turn()) return;
+  if (++self->exit_rounds < 4) return (void)pthread_setspecific(exit_key, thread);
+  if (self->depth) fail(0, "a thread ends inside a transaction");
+  settle_gap();
+  wake(self, MAX_THREADS);
+  /* The last thread runs the exit handlers. */
+  if (count_in(READY) + count_in(BLOCKED) == 1) return;
+  self->state = ENDED;
+  if (self != threads) dying_tid = REAL(syscall)(SYS_gettid);
+  reschedule(0);
+  static struct thread gone;
+  self = &gone;
+}
+
+static void *run_thread(void *thread) {
+  self = thread;
+  await_turn();
+  pthread_setspecific(exit_key, self);
+  /* Threads that were created together share one barrier. */
+  if (self->created_in == phase) next_phase();
+  return self->start(self->argument);
+}
+
+static struct thread *vacancy(uintptr_t pc) {
+  for (int i = 1; i < thread_count; i++)
+    if (threads[i].state == JOINED) return &threads[i];
+  if (thread_count < MAX_THREADS) return &threads[thread_count++];
+  for (int i = 1; i < thread_count; i++)
+    if (threads[i].state == ENDED) return &threads[i];
+  fail(pc, "it has more than 128 threads at once, the main one included");
+}
+
+int pthread_create(pthread_t *handle, const pthread_attr_t *attributes, void *(*start)(void *), void *argument) {
+  if (!has_turn()) return REAL(pthread_create)(handle, attributes, start, argument);
+  if (self->depth) fail(CALLER, "it creates a thread inside a transaction");
+  settle_gap();
+  struct thread *t = vacancy(CALLER);
+  t->state = JOINED;
+  t->start = start;
+  t->argument = argument;
+  t->created_in = phase;
+  t->gap = t->calls = t->exit_rounds = t->locks_held = 0;
+  int error = REAL(pthread_create)(handle, attributes, run_thread, t);
+  if (error) return error;
+  t->handle = *handle;
+  t->state = READY;
+  t->clock = self->clock;
+  if (t->clock < horizon) horizon = t->clock;
+  return 0;
+}
+
+int pthread_join(pthread_t handle, void **result) {
+  struct thread *found = NULL;
+  for (struct thread *t = threads; has_turn() && t < threads + thread_count; t++)
+    if (t != self && t->state != JOINED && t->handle == handle && (!found || found->state == ENDED)) found = t;
+  if (found) {
+    if (self->depth) fail(CALLER, "it joins a thread inside a transaction");
+    if (found->state != ENDED) block(found, NEVER, CALLER);
+    found->state = JOINED;
+    settle_gap();
+    if (in_region) put((struct record){JOIN});
+  }
+  return REAL(pthread_join)(handle, result);
+}
+
+int pthread_cancel(pthread_t handle) { fail(CALLER, "it calls pthread_cancel"); }
+
+struct barrier { unsigned parties, arrived; };
+
+int pthread_barrier_init(pthread_barrier_t *barrier, const pthread_barrierattr_t *attributes, unsigned parties) {
+  *(struct barrier *)barrier = (struct barrier){parties, 0};
+  return parties ? 0 : EINVAL;
+}
+
+int pthread_barrier_destroy(pthread_barrier_t *barrier) { return 0; }
+
+int pthread_barrier_wait(pthread_barrier_t *object) {
+  struct barrier *barrier = (struct barrier *)object;
+  if (!observed()) return 0;
+  if (self->depth) fail(CALLER, "it waits at a barrier inside a transaction");
+  yield_if_ahead(0);
+  if (++barrier->arrived < barrier->parties) return block(barrier, NEVER, CALLER), 0;
+  barrier->arrived = 0;
+  if (count_in(READY) > 1) remark(PARTIAL_BARRIER);
+  wake(barrier, MAX_THREADS);
+  next_phase();
+  return PTHREAD_BARRIER_SERIAL_THREAD;
+}

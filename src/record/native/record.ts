@@ -1,0 +1,125 @@
+import { spawn } from 'node:child_process';
+import type { Readable } from 'node:stream';
+import { InputError } from '../../support/errors.js';
+import type { Trace, TraceSink } from '../../trace/events.js';
+import { writeTrace } from '../../trace/writer.js';
+import { Decoder } from './decoder.js';
+import { cannotRun } from './tools.js';
+
+export interface ProgramOptions {
+  readonly out: string;
+  readonly force: boolean;
+  /** Whether mutex sections become transactions. */
+  readonly elideLocks: boolean;
+  /** Whether a run that failed or was cut short still gives a trace. */
+  readonly salvage: boolean;
+  readonly maxEvents: number;
+  /** Seconds without a sign of life. */
+  readonly stallLimit: number;
+  /** The descriptor that gets the program's standard output. */
+  readonly output: 1 | 2;
+  readonly note: (text: string) => void;
+}
+
+interface Outcome {
+  /** Why the recording is not that of a whole, successful run. */
+  readonly flaw?: string;
+  readonly status: number | null;
+}
+
+async function run(
+  [program, ...args]: readonly string[],
+  decoder: Decoder,
+  options: ProgramOptions,
+): Promise<Outcome> {
+  const env = {
+    ...process.env,
+    HTM_TRACE_FD: '3',
+    HTM_TRACE_ELIDE_LOCKS: options.elideLocks ? '1' : undefined,
+  };
+  const child = spawn(program, args, { env, stdio: ['inherit', options.output, 'inherit', 'pipe'] });
+  const exited = new Promise((resolve) => child.once('exit', resolve));
+  await new Promise((resolve, reject) => {
+    child.once('spawn', resolve);
+    child.once('error', (error) =>
+      reject(cannotRun(program, error, 'Give the path of a program, such as ./app.')),
+    );
+  });
+  const records = child.stdio[3] as Readable;
+  let flaw: string | undefined;
+  const stop = (reason: string): void => {
+    flaw ??= reason;
+    child.kill('SIGKILL');
+    records.destroy();
+  };
+  const interrupt = (): void => stop('was interrupted');
+  const stalled = `made no progress for ${options.stallLimit} s (--stall-limit), perhaps in a wait that the runtime cannot see`;
+  const watchdog = setTimeout(() => stop(stalled), options.stallLimit * 1000);
+  process.on('SIGINT', interrupt).on('SIGTERM', interrupt);
+  try {
+    for await (const chunk of records) {
+      decoder.push(chunk as Buffer);
+      watchdog.refresh();
+      if (decoder.events > options.maxEvents) stop(`passed ${options.maxEvents} events (--max-events)`);
+    }
+  } catch (error) {
+    child.kill('SIGKILL');
+    if (!flaw || error instanceof InputError) throw error;
+  } finally {
+    await exited;
+    clearTimeout(watchdog);
+    process.off('SIGINT', interrupt).off('SIGTERM', interrupt);
+  }
+  const { exitCode: status, signalCode } = child;
+  if (signalCode) flaw ??= `was killed by ${signalCode}`;
+  if (status !== 0) flaw ??= `ended with status ${status}`;
+  if (!decoder.ended) flaw ??= 'ended without calling exit or returning from main';
+  return { flaw, status };
+}
+
+function cautions({ remarks, names }: Decoder, transactions: number): string[] {
+  const advice =
+    remarks.plainLocks > 0 ? ' To record mutex sections as transactions, add --elide-locks.' : '';
+  return [
+    transactions === 0 && `The program ran no transactions.${advice}`,
+    names?.isStripped && 'The program is stripped, so its globals and lines have no names.',
+    remarks.randomAddresses > 0 &&
+      'Address randomisation could not be turned off, so another recording will differ.',
+    remarks.unorderedWaits > 0 &&
+      `Wake-ups that a replay will not wait for, since other threads were running: ${remarks.unorderedWaits}.`,
+    remarks.partialBarriers > 0 &&
+      `Barriers that left out a running thread, but will hold all threads in a replay: ${remarks.partialBarriers}.`,
+  ].filter((text) => typeof text === 'string');
+}
+
+/** Runs a program built with `trace cc`, and streams its events into a trace. */
+export async function recordProgram(
+  command: readonly string[],
+  options: ProgramOptions,
+): Promise<{ trace: Trace; status: number | null }> {
+  const [program] = command;
+  const origin = { command, elideLocks: options.elideLocks, cutShort: undefined as string | undefined };
+  let result: { decoder: Decoder; status: number | null } | undefined;
+  const fill = async (sink: TraceSink): Promise<void> => {
+    const decoder = new Decoder(program, sink, options.salvage);
+    const { flaw, status } = await run(command, decoder, options);
+    if (!decoder.names) {
+      const how = status === 0 ? '' : ` It ${flaw}.`;
+      throw new InputError(`${program} sent no records.${how} Compile and link it with trace cc.`);
+    }
+    if (flaw && !options.salvage) {
+      throw new InputError(
+        `${program} ${flaw}, so no trace was written. To keep its whole transactions, add --salvage.`,
+      );
+    }
+    if (decoder.events === 0)
+      throw new InputError(`${program} recorded nothing. Does it reach HTM_ROI_BEGIN?`);
+    if (flaw) options.note(`${program} ${flaw}. Keeping its whole transactions.`);
+    decoder.finish();
+    origin.cutShort = flaw;
+    result = { decoder, status };
+  };
+  const trace = await writeTrace(options.out, origin, fill, { replace: options.force });
+  if (result) cautions(result.decoder, trace.counts.transactions).forEach((text) => options.note(text));
+  return { trace, status: result?.status ?? null };
+}
