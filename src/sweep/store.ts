@@ -4,7 +4,7 @@ import { writeWhole } from '../support/files.js';
 import { codeOf, fileError, onFile } from '../trace/file-errors.js';
 import { type JobResult, keyOf, sha256, type SweepJob } from './job.js';
 
-/** Nothing is flushed: results have checksums, and the tables are made from them again. */
+/** Nothing is flushed: results have checksums, and tables and reports can be made again. */
 export function writeAtomically(path: string, content: string | Uint8Array): void {
   onFile('write', path, () => writeWhole(path, content, { flush: false }));
 }
