@@ -115,7 +115,9 @@ describe('harmless variations', () => {
       Buffer.from(`${HEADER}\n0,work,,,1,\xff\n`, 'latin1'),
       Buffer.from('0,work,,,1,é'),
     ]);
-    await expect(open(bytes)).rejects.toThrow('row 2: the site');
+    await expect(open(Buffer.concat([bytes, Buffer.from('\n')]))).rejects.toThrow('row 2: the site');
+    // The last line, which has no end, is a chunk of its own.
+    await expect(open(bytes)).rejects.toThrow('"é" is UTF-8, but "ÿ" before it is not');
   });
 
   it('include the exact exponents of R and NumPy', async () => {

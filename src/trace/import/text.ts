@@ -61,27 +61,39 @@ async function* wholeLines(bytes: Bytes, rows: RowSink, salvage = false): Bytes 
   else yield last;
 }
 
-/** The first chunk that is not ASCII decides between UTF-8 and the commonest code page. */
-async function* utf8OrWestern(lines: Bytes, rows: RowSink): Bytes {
-  let decided = false;
-  let western: TextDecoder | undefined;
+/** The words of a chunk that are not ASCII. */
+function foreignWords(chunk: Buffer): Buffer[] {
+  const words = chunk.toString('latin1').match(/\w{0,12}[\x80-\xff]+[\w.:]{0,12}/g) ?? [];
+  return words.map((word) => Buffer.from(word, 'latin1'));
+}
+
+/** Text is UTF-8 if any word is, and a stray byte in it is then damage. Else it is in the commonest code page. */
+async function* utf8OrWestern(file: string, lines: Bytes, rows: RowSink): Bytes {
+  // Without `stream`, some versions of Node decode windows-1252 as Latin-1.
+  const western = (bytes: Buffer): string => decoderOf('windows-1252').decode(bytes, { stream: true });
+  const advice = 'name the code page with `trace import --encoding`.';
+  let utf8 = false;
+  let firstWestern: string | undefined;
   for await (const chunk of lines) {
-    if (!decided && !isAscii(chunk)) {
-      decided = true;
-      const words = chunk.toString('latin1').match(/\w{0,12}[\x80-\xff]+[\w.:]{0,12}/g) ?? [];
-      const samples = words.map((word) => Buffer.from(word, 'latin1'));
-      const [sample] = samples;
-      // A stray byte among UTF-8 is damage, and is refused with its row.
-      if (!samples.some((word) => isUtf8(word))) {
-        western = decoderOf('windows-1252');
-        rows.note(
-          `it is not UTF-8, and was read as windows-1252, which gives ${quoted(western.decode(sample, { stream: true }))}. ` +
-            'If that is wrong, name the code page with `trace import --encoding`.',
-        );
-      }
+    const words: Buffer[] = utf8 || isAscii(chunk) ? [] : foreignWords(chunk);
+    const valid = words.find((word) => isUtf8(word));
+    if (valid && firstWestern !== undefined) {
+      throw new InputError(
+        `${file}: ${quoted(valid.toString())} is UTF-8, but ${firstWestern} before it is not. Mend that, or ${advice}`,
+      );
     }
-    // Without `stream`, some versions of Node decode windows-1252 as Latin-1.
-    yield western ? Buffer.from(western.decode(chunk, { stream: true })) : chunk;
+    if (valid) utf8 = true;
+    if (valid || words.length === 0) {
+      yield chunk;
+      continue;
+    }
+    if (firstWestern === undefined) {
+      firstWestern = quoted(western(words[0]));
+      rows.note(
+        `it is not UTF-8, and was read as windows-1252, which gives ${firstWestern}. If that is wrong, ${advice}`,
+      );
+    }
+    yield Buffer.from(western(chunk));
   }
 }
 
@@ -100,5 +112,5 @@ export async function textLines(
   const marked = MARKS.find(([mark]) => startsWith(head, mark))?.[1];
   const encoding = marked ?? given?.encoding ?? unmarkedUtf16(head);
   if (encoding !== undefined) return wholeLines(decoded(bytes, decoderOf(encoding)), rows, options.salvage);
-  return utf8OrWestern(wholeLines(bytes, rows, options.salvage), rows);
+  return utf8OrWestern(file, wholeLines(bytes, rows, options.salvage), rows);
 }
