@@ -87,6 +87,15 @@ export abstract class Dependencies implements Resolution {
     this.wakeAll();
   }
 
+  /** Frees a child from a parent that is aborting, so that it neither aborts with it nor holds it up. */
+  protected unlink(parent: Core, child: Core): void {
+    this.children[parent.id].delete(child);
+    this.parents[child.id].delete(parent);
+    if (child.abortable) this.tell(parent, child);
+    this.sim.clock.notify();
+    this.wakeAll();
+  }
+
   protected hasForwarded(parent: Core, child: Core, line: number): boolean {
     return this.children[parent.id].get(child)?.has(line) ?? false;
   }
