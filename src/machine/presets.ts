@@ -25,6 +25,32 @@ const shared = (size: number, ways: number, latency: number): CacheConfig => ({
   shared: true,
 });
 
+const HASWELL: MachineConfig = {
+  name: 'haswell',
+  lineSize: 64,
+  l1: own(32 * KB, 8, 3),
+  l2: own(256 * KB, 16, 20),
+  // 18 ways give the source's 36 slices of 1 MB a power of two of sets.
+  l3: shared(36 * MB, 18, 30),
+  memory: { latency: 250, jitter: JITTER },
+  coherence: { kind: 'directory', latency: 6, homes: 'interleaved' },
+  interconnect: { topology: 'mesh', latency: 3 },
+};
+
+/** A machine of which the survey gives some cache settings. The rest is as on `haswell`, and so ours. */
+function surveyed(changes: Partial<MachineConfig>, given: readonly string[]): Preset {
+  const config = { ...HASWELL, ...changes };
+  const groups = ['l1', 'l2', 'l3', 'memory', 'coherence', 'interconnect'] as const;
+  const settings = groups.flatMap((group) =>
+    Object.keys(config[group] ?? {}).map((key) => `${group}.${key}`),
+  );
+  return {
+    source: 'Quislant et al., "Conflict Detection in Hardware Transactional Memory", section 2.3',
+    ours: ['lineSize', ...settings].filter((key) => !given.includes(key) && !key.endsWith('.shared')),
+    config,
+  };
+}
+
 export const DEFAULT_MACHINE = 'gems';
 
 export const PRESETS: readonly Preset[] = [
@@ -133,18 +159,23 @@ export const PRESETS: readonly Preset[] = [
       'coherence.homes',
       'interconnect.latency',
     ],
-    config: {
-      name: 'haswell',
-      lineSize: 64,
-      l1: own(32 * KB, 8, 3),
-      l2: own(256 * KB, 16, 20),
-      // 18 ways give the source's 36 slices of 1 MB a power of two of sets.
-      l3: shared(36 * MB, 18, 30),
-      memory: { latency: 250, jitter: JITTER },
-      coherence: { kind: 'directory', latency: 6, homes: 'interleaved' },
-      interconnect: { topology: 'mesh', latency: 3 },
-    },
+    config: HASWELL,
   },
+  surveyed({ name: 'bluegene-q', l2: shared(32 * MB, 16, HASWELL.l2.latency), l3: null }, [
+    'l2.size',
+    'l2.ways',
+  ]),
+  surveyed({ name: 'zec12', lineSize: 256, l1: own(96 * KB, 6, 4), l2: own(1 * MB, 8, 7) }, [
+    'lineSize',
+    'l1.size',
+    'l1.ways',
+    'l1.latency',
+    'l2.size',
+    'l2.ways',
+    'l2.latency',
+  ]),
+  // The survey gives only which levels are private, and that is as on `haswell`.
+  surveyed({ name: 'power8' }, []),
 ];
 
 export const PRESET_NAMES: readonly string[] = PRESETS.map(({ config }) => config.name);

@@ -39,3 +39,13 @@ export const privateCaches: Part<Mechanism> = (sim) => ({
     if (leftCore && core.abortable) overflow(sim, core, line, sim.memory.caches[core.id].last);
   },
 });
+
+/** For a policy that keeps its state in a private L2: says so if the last private level is another. */
+export function noteMissingPrivateL2(sim: Simulation, consequence = ''): void {
+  const { l2, l3 } = sim.memory.config;
+  if (l2.shared) {
+    sim.notes.add(`This machine has no private L2, so a transaction must fit in L1${consequence}.`);
+  } else if (l3 && !l3.shared) {
+    sim.notes.add('This machine has a private L3, which bounds a transaction in place of the L2.');
+  }
+}
