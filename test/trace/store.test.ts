@@ -23,7 +23,9 @@ describe('the stored format', () => {
     const trace = await openTrace(FIXTURE);
     expect(trace.counts).toEqual({ threads: 3, events: 15, reads: 2, writes: 1, transactions: 2 });
     expect(csvOf(trace)).toBe(SAMPLE);
-    expect(trace.digest).toBe((await openTrace(sandbox().write('sample.csv', SAMPLE))).digest);
+    expect(trace.digest).toBe(
+      (await openTrace(sandbox().write('sample.csv', SAMPLE), { keepThreadIds: true })).digest,
+    );
   });
 
   it('gives back many batches as they were added, to us and to Polars', async () => {
