@@ -10,6 +10,7 @@ interface Wait {
   /** The sum of the refusers' attempt numbers, which only grow. */
   attempts: number;
   isFalse: boolean;
+  isAlias: boolean;
   inTransaction: boolean;
 }
 
@@ -23,6 +24,8 @@ function areSame(a: readonly Core[], b: readonly Core[]): boolean {
 export class FalseStalls implements Observer {
   inside = 0;
   outside = 0;
+  /** Those in which no refuser even has a conflict on the line. */
+  aliased = 0;
   private sim!: Simulation;
   private waits: Wait[] = [];
 
@@ -32,6 +35,7 @@ export class FalseStalls implements Observer {
       refusers: undefined,
       attempts: 0,
       isFalse: false,
+      isAlias: false,
       inTransaction: false,
     }));
   }
@@ -46,6 +50,7 @@ export class FalseStalls implements Observer {
     wait.refusers = refusers;
     wait.attempts = attempts;
     wait.inTransaction = core.active && !core.suspended;
+    wait.isAlias = refusers.every((refuser) => this.sim.isAlias(request, refuser));
     wait.isFalse = this.areAllFalse(request, refusers);
   }
 
@@ -53,7 +58,9 @@ export class FalseStalls implements Observer {
     const wait = this.waits[thread];
     if (bucket !== Bucket.stall) {
       wait.refusers = undefined;
-      wait.isFalse = false;
+      wait.isFalse = wait.isAlias = false;
+    } else if (wait.isAlias) {
+      this.aliased += to - from;
     } else if (wait.isFalse) {
       if (wait.inTransaction) this.inside += to - from;
       else this.outside += to - from;

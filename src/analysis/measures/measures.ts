@@ -69,6 +69,11 @@ class Measurer {
     this.eager = sim.mechanisms.protocol.detectsEagerly;
   }
 
+  /** A policy that counts its alias aborts gets its alias stalls beside them, which only an observer can time. */
+  counters({ counters }: Totals): Totals['counters'] {
+    return 'aliasAborts' in counters ? { ...counters, aliasStallCycles: this.stalls.aliased } : counters;
+  }
+
   measures(totals: Totals): Measures {
     const { attempts, stalls, eager } = this;
     const { commits, abortsByCause } = totals;
@@ -98,5 +103,5 @@ export function measuredRun(experiment: Experiment, seed: number, options: RunOp
   const measurer = new Measurer(experiment.trace.counts.threads);
   const observers = [...measurer.observers, ...(options.observers ?? [])];
   const run = runOnce(experiment, seed, { ...options, observers });
-  return { ...run, measures: measurer.measures(run) };
+  return { ...run, counters: measurer.counters(run), measures: measurer.measures(run) };
 }

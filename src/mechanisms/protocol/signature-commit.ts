@@ -3,6 +3,7 @@ import type { Simulation } from '../../engine/simulation.js';
 import { type Counters, NOT_YET, type Part, type Protocol } from '../../engine/slots.js';
 import { NONE } from '../../machine/cache.js';
 import { hits, type Signature, type SignatureDesign } from '../signatures/signature.js';
+import { learnFrom } from '../tracking/signatures.js';
 import { CommitToken } from './commit-token.js';
 
 /** The token's holder broadcasts its write signature, and every other core intersects it with its own two. */
@@ -15,7 +16,7 @@ export class SignatureCommit extends CommitToken {
     overflowedWrites: 0,
   };
 
-  /** @param sendCycles What it takes to put one signature on the interconnect. */
+  /** @param sendCycles What it takes to put one set's filter on the interconnect. */
   constructor(
     sim: Simulation,
     private readonly design: SignatureDesign,
@@ -53,6 +54,11 @@ export class SignatureCommit extends CommitToken {
     if (leftCore && !core.irrevocable && this.sim.sets.hasWritten(core, line)) this.counts.overflowedWrites++;
   }
 
+  override onAbort(core: Core): void {
+    super.onAbort(core);
+    if (core.lastAbort) learnFrom(core.lastAbort, this.design, this.signatures);
+  }
+
   onEnd(core: Core): void {
     this.signatures[core.id].clear();
   }
@@ -85,7 +91,8 @@ export class SignatureCommit extends CommitToken {
       if (other.abortable) this.disambiguate(core, lines, other);
     }
     memory.network.messages += memory.isBus ? 1 : cores.length - 1;
-    return this.sendCycles + farthest + memory.snoopLatency;
+    const share = this.signatures[core.id].sentShare ?? this.design.sentShare ?? 1;
+    return Math.ceil(this.sendCycles * share) + farthest + memory.snoopLatency;
   }
 
   private disambiguate(committer: Core, lines: readonly number[], receiver: Core): void {

@@ -1,11 +1,5 @@
-import { h3 } from './partitioned.js';
-import {
-  type Geometry,
-  type LineFilter,
-  SeparateSignature,
-  type SignatureDesign,
-  type SignatureKind,
-} from './signature.js';
+import { h3, type Hash } from './partitioned.js';
+import { type LineFilter, SeparateSignature, type SignatureDesign, type SignatureKind } from './signature.js';
 
 /** Which bits of an array stand for a line. */
 export class Indexer {
@@ -19,7 +13,7 @@ export class Indexer {
   constructor(
     readonly bits: number,
     readonly partitioned: boolean,
-    private readonly functions: readonly ((key: number) => number)[],
+    private readonly functions: readonly Hash[],
     private readonly numbers: Int32Array,
   ) {
     this.hashes = functions.length;
@@ -40,6 +34,7 @@ export class Indexer {
   }
 }
 
+/** Several indexers of the same size may share one array. */
 export class BloomFilter implements LineFilter {
   private readonly words: Int32Array;
   private empty = true;
@@ -48,26 +43,37 @@ export class BloomFilter implements LineFilter {
     this.words = new Int32Array(Math.ceil(indexer.bits / 32));
   }
 
-  insert(line: number): void {
-    const indexes = this.indexer.indexesOf(line);
+  get isEmpty(): boolean {
+    return this.empty;
+  }
+
+  /** The share of its bits that are set. */
+  fill(): number {
+    let ones = 0;
+    for (let word of this.words) for (; word !== 0; word &= word - 1) ones++;
+    return ones / this.indexer.bits;
+  }
+
+  insert(line: number, indexer = this.indexer): void {
+    const indexes = indexer.indexesOf(line);
     for (let i = 0; i < indexes.length; i++) this.words[indexes[i] >> 5] |= 1 << indexes[i];
     this.empty = false;
   }
 
-  has(line: number): boolean {
+  has(line: number, indexer = this.indexer): boolean {
     if (this.empty) return false;
-    const indexes = this.indexer.indexesOf(line);
+    const indexes = indexer.indexesOf(line);
     for (let i = 0; i < indexes.length; i++) {
       if ((this.words[indexes[i] >> 5] & (1 << indexes[i])) === 0) return false;
     }
     return true;
   }
 
-  /** Whether the AND of the two arrays has a bit in every part. */
-  intersects(other: this): boolean {
+  /** Whether the AND of the two arrays has a bit in every part, of the first `parts` that both have. */
+  intersects(other: this, parts = Math.min(this.indexer.hashes, other.indexer.hashes)): boolean {
     if (this.empty || other.empty) return false;
-    const { partitioned, hashes, width } = this.indexer;
-    for (let part = 0; part < (partitioned ? hashes : 1); part++) {
+    const { partitioned, width } = this.indexer;
+    for (let part = 0; part < (partitioned ? parts : 1); part++) {
       if (!this.sharesBit(other, part * width, (part + 1) * width - 1)) return false;
     }
     return true;
@@ -89,17 +95,23 @@ export class BloomFilter implements LineFilter {
   }
 }
 
-function withH3({ bits, hashes }: Geometry, numbers: Int32Array, partitioned: boolean): SignatureDesign {
-  const functions = Array.from({ length: hashes }, (_, index) => h3(index));
-  const indexer = new Indexer(bits, partitioned, functions, numbers);
+/** `count` hashes of the H3 class, from the `first` on. */
+export function h3Hashes(count: number, first = 0): Hash[] {
+  return Array.from({ length: count }, (_, index) => h3(first + index));
+}
+
+/** A Bloom filter for the reads and another for the writes. */
+export function separateFilters(reads: Indexer, writes = reads): SignatureDesign {
   return {
-    bits: 2 * bits,
-    create: () => new SeparateSignature(new BloomFilter(indexer), new BloomFilter(indexer)),
+    bits: reads.bits + writes.bits,
+    create: () => new SeparateSignature(new BloomFilter(reads), new BloomFilter(writes)),
   };
 }
 
 /** Every hash ranges over the whole array, which needs a port for each. */
-export const regular: SignatureKind = (geometry, numbers) => withH3(geometry, numbers, false);
+export const regular: SignatureKind = ({ bits, hashes }, numbers) =>
+  separateFilters(new Indexer(bits, false, h3Hashes(hashes), numbers));
 
 /** Each hash has a single-ported part of the array. */
-export const parallel: SignatureKind = (geometry, numbers) => withH3(geometry, numbers, true);
+export const parallel: SignatureKind = ({ bits, hashes }, numbers) =>
+  separateFilters(new Indexer(bits, true, h3Hashes(hashes), numbers));

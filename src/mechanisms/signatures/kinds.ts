@@ -1,11 +1,31 @@
 import type { Part } from '../../engine/slots.js';
 import { choice, integer, powerOfTwo, type ValuesOf } from '../../support/options.js';
+import { adaptiveGrain } from './adaptive-grain.js';
+import { asymmetric } from './asymmetric.js';
 import { parallel, regular } from './bloom.js';
+import { cuckoo } from './cuckoo.js';
 import { exact } from './exact.js';
+import { flex } from './flex.js';
+import { locality } from './locality.js';
+import { multiset, unified } from './merged.js';
+import { pbx } from './pbx.js';
 import type { SignatureDesign } from './signature.js';
+import { tuningOptions } from './tuning.js';
 
 /** A kind that is added here can be chosen in every policy that takes signatures. The first is the default. */
-export const SIGNATURE_KINDS = { parallel, regular, exact };
+export const SIGNATURE_KINDS = {
+  parallel,
+  regular,
+  exact,
+  cuckoo,
+  pbx,
+  locality,
+  unified,
+  multiset,
+  asymmetric,
+  'adaptive-grain': adaptiveGrain,
+  flex,
+};
 
 type KindName = keyof typeof SIGNATURE_KINDS;
 
@@ -17,9 +37,10 @@ export const signatureOptions = {
     max: 2 ** 20,
   }),
   'signature-hashes': integer(4, 'Hash functions', { min: 1, max: 16 }),
+  ...tuningOptions,
 };
 
 export function signaturesOf(values: ValuesOf<typeof signatureOptions>): Part<SignatureDesign> {
   const geometry = { bits: values['signature-bits'], hashes: values['signature-hashes'] };
-  return ({ program }) => SIGNATURE_KINDS[values.signature](geometry, program.numbers);
+  return ({ program }) => SIGNATURE_KINDS[values.signature](geometry, program.numbers, values);
 }

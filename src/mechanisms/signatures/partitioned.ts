@@ -2,15 +2,20 @@ import { Random } from '../../support/random.js';
 
 const HASH_SEED = 0x4833;
 
+export type Hash = (key: number) => number;
+
 /** A hash of the H3 class: each bit of the key, if set, flips a fixed random pattern. */
-export function h3(index: number): (key: number) => number {
+export function h3(index: number): Hash {
   const random = new Random(HASH_SEED, index);
+  return xorHash(Array.from({ length: 32 }, () => random.bits()));
+}
+
+/** Bit `i` of the key, if set, flips `patterns[i]`. */
+export function xorHash(patterns: readonly number[]): Hash {
   const table = new Int32Array(4 * 256);
-  for (let byte = 0; byte < 4 * 256; byte += 256) {
-    for (let bit = 1; bit < 256; bit *= 2) {
-      const pattern = random.bits();
-      for (let lower = 0; lower < bit; lower++) table[byte + bit + lower] = table[byte + lower] ^ pattern;
-    }
+  for (let i = 0; i < 32; i++) {
+    const [byte, bit] = [256 * (i >> 3), 1 << (i & 7)];
+    for (let lower = 0; lower < bit; lower++) table[byte + bit + lower] = table[byte + lower] ^ patterns[i];
   }
   return (key) =>
     table[key & 255] ^

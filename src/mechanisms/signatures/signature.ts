@@ -1,5 +1,9 @@
+import type { Tuning } from './tuning.js';
+
 /** What hardware keeps of one attempt's read and write sets. It may err only toward yes. */
 export interface Signature {
+  /** In place of its design's, if its size varies. */
+  readonly sentShare?: number;
   insert(line: number, write: boolean): void;
   mayHaveRead(line: number): boolean;
   mayHaveWritten(line: number): boolean;
@@ -18,11 +22,17 @@ export interface Geometry {
 export interface SignatureDesign {
   /** The storage of one signature, both sets together; undefined if it has no bound. */
   readonly bits: number | undefined;
+  /** What a commit must send to tell its writes, over the size of one set's filter; by default 1. */
+  readonly sentShare?: number;
+  /** A signature's first line may take bits from the others, which then report more. */
+  readonly pooled?: boolean;
   create(): Signature;
+  /** Learns that the attempt with one signature has aborted on a conflict with the other's. */
+  onAbort?(victim: Signature, killer: Signature): void;
 }
 
 /** `numbers` has, for each line id, the address bits that hardware would hash. */
-export type SignatureKind = (geometry: Geometry, numbers: Int32Array) => SignatureDesign;
+export type SignatureKind = (geometry: Geometry, numbers: Int32Array, tuning: Tuning) => SignatureDesign;
 
 /** Whether a request, exclusive or not, conflicts with what a signature holds. */
 export function hits(signature: Signature, line: number, exclusive: boolean): boolean {
@@ -40,8 +50,8 @@ export interface LineFilter {
 /** One filter for the read set and another for the write set. */
 export class SeparateSignature<Filter extends LineFilter> implements Signature {
   constructor(
-    private readonly reads: Filter,
-    private readonly writes: Filter,
+    readonly reads: Filter,
+    readonly writes: Filter,
   ) {}
 
   insert(line: number, write: boolean): void {

@@ -1,3 +1,4 @@
+import type { Abort } from '../../engine/abort.js';
 import type { Access, Core } from '../../engine/core.js';
 import type { Simulation } from '../../engine/simulation.js';
 import type { Counters, Part, Tracking, Watch } from '../../engine/slots.js';
@@ -61,12 +62,16 @@ class BroadcastOverflow implements Tracking {
     if (sets.hasWritten(core, line)) this.filters.insert(core, line, true);
   }
 
+  onAbort(_core: Core, abort: Abort): void {
+    this.filters.noteAbort(abort);
+  }
+
   onEnd(core: Core): void {
     this.filters.clear(core);
   }
 
   counters(): Counters {
-    return { broadcasts: this.broadcasts, filteredEvictions: this.filteredLines, ...this.filters.cost() };
+    return { broadcasts: this.broadcasts, filteredEvictions: this.filteredLines, ...this.filters.counters() };
   }
 
   private forwardsOf({ core, line, exclusive }: Access): number {

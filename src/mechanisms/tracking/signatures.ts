@@ -1,8 +1,16 @@
+import { type Abort, FALLBACK_LOCK } from '../../engine/abort.js';
 import type { Access, Core } from '../../engine/core.js';
 import type { Simulation } from '../../engine/simulation.js';
 import type { Counters, Part, Tracking } from '../../engine/slots.js';
 import { NONE } from '../../machine/cache.js';
 import { hits, type Signature, type SignatureDesign } from '../signatures/signature.js';
+
+/** Tells a design of an abort, if a conflict with another core caused it. */
+export function learnFrom(abort: Abort, design: SignatureDesign, signatures: readonly Signature[]): void {
+  const [victim, killer] = [abort.victim.actor.thread, abort.killer.actor.thread];
+  if (victim !== killer && abort.cause !== FALLBACK_LOCK)
+    design.onAbort?.(signatures[victim], signatures[killer]);
+}
 
 /** A signature for each core, which the requests that reach the core are tested against. */
 export class CoreSignatures {
@@ -10,6 +18,7 @@ export class CoreSignatures {
   /** The cores whose signatures are not empty. */
   private readonly inUse: number[] = [];
   private readonly isInUse: Uint8Array;
+  private aliasAborts = 0;
 
   constructor(
     private readonly sim: Simulation,
@@ -23,7 +32,10 @@ export class CoreSignatures {
     const { stalls } = this.sim;
     const signature = this.signatures[core.id];
     signature.insert(line, write);
-    if (this.isInUse[core.id] === 0) this.inUse.push(core.id);
+    if (this.isInUse[core.id] === 0) {
+      this.inUse.push(core.id);
+      if (this.design.pooled) stalls.wakeIf(() => true);
+    }
     this.isInUse[core.id] = 1;
     // The new bits may refuse a request that is stalled on another line.
     for (let i = 0; i < stalls.refusals.length; i++) {
@@ -50,8 +62,14 @@ export class CoreSignatures {
     this.inUse.splice(this.inUse.indexOf(id), 1);
   }
 
-  cost(): Counters {
-    return this.design.bits === undefined ? {} : { signatureBits: this.design.bits };
+  noteAbort(abort: Abort): void {
+    if (abort.alias) this.aliasAborts++;
+    learnFrom(abort, this.design, this.signatures);
+  }
+
+  counters(): Counters {
+    const { bits } = this.design;
+    return { aliasAborts: this.aliasAborts, ...(bits !== undefined && { signatureBits: bits }) };
   }
 }
 
@@ -94,8 +112,16 @@ export class SignatureTracking implements Tracking {
       memory.network.messages += 2 * (cores.length - 1);
     }
     if (!speculative || !first) return;
-    if (!write) this.signatures.insert(core, line, false);
-    if (exclusive) this.signatures.insert(core, line, true);
+    if (!write) this.record(core, line, false);
+    if (exclusive) this.record(core, line, true);
+  }
+
+  protected record(core: Core, line: number, write: boolean): void {
+    this.signatures.insert(core, line, write);
+  }
+
+  onAbort(_core: Core, abort: Abort): void {
+    this.signatures.noteAbort(abort);
   }
 
   onEvict(core: Core, line: number, leftCore: boolean): void {
@@ -111,7 +137,7 @@ export class SignatureTracking implements Tracking {
   }
 
   counters(): Counters {
-    return { signatureBroadcasts: this.broadcasts, ...this.signatures.cost() };
+    return { signatureBroadcasts: this.broadcasts, ...this.signatures.counters() };
   }
 }
 

@@ -1,5 +1,11 @@
+import { homeRefusal } from '../../mechanisms/protocol/home-refusal.js';
+import { undoLog } from '../../mechanisms/protocol/versioning.js';
 import { signatureOptions, signaturesOf } from '../../mechanisms/signatures/kinds.js';
+import { atDirectory } from '../../mechanisms/tracking/at-directory.js';
+import { exactSets } from '../../mechanisms/tracking/exact.js';
+import { privateFilter } from '../../mechanisms/tracking/private-filter.js';
 import { signatureTracking } from '../../mechanisms/tracking/signatures.js';
+import { choice, flag } from '../../support/options.js';
 import { definePolicy } from '../define.js';
 import { logtm } from '../foundations/logtm.js';
 
@@ -14,6 +20,21 @@ export const logtmSe = definePolicy({
   extends: logtm,
   // A signature holds lines, and cannot forget one.
   fixes: ['granularity', 'release'],
-  options: signatureOptions,
-  slots: (values) => ({ tracking: signatureTracking(signaturesOf(values)) }),
+  options: {
+    ...signatureOptions,
+    'detect-at': choice(['cores', 'directory'], 'Where conflicts are detected'),
+    'private-filter': flag(false, 'Keep lines that only one core has asked for out of the signatures'),
+  },
+  slots: (values) => {
+    if (values['detect-at'] === 'cores') {
+      const tracking = values['private-filter'] ? privateFilter : signatureTracking;
+      return { tracking: tracking(signaturesOf(values)) };
+    }
+    const log = undoLog({
+      logging: values.logging,
+      granularity: values['log-granularity'],
+      bufferEntries: values['log-buffer'],
+    });
+    return { tracking: atDirectory(exactSets('line')), protocol: homeRefusal(log) };
+  },
 });

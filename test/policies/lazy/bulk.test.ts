@@ -29,6 +29,7 @@ describe('bulk', () => {
       play(policy, [`[ w(0x40000*${lines}) ]`]).cycles - 146 * lines;
     expect([committing('bulk', 1), committing('bulk', 100)]).toEqual([47, 47]);
     expect(committing('bulk:signature-bits=4096', 1)).toBe(47 + 16);
+    expect(committing('bulk:signature=multiset', 1)).toBe(47 + 16);
   });
 
   test('a transaction that queues for the token can be aborted there', () => {
