@@ -96,9 +96,9 @@ export class Accesses {
     const { stalls } = this.sim;
     const { leftL1, forcedOutOfL1, leftCore } = core.caches;
     stalls.wakeOnLine(line);
-    if (leftCore !== NONE) stalls.wakeOnLine(leftCore);
-    if (leftL1 !== leftCore) stalls.wakeOnLine(leftL1);
-    if (forcedOutOfL1 !== NONE) stalls.wakeOnLine(forcedOutOfL1);
+    stalls.wakeOnLine(leftCore);
+    stalls.wakeOnLine(leftL1);
+    stalls.wakeOnLine(forcedOutOfL1);
   }
 
   private tell(access: Access): void {

@@ -8,9 +8,11 @@ const WRITERS = 1;
 export class LineSets {
   private readonly bits: CoreSets;
 
+  /** @param reveal Brings into the sets the reads of a line that cores have made while running ahead. */
   constructor(
     lines: number,
     private readonly cores: readonly Core[],
+    private readonly reveal: (line: number, asker: Core) => void,
   ) {
     this.bits = new CoreSets(lines, cores.length, 2);
   }
@@ -38,10 +40,14 @@ export class LineSets {
 
   /** Whether `conflicts` holds for any attempt but the requester's. */
   isContended(requester: Core, line: number, exclusive: boolean): boolean {
-    const { bits } = this;
+    if (exclusive) this.reveal(line, requester);
     return (
-      bits.hasOther(line, WRITERS, requester.id) || (exclusive && bits.hasOther(line, READERS, requester.id))
+      this.hasOtherWriter(requester, line) || (exclusive && this.bits.hasOther(line, READERS, requester.id))
     );
+  }
+
+  hasOtherWriter(core: Core, line: number): boolean {
+    return this.bits.hasOther(line, WRITERS, core.id);
   }
 
   /** Appends the attempts, other than the requester's, for which `conflicts` holds. */

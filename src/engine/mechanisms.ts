@@ -68,7 +68,7 @@ export class Mechanisms {
     this.onCommit = this.having('onCommit');
     this.onAbort = this.having('onAbort');
     this.onEnd = this.having('onEnd');
-    this.isPlain = !!protocol.ignoresUnsharedReads && this.onAccess.length + this.predictions.length === 0;
+    this.isPlain = !!protocol.ignoresFirstReads && this.onAccess.length + this.predictions.length === 0;
     const watchers = this.all.filter((mechanism) => mechanism !== tracking || protocol.detectsEagerly);
     this.speculativeMarks = watchers.reduce(
       (marks, { watch }) => marks | (watch?.speculative ?? 0),

@@ -1,34 +1,45 @@
+import { NONE } from '../machine/cache.js';
 import type { Memory } from '../machine/memory.js';
 import type { Clock } from './clock.js';
-import type { Core } from './core.js';
+import { type Core, Mode } from './core.js';
 import type { LineSets } from './line-sets.js';
 import { PLAIN_REPEAT_MARKS, REPEAT_MARKS } from './program/leads.js';
-import { FIRST_READ, FIRST_TOUCH, HOT, LEAD, OBSERVABLE_READ, WINDOW_START } from './program/segment.js';
+import { FIRST_READ, FIRST_TOUCH, HOT, LEAD, WINDOW_START } from './program/segment.js';
 import type { Run } from './run.js';
+import type { Simulation } from './simulation.js';
 
 /**
  * Lets a core execute L1 hits that no mechanism watches without waiting for its turn. If another core then
  * disturbs it, the hits that lay in the future are taken back, so the result is the same as without.
  */
 export class RunAhead {
+  private readonly memory: Memory;
+  private readonly clock: Clock;
+  private readonly sets: LineSets;
   private passedMarks = 0;
 
   /** @param stopMarks Marks of events that must wait for their turn, whatever the policy. */
   constructor(
-    private readonly memory: Memory,
-    private readonly clock: Clock,
-    private readonly sets: LineSets,
+    private readonly sim: Simulation,
     private readonly stopMarks: number,
-  ) {}
+  ) {
+    this.memory = sim.memory;
+    this.clock = sim.clock;
+    this.sets = sim.sets;
+  }
 
-  /** Lets cores run through first reads of unshared lines too, for a policy to which they mean nothing. */
-  passUnsharedReads(): void {
+  /**
+   * Lets speculative attempts run through first reads that hit too, for a policy to which they mean nothing
+   * until another core asks who has read the line.
+   */
+  passFirstReads(): void {
     this.passedMarks = FIRST_READ | FIRST_TOUCH;
   }
 
   run(core: Core): void {
     const { leads } = core.segment;
-    const stop = (core.hookMarks & ~this.passedMarks) | this.stopMarks | OBSERVABLE_READ;
+    const passed = core.mode === Mode.speculative ? this.passedMarks : 0;
+    const stop = (core.hookMarks & ~passed) | this.stopMarks;
     const lead = core.seekLead();
     const atLead = leads[lead + 3] === core.pc;
     if (!atLead || (leads[lead + 1] & stop) === 0) this.hitUntil(core, stop, atLead);
@@ -57,6 +68,7 @@ export class RunAhead {
       const marks = records[at + 1];
       if ((marks & halt) !== 0) break;
       const key = records[at];
+      if ((marks & FIRST_READ) !== 0 && this.concernsOthers(core, key >> 1)) break;
       // A read ignores the tag's WRITABLE bit, and a write needs it.
       const compared = (key | ~1) & permission;
       const first = Math.imul((marks >>> 16) & setMask, ways);
@@ -87,6 +99,26 @@ export class RunAhead {
     run.skipping = skipping;
     run.moved = moved;
     run.unnoted = unnoted;
+  }
+
+  private concernsOthers(core: Core, line: number): boolean {
+    return this.sim.stalls.waiting[line] !== 0 || this.sets.hasOtherWriter(core, line);
+  }
+
+  /** Settles the cores that have run through a first read of the line. */
+  reveal(line: number, asker: Core): void {
+    const { directory } = this.memory;
+    if (this.passedMarks === 0 || !directory.listsOther(line, asker.id)) return;
+    for (let id = directory.nextListed(line, 0); id !== NONE; id = directory.nextListed(line, id + 1)) {
+      const core = this.sim.cores[id];
+      if (core.run.open && this.hasPassedRead(core, line)) this.settle(core);
+    }
+  }
+
+  private hasPassedRead({ run, segment }: Core, line: number): boolean {
+    const records = run.skipping ? segment.leads : segment.hot;
+    for (let i = 0; i < run.unnoted; i++) if (records[run.reads[i]] >> 1 === line) return true;
+    return false;
   }
 
   /** An access has been executed in its turn. Its repeats can be skipped only if it left L1 as a hit would. */

@@ -64,13 +64,13 @@ export class Simulation {
     this.memory = new Memory({ config: machine, cores, numbers, seed, shortcuts, disturb });
     this.cores = this.memory.caches.map((caches, id) => new Core(id, caches, program.segments(id), ignored));
     this.clock = new Clock(this.cores, observers);
-    this.sets = new LineSets(numbers.length, this.cores);
-    this.runAhead = new RunAhead(this.memory, this.clock, this.sets, history ? SHARED : 0);
+    this.sets = new LineSets(numbers.length, this.cores, (line, asker) => this.runAhead.reveal(line, asker));
     this.stalls = new Stalls(this, observers);
+    this.runAhead = new RunAhead(this, history ? SHARED : 0);
     this.random = new Random(seed, POLICY_STREAM);
     this.attempts = new Attempts(this, observers);
     this.mechanisms = new Mechanisms(this, slots);
-    if (this.mechanisms.isPlain) this.runAhead.passUnsharedReads();
+    if (this.mechanisms.isPlain) this.runAhead.passFirstReads();
     for (const core of this.cores) this.attempts.setMode(core);
     for (const observer of observers) observer.onStart?.(this);
   }

@@ -54,8 +54,8 @@ export interface Protocol extends Mechanism {
   readonly writesToCopies: boolean;
   /** It asks `tracking` about requests. Otherwise no hit has to wait for that slot's sake. */
   readonly detectsEagerly: boolean;
-  /** To it, a first read that hits in L1 on a line that is private or read-only is a hit like any other. */
-  readonly ignoresUnsharedReads?: boolean;
+  /** To it, a first read that hits in L1, on a line that no other attempt has written, is a hit like any other. */
+  readonly ignoresFirstReads?: boolean;
   /** Performs any access, speculative or not. Returns its cycles, or NOT_YET to have it issued again. */
   access(access: Access): number;
   /** The task must call `sim.publish` or `sim.abort`. Without a task, the attempt commits at once. */

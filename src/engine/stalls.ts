@@ -1,3 +1,4 @@
+import { NONE } from '../machine/cache.js';
 import { Bucket } from './buckets.js';
 import type { Access, Core } from './core.js';
 import { type Observer, observersOf, type Stall } from './observer.js';
@@ -24,6 +25,8 @@ interface Refusal {
 export class Stalls {
   nacks = 0;
   readonly refusals: Refusal[] = [];
+  /** For each line, the cores that are stalled on it. */
+  readonly waiting: Uint8Array;
   private readonly open: (Stall | undefined)[];
   private readonly observers: readonly Observer[];
   private readonly refusalObservers: readonly Observer[];
@@ -34,6 +37,7 @@ export class Stalls {
   ) {
     this.observers = observersOf(observers, 'onStall');
     this.refusalObservers = observersOf(observers, 'onRefusal');
+    this.waiting = new Uint8Array(sim.memory.numbers.length);
     this.open = sim.cores.map(() => undefined);
   }
 
@@ -57,6 +61,8 @@ export class Stalls {
     messages ??= 1 + (memory.isBus ? 1 : 2) * refusers.length;
     const refusal = { core, line, refusers, triedAt: clock.now, period, messages, onTries };
     this.refusals.push(refusal);
+    this.waiting[line]++;
+    this.sim.runAhead.reveal(line, core);
     this.count(refusal, 1);
     clock.charge(core, Bucket.stall);
     core.stalled = true;
@@ -82,6 +88,7 @@ export class Stalls {
   }
 
   wakeOnLine(line: number): void {
+    if (line === NONE || this.waiting[line] === 0) return;
     for (let i = 0; i < this.refusals.length; i++)
       if (this.refusals[i].line === line) this.retry(this.refusals[i]);
   }
@@ -96,6 +103,7 @@ export class Stalls {
   lift(core: Core): void {
     const index = this.refusals.findIndex((refusal) => refusal.core === core);
     const [refusal] = this.refusals.splice(index, 1);
+    this.waiting[refusal.line]--;
     const upTo = Math.min(core.time, this.nextTry(refusal));
     this.count(refusal, (upTo - refusal.triedAt) / refusal.period - 1);
     core.stalled = false;

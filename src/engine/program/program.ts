@@ -7,9 +7,6 @@ import { LineTable } from './line-table.js';
 import { LeadFinder } from './leads.js';
 import {
   ANY_ACCESS,
-  FIRST_READ,
-  OBSERVABLE_READ,
-  SUSPENDED,
   HOT,
   NEW_BYTES,
   type Segment,
@@ -86,12 +83,8 @@ export class Program {
     const { hot } = segment;
     for (let at = 0; at < hot.length; at += HOT) {
       const marks = hot[at + 1];
-      if ((marks & ANY_ACCESS) === 0) continue;
-      const shared = this.lines.isShared(hot[at] >> 1);
-      if (shared)
-        hot[at + 1] |=
-          (hot[at] & 1 ? SHARED_WRITE : SHARED_READ) | (marks & NEW_BYTES ? SHARED_NEW_BYTES : 0);
-      if (marks & FIRST_READ && (shared || marks & SUSPENDED)) hot[at + 1] |= OBSERVABLE_READ;
+      if ((marks & ANY_ACCESS) === 0 || !this.lines.isShared(hot[at] >> 1)) continue;
+      hot[at + 1] |= (hot[at] & 1 ? SHARED_WRITE : SHARED_READ) | (marks & NEW_BYTES ? SHARED_NEW_BYTES : 0);
     }
     segment.leads = this.leadFinder.leadsOf(hot);
     return segment;

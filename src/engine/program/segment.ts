@@ -23,8 +23,6 @@ export const EARLY_RELEASE = 1024;
 export const LAST_RELEASE = 2048;
 /** Neither an access nor a release. Its key is one of the codes below, or an op. */
 export const CONTROL = 4096;
-/** A first read that may concern another core: of a shared line, or while suspended. */
-export const OBSERVABLE_READ = 16_384;
 /** See `leads.ts`. */
 export const WINDOW_START = 8192;
 

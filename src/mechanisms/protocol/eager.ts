@@ -12,7 +12,7 @@ export class Eager implements Protocol {
   readonly writesInPlace: boolean;
   readonly writesToCopies = false;
   readonly detectsEagerly = true;
-  readonly ignoresUnsharedReads: boolean = this.access === Eager.prototype.access;
+  readonly ignoresFirstReads: boolean = this.access === Eager.prototype.access;
   readonly watch: Watch;
   private found: Core[] = [];
   private readonly requestObservers: readonly Observer[];

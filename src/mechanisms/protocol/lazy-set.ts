@@ -55,7 +55,7 @@ class LazyWrites implements Protocol {
   readonly writesInPlace = false;
   readonly writesToCopies = true;
   readonly detectsEagerly = true;
-  readonly ignoresUnsharedReads = true;
+  readonly ignoresFirstReads = true;
   private readonly lazySets: LazySet[];
   private readonly scores: WriteScores[];
   private readonly preparing: Uint8Array;

@@ -12,7 +12,7 @@ export abstract class Lazy implements Protocol {
   readonly writesInPlace = false;
   readonly writesToCopies = true;
   readonly detectsEagerly = false;
-  readonly ignoresUnsharedReads: boolean = this.access === Lazy.prototype.access;
+  readonly ignoresFirstReads: boolean = this.access === Lazy.prototype.access;
   readonly watch: Watch;
   protected readonly shift: number;
   private readonly byLine: boolean;

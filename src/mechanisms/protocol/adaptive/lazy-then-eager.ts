@@ -41,7 +41,7 @@ class GaugedToken extends CommitToken {
 export class LazyThenEager implements Protocol {
   /** Read once, at the start. */
   readonly detectsEagerly = false;
-  readonly ignoresUnsharedReads = true;
+  readonly ignoresFirstReads = true;
   readonly watch: Watch;
   private readonly gauges: Gauges;
   private readonly lazy: CommitToken;

@@ -38,7 +38,7 @@ class Multiversion implements Protocol {
   readonly writesInPlace = false;
   readonly writesToCopies = true;
   readonly detectsEagerly = false;
-  readonly ignoresUnsharedReads: boolean;
+  readonly ignoresFirstReads: boolean;
   readonly watch: Watch = { plain: SHARED_WRITE };
   private readonly versions: Versions;
   private readonly directory: VersionDirectory;
@@ -59,7 +59,7 @@ class Multiversion implements Protocol {
     private readonly options: MultiversionOptions,
   ) {
     const { nodes, validators, commitCycles } = options;
-    this.ignoresUnsharedReads = options.reusesCopies;
+    this.ignoresFirstReads = options.reusesCopies && options.nodes === 1;
     this.versions = new Versions(sim.memory.numbers.length);
     this.directory = new VersionDirectory(sim, options.omtEntries, !options.flushes);
     this.validation = new Validation(sim, this.versions, shiftOf(sim, options.granularity), options);

@@ -25,7 +25,7 @@ export function* slowCommit(sim: Simulation, core: Core, cycles: number): Task {
  * structure, and says how many references to it each step takes.
  */
 export abstract class Spilling<Search> extends Eager {
-  override readonly ignoresUnsharedReads = true;
+  override readonly ignoresFirstReads = true;
   /** By core, the lines that its attempt has in the structure. */
   protected readonly spilled: readonly Set<number>[];
   /** Attempts that have spilled a line. */

@@ -18,7 +18,7 @@ export interface TokenOptions {
  * every token: returning tokens that left the cache, and naming the readers of a block that only counts them.
  */
 class Tokens extends Eager {
-  override readonly ignoresUnsharedReads = true;
+  override readonly ignoresFirstReads = true;
   /** By core: the attempt's Fast Release bit is off. */
   private readonly mustWalk: Uint8Array;
   /** By core, the latest request for which it has searched the logs. */

@@ -37,7 +37,7 @@ interface Ticket {
 
 /** Commits in the order of TIDs at each directory, and in parallel at different ones. Data stays with the committer. */
 export class ParallelCommit extends Lazy {
-  override readonly ignoresUnsharedReads = true;
+  override readonly ignoresFirstReads = true;
   private readonly directories: CommitDirectory[];
   private readonly tickets: (Ticket | undefined)[];
   private readonly marks = new Map<number, { readonly by: Core; readonly from: number }>();
