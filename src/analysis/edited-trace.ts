@@ -1,6 +1,7 @@
 import { doubled, headOf, newBatch } from '../trace/batch.js';
 import type { EventBatch, Trace } from '../trace/events.js';
-import { eachLine, type Edit, hasAddress, type Relocation, relocationOf } from './relocation.js';
+import { hasAddress } from '../trace/well-formed.js';
+import { eachLine, type Edit, type Relocation, relocationOf } from './relocation.js';
 
 const WORD = 2 ** 32;
 

@@ -1,4 +1,4 @@
-import { type EventBatch, isAccess, RELEASE, type Trace } from '../trace/events.js';
+import { type EventBatch, isAccess, type Trace } from '../trace/events.js';
 import { objectOf } from './symbol-paths.js';
 
 /**
@@ -29,10 +29,6 @@ export interface Relocation {
   readonly region: number;
   /** Bytes from one thread's copy to the next; 0 if they share one. */
   readonly stride: number;
-}
-
-export function hasAddress(op: number): boolean {
-  return isAccess(op) || op === RELEASE;
 }
 
 /** Visits the part of an event's bytes in each line. */

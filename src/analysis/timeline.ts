@@ -5,7 +5,7 @@ import { type Conflict, nameConflict, type Traced } from './conflicts.js';
 import type { Names } from './names.js';
 
 /** Spans, attempts and stalls together. An attempt comes to between four and ten. */
-export const TIMELINE_LIMIT = 1_000_000;
+const TIMELINE_LIMIT = 1_000_000;
 
 /**
  * One thread's records in time order, in flat arrays. Each starts with `gap`, the cycles since the end of the

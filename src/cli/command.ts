@@ -84,8 +84,11 @@ export interface Command<A extends Args = Args, F extends Flags = Flags> {
   /** Every word that is not one of its own flags goes to its repeatable argument, dashes and all. */
   readonly passThrough?: boolean;
   readonly examples?: readonly (readonly [line: string, meaning: string])[];
-  /** To end with a status but no error, such as 3 for a violation, it sets `process.exitCode`. */
-  run(values: Values<A> & Values<F>): void | Promise<void>;
+  /**
+   * To end with a status but no error, such as 3 for a violation, it sets `process.exitCode`. `afterDashes` is
+   * the words after `--`, if the line has one; they are among the arguments too.
+   */
+  run(values: Values<A> & Values<F>, afterDashes?: readonly string[]): void | Promise<void>;
 }
 
 type None = Record<never, never>;

@@ -1,17 +1,12 @@
-import { readFileSync } from 'node:fs';
 import { InputError, messageOf, UsageError } from '../support/errors.js';
 import { suggest } from '../support/suggest.js';
+import { packageVersion } from '../support/version.js';
 import type { Catalog } from './catalog.js';
 import type { Command } from './command.js';
 import { commandHelp, overview } from './help.js';
 import { note } from './io.js';
 
 const HELP_FLAGS = ['--help', '-h'];
-
-function version(): string {
-  const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
-  return (JSON.parse(manifest) as { version: string }).version;
-}
 
 function load(catalog: Catalog, name: string): Promise<Command> {
   if (catalog.names.includes(name)) return catalog.load(name);
@@ -21,16 +16,17 @@ function load(catalog: Catalog, name: string): Promise<Command> {
 
 async function dispatch(catalog: Catalog, [name = 'help', ...words]: readonly string[]): Promise<void> {
   const say = (text: string): void => void process.stdout.write(`${text}\n`);
-  if (name === '--version') return say(version());
+  if (name === '--version') return say(packageVersion());
   if (name === 'help' || HELP_FLAGS.includes(name)) {
     const topic = words.find((word) => !HELP_FLAGS.includes(word));
     return say(topic ? commandHelp(topic, await load(catalog, topic)) : await overview(catalog));
   }
   const command = await load(catalog, name);
-  const own = words.includes('--') ? words.slice(0, words.indexOf('--')) : words;
+  const dashes = words.indexOf('--');
+  const [own, afterDashes] = dashes < 0 ? [words] : [words.slice(0, dashes), words.slice(dashes + 1)];
   if (own.some((word) => HELP_FLAGS.includes(word))) return say(commandHelp(name, command));
   const { parse } = await import('./parse.js');
-  await command.run(parse(name, command, words) as Parameters<Command['run']>[0]);
+  await command.run(parse(name, command, words) as Parameters<Command['run']>[0], afterDashes);
 }
 
 /** Tells the user what went wrong, and returns the exit status. */

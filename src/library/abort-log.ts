@@ -4,8 +4,8 @@ import { type AbortLogResult, type AbortRow, logAborts } from '../analysis/abort
 import { provenanceOf } from '../analysis/replay.js';
 import { csvLog } from '../report/abort-log.js';
 import { InputError, UsageError } from '../support/errors.js';
+import { onFile } from '../support/file-errors.js';
 import { writeWhole } from '../support/files.js';
-import { onFile } from '../trace/file-errors.js';
 import { experimentOf, type RunSettings, seedsOf, type TraceSource } from './experiment.js';
 
 const FIRST_ROWS = 20;

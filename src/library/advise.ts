@@ -1,10 +1,9 @@
 import { adviceOf, type AdviseResult, editStudy, suspectsOf } from '../analysis/advise.js';
 import { lossStudy } from '../analysis/diff.js';
 import { provenanceOf } from '../analysis/replay.js';
-import { UsageError } from '../support/errors.js';
 import { runSeeds, type Seeds } from '../sweep/seeds.js';
 import { PAIRED_RUNS } from './diff.js';
-import { experimentOf, type RunSettings, seedsOf, type TraceSource } from './experiment.js';
+import { checkWhole, experimentOf, type RunSettings, seedsOf, type TraceSource } from './experiment.js';
 
 export interface AdviseOptions extends RunSettings {
   readonly policy: string;
@@ -15,8 +14,7 @@ export interface AdviseOptions extends RunSettings {
 /** Replays a trace without each of its worst causes, and returns what `trace advise --format json` prints. */
 export async function advise(trace: TraceSource, options: AdviseOptions): Promise<AdviseResult> {
   const { top = 5, progress } = options;
-  if (!Number.isInteger(top) || top < 1)
-    throw new UsageError(`top must be a whole number from 1, not ${top}.`);
+  checkWhole('top', top, 1);
   const seeds = seedsOf(options, PAIRED_RUNS);
   const part = (from: number, to: number): Seeds => ({
     ...seeds,

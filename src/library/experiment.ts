@@ -38,9 +38,10 @@ export async function experimentOf(
   };
 }
 
-function checkWhole(name: string, value: number, min: number, max: number): void {
+export function checkWhole(name: string, value: number, min: number, max = Infinity): void {
   if (Number.isInteger(value) && value >= min && value <= max) return;
-  throw new UsageError(`${name} must be a whole number from ${min} to ${max}, not ${value}.`);
+  const range = max === Infinity ? `from ${min}` : `from ${min} to ${max}`;
+  throw new UsageError(`${name} must be a whole number ${range}, not ${value}.`);
 }
 
 export function seedsOf({ seed = 1, runs, jobs, progress }: RunSettings, defaultRuns = 1): Seeds {

@@ -2,7 +2,7 @@ import { hasPredictor, predictionStudy, predictorsOf, type PredictResult } from 
 import { provenanceOf } from '../analysis/replay.js';
 import { UsageError } from '../support/errors.js';
 import { runSeeds } from '../sweep/seeds.js';
-import { experimentOf, type RunSettings, seedsOf, type TraceSource } from './experiment.js';
+import { checkWhole, experimentOf, type RunSettings, seedsOf, type TraceSource } from './experiment.js';
 
 export interface PredictOptions extends RunSettings {
   readonly policy?: string;
@@ -13,8 +13,7 @@ export interface PredictOptions extends RunSettings {
 /** Scores a policy's predictors, and returns what `trace predict --format json` prints. */
 export async function predict(trace: TraceSource, options: PredictOptions = {}): Promise<PredictResult> {
   const { policy = 'conflict-predict', bins = 20 } = options;
-  if (!Number.isInteger(bins) || bins < 3 || bins > 10_000)
-    throw new UsageError(`bins must be a whole number from 3 to 10000, not ${bins}.`);
+  checkWhole('bins', bins, 3, 10_000);
   const seeds = seedsOf(options);
   const experiment = await experimentOf(trace, policy, options.machine);
   if (!hasPredictor(experiment)) {

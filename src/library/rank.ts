@@ -5,7 +5,7 @@ import { meanOverflows, rankingOf, type RankResult, type RankView } from '../ana
 import { provenanceOf } from '../analysis/replay.js';
 import { UsageError } from '../support/errors.js';
 import { type Batch, runSeeds } from '../sweep/seeds.js';
-import { experimentOf, type RunSettings, seedsOf, type TraceSource } from './experiment.js';
+import { checkWhole, experimentOf, type RunSettings, seedsOf, type TraceSource } from './experiment.js';
 
 export interface RankOptions extends RunSettings, Partial<RankView> {
   readonly policy: string;
@@ -15,11 +15,6 @@ export interface CompoundOptions extends RunSettings {
   readonly policy?: string;
   /** Rows of each trace's ranking; 0 for all. */
   readonly top?: number;
-}
-
-function checkTop(top: number): void {
-  if (!Number.isInteger(top) || top < 0)
-    throw new UsageError(`top must be a whole number from 0, not ${top}.`);
 }
 
 function checkChoice(name: string, value: string, choices: readonly string[]): void {
@@ -32,7 +27,7 @@ export async function rank(trace: TraceSource, options: RankOptions): Promise<Ra
   const { by = 'address', sort = 'aborts', top = 10, fold = true } = options;
   checkChoice('by', by, RANK_KEYS);
   checkChoice('sort', sort, RANK_ORDERS);
-  checkTop(top);
+  checkWhole('top', top, 0);
   const seeds = seedsOf(options);
   const experiment = await experimentOf(trace, options.policy, options.machine);
   const [runs] = await runSeeds(attributionStudy, [{ experiment, input: null }], seeds);
@@ -55,7 +50,7 @@ export async function compound(
   options: CompoundOptions = {},
 ): Promise<CompoundResult[]> {
   const { policy = 'logtm', top = 3 } = options;
-  checkTop(top);
+  checkWhole('top', top, 0);
   const seeds = seedsOf(options);
   const batches: Batch<null>[] = [];
   for (const trace of [traces].flat())

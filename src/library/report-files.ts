@@ -1,10 +1,10 @@
-import { closeSync, existsSync, mkdirSync, openSync, readFileSync, readSync } from 'node:fs';
+import { closeSync, existsSync, mkdirSync, openSync, readSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Gallery } from '../report/figures/figure.js';
 import { OPENING } from '../report/html/page.js';
 import { InputError, UsageError } from '../support/errors.js';
-import { writeAtomically } from '../sweep/store.js';
-import { onFile } from '../trace/file-errors.js';
+import { onFile } from '../support/file-errors.js';
+import { writeUnflushed } from '../support/files.js';
 
 export interface ReportFiles {
   /** An `.html` file. An earlier report there is replaced. */
@@ -19,11 +19,6 @@ export interface ReportResult {
   readonly figures: string[];
   /** A line for each thing that the page marks as having no result. */
   readonly failures: string[];
-}
-
-export function packageVersion(): string {
-  const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
-  return (JSON.parse(manifest) as { version: string }).version;
 }
 
 function openingOf(path: string): string {
@@ -49,8 +44,8 @@ export function prepareFiles({ out, figures }: ReportFiles, name: string): strin
   return path;
 }
 
-function writeWhole(path: string, text: string): string {
-  writeAtomically(path, text);
+function written(path: string, text: string): string {
+  writeUnflushed(path, text);
   return path;
 }
 
@@ -61,10 +56,10 @@ export function writeFiles(
   gallery: Gallery,
   folder: string | undefined,
 ): string[] {
-  writeWhole(path, page);
+  writeUnflushed(path, page);
   if (folder === undefined) return [];
   return gallery.figures.flatMap(({ name, svg, csv }) => [
-    writeWhole(join(folder, `${name}.svg`), `${svg}\n`),
-    writeWhole(join(folder, `${name}.csv`), csv),
+    written(join(folder, `${name}.svg`), `${svg}\n`),
+    written(join(folder, `${name}.csv`), csv),
   ]);
 }

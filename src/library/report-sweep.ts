@@ -10,14 +10,9 @@ import { sweepSections } from '../report/html/sweep.js';
 import { formatNumber } from '../report/text.js';
 import { InputError, UsageError } from '../support/errors.js';
 import { suggest } from '../support/suggest.js';
+import { packageVersion } from '../support/version.js';
 import { readSweepTable, type SweepRow } from '../sweep/table.js';
-import {
-  packageVersion,
-  prepareFiles,
-  type ReportFiles,
-  type ReportResult,
-  writeFiles,
-} from './report-files.js';
+import { prepareFiles, type ReportFiles, type ReportResult, writeFiles } from './report-files.js';
 
 export interface SweepReportOptions extends ReportFiles {
   /** A value of the table's `spec` column; the first unless given. */

@@ -10,18 +10,13 @@ import { repeatSection } from '../report/html/repeat.js';
 import { comparisonSections } from '../report/html/sections.js';
 import { sizeOf } from '../report/trace-info.js';
 import { UsageError } from '../support/errors.js';
+import { packageVersion } from '../support/version.js';
 import { runSeeds } from '../sweep/seeds.js';
 import type { Trace } from '../trace/events.js';
 import { MANIFEST_FILE, readManifest } from '../trace/manifest.js';
 import { PAIRED_RUNS } from './diff.js';
 import { type RunSettings, seedsOf, traceOf, type TraceSource } from './experiment.js';
-import {
-  packageVersion,
-  prepareFiles,
-  type ReportFiles,
-  type ReportResult,
-  writeFiles,
-} from './report-files.js';
+import { prepareFiles, type ReportFiles, type ReportResult, writeFiles } from './report-files.js';
 
 const NAMES_IN_A_TITLE = 3;
 

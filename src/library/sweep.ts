@@ -3,6 +3,7 @@ import { availableParallelism } from 'node:os';
 import { join, parse } from 'node:path';
 import { DEFAULT_MACHINE } from '../machine/presets.js';
 import { InputError, UsageError } from '../support/errors.js';
+import { writeUnflushed } from '../support/files.js';
 import type { Progress } from '../support/progress.js';
 import { checkSize, expandPolicies, resolveMachines } from '../sweep/axes.js';
 import { keyOf, type SweepJob, unfinished } from '../sweep/job.js';
@@ -10,11 +11,11 @@ import { runLocally } from '../sweep/local.js';
 import { modelVersion } from '../sweep/model.js';
 import { type Blame, blameFile, readSweepFile, type SweepSettings } from '../sweep/settings.js';
 import { runOnSlurm, type SlurmOptions } from '../sweep/slurm/executor.js';
-import { ResultStore, writeAtomically } from '../sweep/store.js';
+import { ResultStore } from '../sweep/store.js';
 import { TABLE_ARROW, TABLE_CSV } from '../sweep/table-reader.js';
 import { sweepArrow, sweepCsv, type SweepRow } from '../sweep/table.js';
 import { openTraces, planRecordings, recordInto } from '../sweep/traces.js';
-import { seedsOf } from './experiment.js';
+import { checkWhole, seedsOf } from './experiment.js';
 
 /** Each is as the flag of that name, or the setting of a sweep's file. */
 export interface SweepOptions extends SweepSettings, SlurmOptions {
@@ -59,8 +60,7 @@ function checkExecutor({ executor = 'local', jobs, ...rest }: SweepOptions): voi
       '--jobs is for worker threads here. For those of a task, give --sbatch=--cpus-per-task=N.',
     );
   const { jobsPerTask = 1, sbatch = [] } = rest;
-  if (!Number.isInteger(jobsPerTask) || jobsPerTask < 1)
-    throw new UsageError(`jobsPerTask must be a whole number from 1, not ${jobsPerTask}.`);
+  checkWhole('jobsPerTask', jobsPerTask, 1);
   // A bare word would be taken for the job script, and jobs on another cluster would be lost from sight.
   const odd = sbatch.find(
     (word) => !/^--[a-z]/.test(word) || /^--(array|job-name|wrap|clusters?)(=|$)/.test(word),
@@ -170,8 +170,8 @@ export async function sweep(options: SweepOptions): Promise<SweepResult> {
     check,
   };
   const [csv, arrow] = [join(out, TABLE_CSV), join(out, TABLE_ARROW)];
-  writeAtomically(arrow, await sweepArrow(rows));
-  writeAtomically(csv, sweepCsv(rows));
-  writeAtomically(join(out, INPUTS_FILE), `${JSON.stringify(inputs, null, 2)}\n`);
+  writeUnflushed(arrow, await sweepArrow(rows));
+  writeUnflushed(csv, sweepCsv(rows));
+  writeUnflushed(join(out, INPUTS_FILE), `${JSON.stringify(inputs, null, 2)}\n`);
   return { csv, arrow, rows };
 }

@@ -10,9 +10,9 @@ import { BUCKETS } from '../engine/buckets.js';
 import { BUCKET_LABELS } from '../report/palette.js';
 import { type NamedLoss, TraceEvents } from '../report/trace-events.js';
 import { InputError, UsageError } from '../support/errors.js';
+import { onFile } from '../support/file-errors.js';
 import { writeWhole } from '../support/files.js';
 import type { Progress } from '../support/progress.js';
-import { onFile } from '../trace/file-errors.js';
 import { experimentOf, type RunSettings, seedsOf, traceOf, type TraceSource } from './experiment.js';
 
 const BUFFER_CHARACTERS = 1 << 18;

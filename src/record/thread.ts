@@ -23,7 +23,7 @@ import type { Thread } from './workload.js';
 const RELEASE_CHUNK = 32_768;
 
 /** What a thread waits to do. Unlike a promise, it knows whether it has been awaited. */
-export class Turn<T> implements PromiseLike<T> {
+class Turn<T> implements PromiseLike<T> {
   readonly site = probe.site;
   resume: ((value: T) => unknown) | undefined;
 

@@ -1,3 +1,4 @@
+import { groupBy } from '../analysis/costs.js';
 import { intervalOf } from '../analysis/statistics.js';
 import type { Cell, Column, Output, Table } from './table.js';
 
@@ -26,20 +27,13 @@ interface Result {
 const MAX_LINES = 100;
 const MAX_MARKED = 10;
 
-function groupBy<T>(items: readonly T[], keyOf: (item: T) => unknown): T[][] {
-  const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const key = JSON.stringify(keyOf(item));
-    const group = groups.get(key) ?? [];
-    groups.set(key, group);
-    group.push(item);
-  }
-  return [...groups.values()];
+function groupsOf<T>(items: readonly T[], keyOf: (item: T) => unknown): T[][] {
+  return [...groupBy(items, (item) => JSON.stringify(keyOf(item))).values()];
 }
 
 function lineOf(seeds: readonly Row[]): Record<string, Cell> {
   const { trace, spec, machine } = seeds[0];
-  const marked = groupBy(seeds, ({ status }) => status).filter(([{ status }]) => status !== 'ok');
+  const marked = groupsOf(seeds, ({ status }) => status).filter(([{ status }]) => status !== 'ok');
   const status = marked.map((rows) => `${rows.length} ${rows[0].status}`).join(', ') || 'ok';
   // A mean of the seeds that happened to end would flatter the policy.
   if (seeds.some(({ cycles }) => cycles === null)) return { trace, spec, machine, status };
@@ -63,11 +57,11 @@ function lineOf(seeds: readonly Row[]): Record<string, Cell> {
 const throughput = ({ commits, cycles }: Record<string, Cell>): number => Number(commits) / Number(cycles);
 
 function summary(rows: readonly Row[]): (string | Table)[] {
-  const points = groupBy(rows, ({ trace, spec, machine }) => [trace, spec, machine]).map((seeds) => ({
+  const points = groupsOf(rows, ({ trace, spec, machine }) => [trace, spec, machine]).map((seeds) => ({
     ...seeds[0],
     line: lineOf(seeds),
   }));
-  const curves = groupBy(
+  const curves = groupsOf(
     points.filter(({ workload, line }) => workload !== null && line.commits),
     ({ workload, set, spec, machine }) => [workload, set, spec, machine],
   ).filter((curve) => curve.length > 1);
@@ -106,7 +100,7 @@ function summary(rows: readonly Row[]): (string | Table)[] {
 
 function marks(rows: readonly Row[]): string[] {
   const marked = rows.filter(({ status }) => status !== 'ok');
-  const groups = groupBy(marked, ({ trace, spec, machine, status }) => [trace, spec, machine, status]);
+  const groups = groupsOf(marked, ({ trace, spec, machine, status }) => [trace, spec, machine, status]);
   const lines = groups
     .slice(0, MAX_MARKED)
     .map(([{ trace, spec, machine, seed, status, message }, ...more]) => {

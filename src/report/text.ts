@@ -70,6 +70,10 @@ export function formatNumber(value: number, kind?: Column['kind']): string {
   return withSeparators(value.toFixed(whole ? 0 : kind === 'count' && size >= 1 ? 1 : 2));
 }
 
+export function counted(count: number, noun: string): string {
+  return `${formatNumber(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
 /** A cell for people. */
 export function formatCell(cell: Cell | undefined, column: Column): string {
   if (typeof cell === 'number') return formatNumber(cell, column.kind);

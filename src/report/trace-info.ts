@@ -1,6 +1,6 @@
 import type { ThreadProfile, TraceInfo, TransactionProfile } from '../analysis/trace-info.js';
 import type { Cell, Column, Output, Table } from './table.js';
-import { formatNumber } from './text.js';
+import { formatNumber, counted } from './text.js';
 
 const SITES_SHOWN = 20;
 
@@ -25,10 +25,6 @@ function flatten(profile: TransactionProfile): Record<string, Cell> {
     else Object.assign(cells, { [`mean${suffix}`]: value.mean, [`max${suffix}`]: value.max });
   }
   return cells;
-}
-
-function counted(count: number, noun: string): string {
-  return `${formatNumber(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 /** A trace's size, in a few words. */

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { closeSync, fsyncSync, openSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
+import { onFile } from './file-errors.js';
 
 export type Write = (content: string | Uint8Array) => void;
 
@@ -63,4 +64,9 @@ export function writeWhole(
     rmSync(partial, { force: true });
     throw error;
   }
+}
+
+/** For what has a checksum or can be made again: nothing is flushed, and a failure is put in words. */
+export function writeUnflushed(path: string, content: string | Uint8Array): void {
+  onFile('write', path, () => writeWhole(path, content, { flush: false }));
 }

@@ -1,13 +1,8 @@
 import { existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { writeWhole } from '../support/files.js';
-import { codeOf, fileError, onFile } from '../trace/file-errors.js';
+import { codeOf, fileError, onFile } from '../support/file-errors.js';
+import { writeUnflushed } from '../support/files.js';
 import { type JobResult, keyOf, sha256, type SweepJob } from './job.js';
-
-/** Nothing is flushed: results have checksums, and tables and reports can be made again. */
-export function writeAtomically(path: string, content: string | Uint8Array): void {
-  onFile('write', path, () => writeWhole(path, content, { flush: false }));
-}
 
 /** Results by key, a file each, so that any number of processes can save at once. */
 export class ResultStore {
@@ -20,7 +15,7 @@ export class ResultStore {
   /** The first line is a checksum, which also ties the result to its key. */
   save(job: SweepJob, result: JobResult): void {
     const body = `${JSON.stringify(result)}\n`;
-    writeAtomically(this.fileOf(job), `${sha256(keyOf(job) + body)}\n${body}`);
+    writeUnflushed(this.fileOf(job), `${sha256(keyOf(job) + body)}\n${body}`);
   }
 
   /** Undefined if there is none, or it is damaged. */

@@ -1,3 +1,4 @@
+import { groupBy } from '../analysis/costs.js';
 import { shapeOf } from '../engine/program/program.js';
 import type { SweepJob } from './job.js';
 
@@ -5,13 +6,7 @@ const eventsOf = (jobs: readonly SweepJob[]): number => jobs.length * (jobs[0]?.
 
 /** Jobs that share a compiled trace, which depends on the shape of L1 too. The most work comes first. */
 export function stretchesOf(jobs: readonly SweepJob[]): SweepJob[][] {
-  const stretches = new Map<string, SweepJob[]>();
-  for (const job of jobs) {
-    const key = JSON.stringify([job.trace.path, shapeOf(job.machine)]);
-    const stretch = stretches.get(key) ?? [];
-    stretches.set(key, stretch);
-    stretch.push(job);
-  }
+  const stretches = groupBy(jobs, (job) => JSON.stringify([job.trace.path, shapeOf(job.machine)]));
   return [...stretches.values()].sort((a, b) => eventsOf(b) - eventsOf(a));
 }
 

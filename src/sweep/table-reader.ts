@@ -2,8 +2,8 @@ import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { BUCKETS } from '../engine/buckets.js';
 import { InputError, messageOf } from '../support/errors.js';
+import { onFile } from '../support/file-errors.js';
 import { cellToName } from '../trace/csv-text.js';
-import { onFile } from '../trace/file-errors.js';
 import { type ColumnType, FIELDS, GROUPS, STATUSES, type SweepCell, type SweepRow } from './row.js';
 
 export const TABLE_CSV = 'table.csv';

@@ -1,9 +1,9 @@
 import { closeSync, fstatSync, openSync, readSync, type Stats } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { InputError } from '../support/errors.js';
+import { codeOf, fileError } from '../support/file-errors.js';
 import { batchOver } from './batch.js';
 import type { EventBatch } from './events.js';
-import { codeOf, fileError } from './file-errors.js';
 import { crcText, damaged, type FileRecord } from './manifest.js';
 import type { Zstd } from './zstd.js';
 

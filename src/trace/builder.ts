@@ -5,7 +5,7 @@ import type { EventBatch, TraceCounts, TraceSink } from './events.js';
 import { MalformedEvent, ThreadChecker, hasAddress } from './well-formed.js';
 
 /** Long enough to compress well, short enough that a batch for each of 128 threads takes 56 MB. */
-export const BATCH_EVENTS = 16_384;
+const BATCH_EVENTS = 16_384;
 const FIRST_CAPACITY = 64;
 /** The most entries that a Map holds. */
 const MAX_NAMES = 2 ** 24;

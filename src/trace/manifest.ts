@@ -2,11 +2,11 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { InputError } from '../support/errors.js';
+import { onFile } from '../support/file-errors.js';
 import type { TraceCounts } from './events.js';
-import { onFile } from './file-errors.js';
 
 export const FORMAT = 'htm-trace';
-export const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 1;
 export const MANIFEST_FILE = 'manifest.json';
 export const SITES_FILE = 'sites.arrow';
 export const SYMBOLS_FILE = 'symbols.arrow';

@@ -1,9 +1,9 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { InputError } from '../support/errors.js';
+import { onFile } from '../support/file-errors.js';
 import { suggest } from '../support/suggest.js';
 import type { Trace } from './events.js';
-import { onFile } from './file-errors.js';
 import type { ImportOptions } from './import/rows.js';
 import { MANIFEST_FILE } from './manifest.js';
 import { openFolder } from './stored.js';
@@ -20,7 +20,7 @@ function isTrace(folder: string): boolean {
 }
 
 /** The names of the traces in traces/, newest first. */
-export function listTraces(): string[] {
+function listTraces(): string[] {
   if (!existsSync(TRACES_FOLDER)) return [];
   return onFile('read', TRACES_FOLDER, () =>
     readdirSync(TRACES_FOLDER)

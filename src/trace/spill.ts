@@ -2,9 +2,9 @@ import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, readvSync, unlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { onFile } from '../support/file-errors.js';
 import { COLUMNS, batchOver, bytesOf } from './batch.js';
 import type { EventBatch } from './events.js';
-import { onFile } from './file-errors.js';
 import type { Shelf } from './memory.js';
 import { ZSTD_LEVEL, loadZstd, type Zstd } from './zstd.js';
 

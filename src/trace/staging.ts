@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, realpathSync, renameSync, rmSync, rmdirSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import { codeOf } from '../support/file-errors.js';
 import { partialIn, removeLeftovers } from '../support/files.js';
-import { codeOf } from './file-errors.js';
 
 /** A hidden folder beside the target, which takes the target's name once it is complete. */
 export class Staging {

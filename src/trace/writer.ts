@@ -9,11 +9,11 @@ import {
 } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { InputError } from '../support/errors.js';
+import { onFile } from '../support/file-errors.js';
 import type { EventFile } from './arrow-writer.js';
 import { TraceBuilder } from './builder.js';
 import { Digest } from './digest.js';
 import type { EventBatch, Trace, TraceSink } from './events.js';
-import { onFile } from './file-errors.js';
 import { FORMAT, MANIFEST_FILE, SITES_FILE, SYMBOLS_FILE } from './manifest.js';
 import { isTraceFile, manifestText, threadFile, type FileRecord, type Origin } from './manifest.js';
 import { Staging } from './staging.js';

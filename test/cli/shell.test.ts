@@ -107,6 +107,12 @@ describe('a command line', () => {
     expect(await attempt(['demo'])).toMatchObject({ status: 0, loaded: ['demo'] });
   });
 
+  it('tells a command what follows --', async () => {
+    const work = vi.fn();
+    for (const words of [['a'], ['--', 'a'], ['a', '--']]) await attempt(['demo', ...words], work);
+    expect(work.mock.calls.map(([, afterDashes]) => afterDashes)).toEqual([undefined, ['a'], []]);
+  });
+
   it('lists commands by rank', async () => {
     expect((await attempt(['--help'])).stdout).toMatch(/other \[TRACE\].*\n {2}demo \[TRACE\]/);
   });

@@ -121,7 +121,7 @@ export const machines: fc.Arbitrary<MachineConfig> = fc
   });
 
 /** What an option's declaration names, and small values, as far as it accepts them. */
-export function candidatesOf(option: Option): string[] {
+function candidatesOf(option: Option): string[] {
   const named = option.accepts.split(/[\s,]+/).filter((word) => !(Number(word) > 256));
   const texts = [textOf(option.default), ...named, '0', '0.5', '1', '2', '3', '4', '16', '64'];
   return [...new Set(texts)].filter((text) => option.parse(text) !== undefined);

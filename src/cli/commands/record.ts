@@ -1,6 +1,7 @@
 import { basename, join } from 'node:path';
 import { DEFAULTS } from '../../record/defaults.js';
 import type { Format } from '../../report/table.js';
+import { counted } from '../../report/text.js';
 import { UsageError } from '../../support/errors.js';
 import { LIMITS, type Trace } from '../../trace/events.js';
 import { defineCommand } from '../command.js';
@@ -18,11 +19,9 @@ function report(
   format: Format,
 ): void {
   const row = { ...head, ...counts, digest };
-  const count = (n: number, noun: string): string =>
-    `${n.toLocaleString('en-US')} ${noun}${n === 1 ? '' : 's'}`;
   const sentence =
-    `Recorded ${head.workload} to ${head.path}: ${count(counts.threads, 'thread')}, ` +
-    `${count(counts.transactions, 'transaction')}, ${count(counts.events, 'event')}.`;
+    `Recorded ${head.workload} to ${head.path}: ${counted(counts.threads, 'thread')}, ` +
+    `${counted(counts.transactions, 'transaction')}, ${counted(counts.events, 'event')}.`;
   const csv = { columns: Object.keys(row).map((key) => ({ key })), rows: [row] };
   print({ data: { ...row, ...more }, blocks: [sentence], csv }, format);
 }
@@ -80,12 +79,9 @@ export default defineCommand({
     ['trace record queue.ts --threads 32', 'A workload of your own'],
     ['trace record -- ./app -n 1000', 'A program built with `trace cc`, to traces/app'],
   ],
-  async run({ workload: first, args, threads, seed, force, format, ...flags }) {
+  async run({ workload: first, args, threads, seed, force, format, ...flags }, command) {
     const { 'elide-locks': elideLocks, salvage, 'stall-limit': stallLimit } = flags;
-    // The parser drops the dashes, which are all that tells a program from a workload.
-    const dashes = process.argv.indexOf('--', 2);
-    if (dashes >= 0) {
-      const command = process.argv.slice(dashes + 1);
+    if (command) {
       if (first === undefined || command.length !== 1 + args.length) {
         throw new UsageError('record takes either a workload, or -- and then a program.');
       }

@@ -36,7 +36,7 @@ export function pairedCycles(points: readonly SweepPoint[]): number[][] {
   return points.map(({ cycles }) => seeds.map((seed) => Number(cycles.get(seed))));
 }
 
-export function referenceAmong(points: readonly SweepPoint[], baseline: string): SweepPoint | undefined {
+function referenceAmong(points: readonly SweepPoint[], baseline: string): SweepPoint | undefined {
   const finished = points.filter(({ failure }) => failure === undefined);
   return finished.find(({ spec }) => spec === baseline) ?? finished[0];
 }

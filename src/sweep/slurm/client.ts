@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { userInfo } from 'node:os';
 import { InputError } from '../../support/errors.js';
-import { codeOf } from '../../trace/file-errors.js';
+import { codeOf } from '../../support/file-errors.js';
 
 const DEFAULT_MAX_ARRAY_SIZE = 1001;
 /** From the JOB STATE CODES of squeue's manual. In any other state a task runs, or may yet. */

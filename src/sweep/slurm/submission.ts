@@ -1,7 +1,7 @@
 import { mkdirSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { onFile } from '../../trace/file-errors.js';
+import { onFile } from '../../support/file-errors.js';
 import type { SweepJob } from '../job.js';
 import type { ResultStore } from '../store.js';
 import { stretchesOf } from '../stretches.js';

@@ -1,4 +1,4 @@
-import { InputError } from '../support/errors.js';
+import { InputError } from './errors.js';
 
 const CAUSES: Readonly<Record<string, string>> = {
   EACCES: 'permission denied',
