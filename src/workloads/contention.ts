@@ -3,7 +3,7 @@
 // random in an array of 1024. They store zeros. Here a transaction stores its own number, which makes the
 // same accesses and lets the result be checked. The instruction counts are ours.
 import assert from 'node:assert/strict';
-import { defineWorkload, i32, integer, real } from 'htm-trace';
+import { array, defineWorkload, i32, integer, padded, real } from 'htm-trace';
 import type { SharedArray, Thread } from 'htm-trace';
 
 interface Access {
@@ -45,7 +45,11 @@ export default defineWorkload({
     stores: real(0.1, 'The share of accesses that are stores. The value is ours.', { max: 1 }),
   },
 
-  setup: (heap, { hot, cold }) => ({ a: heap.array('A', i32, hot), b: heap.array('B', i32, cold) }),
+  // In the paper the second phase is done with A, and conflicts are found by line, so A shares no line with B.
+  setup: (heap, { hot, cold }) => ({
+    a: heap.struct('A', padded(array(i32, hot))),
+    b: heap.array('B', i32, cold),
+  }),
 
   async thread(t, { a, b }, { transactions, first, second, stores }) {
     const last = { a: new Map<number, number>(), b: new Map<number, number>() };

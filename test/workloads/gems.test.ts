@@ -45,6 +45,28 @@ it.each([
   expect(ops).toMatch(new RegExp(`^begin ${phases.join(' ')} commit`));
 });
 
+it.each([1, 20])('keeps the phases of contention on different lines, with %i hot elements', (hot) => {
+  const box = sandbox();
+  box.run(
+    'record',
+    'contention',
+    '--threads',
+    '1',
+    '--set',
+    'transactions=4',
+    '--set',
+    `hot=${hot}`,
+    '--set',
+    'cold=4',
+  );
+  const rows = box.run('export').stdout.split('\n');
+  const linesOf = (name) =>
+    new Set(rows.filter((row) => row.includes(`${name}[`)).map((row) => BigInt(row.match(/0x\w+/)[0]) / 64n));
+  const [a, b] = [linesOf('A'), linesOf('B')];
+  expect([a.size, b.size]).toEqual([Math.ceil(hot / 16), 1]);
+  expect([...a].filter((line) => b.has(line))).toEqual([]);
+});
+
 it.each([
   ['btree', 'child.count = HALF;', 'child.count = HALF + 1;'],
   ['contention', 'cells[index] = stamp', 'cells[0] = stamp'],
