@@ -9,9 +9,19 @@ import { example } from './docs/example.mjs';
 import { machines } from './docs/machines.mjs';
 import { commonOptions, options, policies } from './docs/policies.mjs';
 import { fill, pagesIn, ROOT } from './docs/regions.mjs';
+import { tutorial } from './docs/tutorial.mjs';
 import { workloads } from './docs/workloads.mjs';
 
-const KINDS = { commands, workloads, policies, options, 'common-options': commonOptions, machines, example };
+const KINDS = {
+  commands,
+  workloads,
+  policies,
+  options,
+  'common-options': commonOptions,
+  machines,
+  example,
+  tutorial,
+};
 
 async function main() {
   const { values, positionals } = parseArgs({

@@ -60,7 +60,15 @@ export async function overview(catalog: Catalog): Promise<string> {
 }
 
 /** What stands for a value, where the flag's own name would say too little. */
-const PLACEHOLDERS: Readonly<Record<string, string>> = { out: 'PATH', set: 'KEY=VALUE', by: 'WHAT' };
+const PLACEHOLDERS: Readonly<Record<string, string>> = {
+  out: 'PATH',
+  figures: 'DIR',
+  sweep: 'PATH',
+  set: 'KEY=VALUE',
+  option: 'KEY=VALUES',
+  baseline: 'POLICY',
+  by: 'WHAT',
+};
 
 /** A flag as it is typed, such as `--seed N`. */
 export function flagSynopsis(key: string, flag: Flag): string {

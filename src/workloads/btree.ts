@@ -117,11 +117,11 @@ export default defineWorkload({
   summary: 'Look-ups and inserts of random keys in a B-tree.',
   threads: 16,
   options: {
-    operations: integer(8192, 'Operations, shared among the threads. The value is ours.'),
+    operations: integer(8192, 'Operations, shared among the threads (our value).'),
     inserts: real(0.2, 'The share of operations that are inserts.', { max: 1 }),
-    preload: integer(1000, 'Random keys inserted before the start. The value is ours.', { max: 1_000_000 }),
-    keys: integer(100_000, 'Possible keys. The value is ours.', { min: 1, max: 1_000_000_000 }),
-    think: integer(50, 'Instructions between two operations. The value is ours.'),
+    preload: integer(1000, 'Random keys inserted before the start (our value).', { max: 1_000_000 }),
+    keys: integer(100_000, 'Possible keys (our value).', { min: 1, max: 1_000_000_000 }),
+    think: integer(50, 'Instructions between two operations (our value).'),
   },
 
   setup(heap, { preload, keys }) {

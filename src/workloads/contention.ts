@@ -37,12 +37,12 @@ export default defineWorkload({
   summary: 'Each transaction has a short phase on one hot word, then a long one spread over an array.',
   threads: 16,
   options: {
-    transactions: integer(2048, 'Transactions, shared among the threads. The value is ours.'),
+    transactions: integer(2048, 'Transactions, shared among the threads (our value).'),
     hot: integer(1, 'Elements of A, the array of the first phase.', { min: 1, max: 1_000_000 }),
     cold: integer(1024, 'Elements of B, the array of the second phase.', { min: 1, max: 1_000_000 }),
     first: integer(10, 'Accesses in the first phase.', { max: 1_000_000 }),
     second: integer(90, 'Accesses in the second phase.', { max: 1_000_000 }),
-    stores: real(0.1, 'The share of accesses that are stores. The value is ours.', { max: 1 }),
+    stores: real(0.1, 'The share of accesses that are stores (our value).', { max: 1 }),
   },
 
   // In the paper the second phase is done with A, and conflicts are found by line, so A shares no line with B.

@@ -45,7 +45,7 @@ export default defineWorkload({
   options: {
     operations: integer(4096, 'Pushes and pops, shared among the threads.'),
     pause: integer(128, 'The most instructions in the random pause after an operation.'),
-    capacity: integer(1024, 'The most items in the deque. The value is ours.', { min: 1, max: 1_000_000 }),
+    capacity: integer(1024, 'The most items in the deque (our value).', { min: 1, max: 1_000_000 }),
   },
 
   // The count has a line of its own, so that the two phases touch different lines. The layout is ours.

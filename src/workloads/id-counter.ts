@@ -12,8 +12,8 @@ export default defineWorkload({
   summary: "Raytrace's ID counter: each ray takes the next number in a tiny transaction.",
   threads: 16,
   options: {
-    rays: integer(8192, 'Rays, shared among the threads. The value is ours.'),
-    think: integer(1000, 'Mean instructions to trace a ray. The value is ours.'),
+    rays: integer(8192, 'Rays, shared among the threads (our value).'),
+    think: integer(1000, 'Mean instructions to trace a ray (our value).'),
   },
 
   setup: (heap) => ({

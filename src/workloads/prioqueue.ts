@@ -81,8 +81,8 @@ export default defineWorkload({
   threads: 16,
   options: {
     operations: integer(8192, 'Operations, shared among the threads.'),
-    keys: integer(256, 'Possible keys. The value is ours.', { min: 1, max: 1_000_000 }),
-    think: integer(100, 'Mean instructions between two operations. The value is ours.'),
+    keys: integer(256, 'Possible keys (our value).', { min: 1, max: 1_000_000 }),
+    think: integer(100, 'Mean instructions between two operations (our value).'),
   },
 
   setup: (heap, { keys }): Queue => ({

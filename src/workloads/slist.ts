@@ -38,9 +38,9 @@ export default defineWorkload({
   summary: 'Threads count random keys in a sorted, singly linked list.',
   threads: 16,
   options: {
-    operations: integer(4096, 'Keys to count, shared among the threads. The value is ours.'),
-    keys: integer(64, 'Possible keys, and so the most nodes. The value is ours.', { min: 1, max: 1_000_000 }),
-    think: integer(100, 'Mean instructions between two operations. The value is ours.'),
+    operations: integer(4096, 'Keys to count, shared among the threads (our value).'),
+    keys: integer(64, 'Possible keys, and so the most nodes (our value).', { min: 1, max: 1_000_000 }),
+    think: integer(100, 'Mean instructions between two operations (our value).'),
     padded: flag(false, 'Give the head of the list a cache block of its own.'),
   },
 
