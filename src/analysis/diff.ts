@@ -1,5 +1,6 @@
 import { type Breakdown, type BucketName, BUCKETS } from '../engine/buckets.js';
 import { type Loss, Losses, Sums } from './losses.js';
+import { type Drift, DriftMeter, meanDrift } from './measures/drift.js';
 import { Names, NO_DATA } from './names.js';
 import { type Provenance, provenanceOf } from './replay.js';
 import { type Experiment, programFor, runOnce } from './run.js';
@@ -11,6 +12,8 @@ interface Measures {
   readonly aborts: number;
   readonly fallbacks: number;
   readonly breakdown: Breakdown;
+  /** Null if the trace has no recorded order. */
+  readonly drift: Drift | null;
 }
 
 export interface LossRun extends Measures {
@@ -48,10 +51,11 @@ export const lossStudy: Study<null, LossRun> = {
   name: 'lossStudy',
   run(experiment, seed, _input, progress) {
     const losses = new Losses();
-    const run = runOnce(experiment, seed, { observers: [losses], progress });
+    const meter = new DriftMeter(programFor(experiment));
+    const run = runOnce(experiment, seed, { observers: [losses, meter], progress });
     const { cycles, aborts, fallbacks, breakdown, notes } = run;
     const names = new Names(programFor(experiment));
-    return { cycles, aborts, fallbacks, breakdown, notes, losses: losses.rows(names) };
+    return { cycles, aborts, fallbacks, breakdown, drift: meter.drift(), notes, losses: losses.rows(names) };
   },
 };
 
@@ -102,7 +106,8 @@ export function compare(sides: Pair<Experiment>, seed: number, runs: Pair<readon
     const means = meanOf(
       runs[i].map(({ cycles, aborts, fallbacks, breakdown }) => ({ cycles, aborts, fallbacks, breakdown })),
     );
-    return { policy, machine, ...means, notes: [...new Set(runs[i].flatMap((run) => run.notes))] };
+    const drift = meanDrift(runs[i].map((run) => run.drift));
+    return { policy, machine, ...means, drift, notes: [...new Set(runs[i].flatMap((run) => run.notes))] };
   });
   const [cyclesA, cyclesB] = runs.map((side) => side.map((run) => run.cycles));
   const speedup = pairedRatio(cyclesA, cyclesB);

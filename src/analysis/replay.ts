@@ -4,6 +4,7 @@ import type { PolicyChoice } from '../policies/resolve.js';
 import type { TraceCounts } from '../trace/events.js';
 import { worstFirst } from './aborts-by-address.js';
 import { mergeChecks } from './check.js';
+import { meanDrift } from './measures/drift.js';
 import { meanMeasures, type MeasuredRun, measuredRun } from './measures/measures.js';
 import { NO_DATA } from './names.js';
 import type { Experiment, Run } from './run.js';
@@ -52,6 +53,7 @@ export function summarize(experiment: Experiment, seed: number, runs: readonly M
       runs.map((run) => run.measures),
       means,
     ),
+    drift: meanDrift(runs.map((run) => run.drift)),
     notes: [...new Set(runs.flatMap((run) => run.notes))],
     abortsByAddress: meanRows(
       runs.map((run) => run.abortsByAddress),

@@ -1,5 +1,6 @@
 import type { Change, DiffResult, DiffSide } from '../analysis/diff.js';
 import { BUCKETS } from '../engine/buckets.js';
+import { driftNotes } from './drift.js';
 import { BUCKET_TITLES } from './replay.js';
 import type { Cell, Output, Table } from './table.js';
 import { formatNumber } from './text.js';
@@ -100,6 +101,16 @@ function tidy(result: DiffResult): Table {
       ...BUCKETS.map((name) => row('breakdown', name, result.breakdown[name])),
       ...result.addresses.map((change) => row('address', change.address, change, change.symbol)),
       ...result.transactions.map((change) => row('transaction', change.transaction, change)),
+      {
+        ...{
+          kind: 'drift',
+          name: 'disorder',
+          symbol: null,
+          a: a.drift?.disorder ?? null,
+          b: b.drift?.disorder ?? null,
+        },
+        ...{ mean: null, low: null, high: null, significant: null },
+      },
     ],
   };
 }
@@ -128,6 +139,7 @@ export function describeDiff(result: DiffResult): Output {
       totals,
       verdict(result),
       ...explanation(result),
+      ...driftNotes(sides.map(([letter, side]) => [letter, side.drift])),
       changeTable('Where the cycles of all threads went', 'spent', buckets, runs),
       ...movers('cache line', addressesOf(result), runs),
       ...movers('transaction', transactions, runs),

@@ -4,6 +4,7 @@ import { LAST_RETRY_BIN } from '../analysis/measures/attempt-measures.js';
 import type { Provenance, ReplayResult } from '../analysis/replay.js';
 import type { Interval } from '../analysis/statistics.js';
 import { type BucketName, BUCKETS } from '../engine/buckets.js';
+import { disorderInWords, driftNotes } from './drift.js';
 import type { Cell, Column, Output, Table } from './table.js';
 import { formatNumber } from './text.js';
 import { sizeOf } from './trace-info.js';
@@ -92,7 +93,7 @@ function retryShares({ measures, commits }: ReplayResult): string {
 
 /** Only the measures that have something to say about this replay. */
 function measureTables(result: ReplayResult): Table[] {
-  const { measures: m, breakdown, overflowed, commits } = result;
+  const { measures: m, breakdown, overflowed, commits, drift } = result;
   const falseStall = m.falseStallInTransactions + m.falseStallOutsideTransactions;
   const outside = share(m.falseStallOutsideTransactions, falseStall);
   const percent = (value: number | null): string => formatNumber(value ?? 0, 'share');
@@ -110,6 +111,7 @@ function measureTables(result: ReplayResult): Table[] {
     ['Prog', m.progressAtConflict, 'share', 'mean progress at the first conflict (0 for none)'],
     ['#AbortTx', m.victimsPerCommit, 'decimal', 'attempts aborted by a commit'],
     ['overflowed', overflowed, 'count', `${share(overflowed, commits)} of commits`],
+    ['drift', drift && drift.mean, 'decimal', drift ? `places ahead: ${disorderInWords(drift)}` : ''],
   ];
   const rows = all.flatMap(([measure, value, kind, detail]) =>
     value ? { measure, value: formatNumber(value, kind), detail } : [],
@@ -179,6 +181,7 @@ function checkBlocks(check: CheckResult | undefined): Output['blocks'] {
 /** A result as one row of a tidy table. */
 export function replayRow(result: ReplayResult): Record<string, Cell> {
   const { trace, policy, machine, seed, runs, cycles, commits, fallbacks, aborts, cache, intervals } = result;
+  const { drift } = result;
   const { retries, ...measures } = result.measures;
   const prefixed = (prefix: string, values: Record<string, number>): Record<string, number> =>
     Object.fromEntries(Object.entries(values).map(([key, value]) => [`${prefix}.${key}`, value]));
@@ -191,6 +194,8 @@ export function replayRow(result: ReplayResult): Record<string, Cell> {
     ...{ messages: result.messages, nacks: result.nacks, overflowed: result.overflowed },
     serializable: result.check?.serializable ?? null,
     ...measures,
+    ...{ 'drift.mean': drift?.mean ?? null, 'drift.max': drift?.max ?? null },
+    ...{ 'drift.disorder': drift?.disorder ?? null, 'drift.large': drift?.large ?? null },
     ...Object.fromEntries(retries.map((n, bin) => [`retries.${bin}`, n])),
     ...prefixed('aborts', result.abortsByCause),
     ...prefixed('counters', result.counters),
@@ -209,6 +214,7 @@ export function describeReplay(result: ReplayResult): Output {
       ...measureTables(result),
       ...counterLine(result),
       ...result.notes,
+      ...driftNotes([['', result.drift]]),
       ...checkBlocks(result.check),
     ],
     csv: { columns: Object.keys(row).map((key) => ({ key })), rows: [row] },

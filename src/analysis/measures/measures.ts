@@ -1,9 +1,10 @@
 import type { Observer } from '../../engine/observer.js';
 import type { Totals } from '../../engine/simulate.js';
 import type { Simulation } from '../../engine/simulation.js';
-import { type Experiment, type Run, runOnce, type RunOptions } from '../run.js';
+import { type Experiment, programFor, type Run, runOnce, type RunOptions } from '../run.js';
 import { meanOf } from '../statistics.js';
 import { AttemptMeasures } from './attempt-measures.js';
+import { type Drift, DriftMeter } from './drift.js';
 import { FalseStalls } from './false-stalls.js';
 
 /** A measure is null under a policy to which it does not apply. */
@@ -96,12 +97,15 @@ class Measurer {
 
 export interface MeasuredRun extends Run {
   readonly measures: Measures;
+  /** Null if the trace has no recorded order. */
+  readonly drift: Drift | null;
 }
 
 /** `runOnce`, with the measures. */
 export function measuredRun(experiment: Experiment, seed: number, options: RunOptions = {}): MeasuredRun {
   const measurer = new Measurer(experiment.trace.counts.threads);
-  const observers = [...measurer.observers, ...(options.observers ?? [])];
+  const meter = new DriftMeter(programFor(experiment));
+  const observers = [...measurer.observers, meter, ...(options.observers ?? [])];
   const run = runOnce(experiment, seed, { ...options, observers });
-  return { ...run, counters: measurer.counters(run), measures: measurer.measures(run) };
+  return { ...run, counters: measurer.counters(run), measures: measurer.measures(run), drift: meter.drift() };
 }

@@ -14,6 +14,7 @@ import {
   type TraceEntries,
 } from '../../analysis/report-study.js';
 import type { Interval } from '../../analysis/statistics.js';
+import { driftNotes } from '../drift.js';
 import { withInterval } from '../replay.js';
 import { formatNumber, printable } from '../text.js';
 import { type Content, html, listed, type Markup } from './markup.js';
@@ -80,7 +81,8 @@ function aboutTrace(trace: TraceEntries, baseline: number): Content {
   const losing = finished.filter((entry) => entry.conflicts.length > 0);
   const chief = losing.filter((entry) => entry === reference || entry.policy.spec === standings?.leader);
   const shown = chief.length > 0 ? chief : [losing[0] ?? reference];
-  return html`<p class="verdict">${lead}</p>${stuck}${shown.map((entry) => html`<p>${culprit(entry)}</p>`)}`;
+  const drift = driftNotes(finished.map((entry) => [printable(entry.policy.spec), entry.replay.drift]));
+  return html`<p class="verdict">${lead}</p>${stuck}${shown.map((entry) => html`<p>${culprit(entry)}</p>`)}${drift.map(remark)}`;
 }
 
 export function findingsHtml(comparison: Comparison): Markup {

@@ -38,7 +38,7 @@ function summaryTable({ traces, baseline }: Comparison): Table {
     entries.map((entry, i): Table['rows'][number] => {
       const names = { trace: i === 0 ? label : '', policy: entry.policy.spec };
       if (entry.stuck) return { ...names, cycles: entry.stuck.kind };
-      const { cycles, aborts, commits, fallbacks, intervals } = entry.replay;
+      const { cycles, aborts, commits, fallbacks, intervals, drift } = entry.replay;
       const against = entries[baseline];
       const [speedup, interval] = against.stuck
         ? []
@@ -53,6 +53,7 @@ function summaryTable({ traces, baseline }: Comparison): Table {
         cycles: withInterval(cycles, intervals?.cycles),
         aborts: withInterval(aborts, intervals?.aborts),
         rate: aborts && aborts / (aborts + commits),
+        drift: drift?.disorder ?? null,
       };
     }),
   );
@@ -69,6 +70,7 @@ function summaryTable({ traces, baseline }: Comparison): Table {
       { key: 'aborts', kind: 'count' },
       { key: 'rate', title: 'of attempts', kind: 'share' },
       { key: 'fallbacks', title: 'under the lock', kind: 'count' },
+      { key: 'drift', kind: 'share' },
     ],
     rows,
   };
