@@ -62,6 +62,11 @@ export function bound(text, { above = -Infinity, below = Infinity, unit = '%', p
   };
 }
 
+/** A figure that helps to explain a row, and is not judged. */
+export function figure(text, unit, value) {
+  return { text, value, unit, edges: [], judge: () => ({}) };
+}
+
 /** Judges the mean of the seeds' values. It is `unsure` if the interval reaches across the verdict's edge. */
 export function verdictOf(clause, values) {
   const ours = intervalOf(values);
@@ -77,3 +82,5 @@ export const geomean = (values) => Math.exp(mean(values.map(Math.log)));
 export const cut = (before, after) => (before === after ? 0 : 100 * (1 - after / before));
 /** `measure` of each item, all at once. */
 export const each = (items, measure) => Promise.all(items.map(measure));
+/** By how many percent `after` cycles are faster than `before`. */
+export const gain = (before, after) => 100 * (before / after - 1);

@@ -5,6 +5,7 @@
 //   machine      the preset
 //   differences  how the set-up differs from the paper's
 //   clauses      from clauses.mjs, the main one first
+//   evidence     optional `figure`s, which are shown and not judged
 //   cause        the likely cause, shown only if a clause misses
 // A clause's value is a function of `run`, and is called once for each seed:
 //   await run(source, policy)        a replay's result, with `compoundAborts` and `falseSharingAborts`; the source is
@@ -14,7 +15,7 @@
 //   run.seed
 import { readdirSync } from 'node:fs';
 import { replayStudy } from '../../dist/analysis/replay.js';
-import { verdictOf } from './clauses.mjs';
+import { each, verdictOf } from './clauses.mjs';
 import { Stuck } from './replays.mjs';
 import { NeedsStamp } from './traces.mjs';
 
@@ -30,20 +31,20 @@ export async function loadRows() {
 /** The row with its clauses judged, and with what they replayed as `used`. */
 export async function measureRow(row, { traces, replays, runs }) {
   const used = new Map();
-  const runner = (seed) => {
+  const runner = (seed, listed) => {
     const run = async (source, policy, options = {}) => {
       const { machine = row.machine, study = replayStudy, input = { check: false } } = options;
-      used.set(JSON.stringify([source, policy, machine]), { source, policy, machine });
+      if (listed) used.set(JSON.stringify([source, policy, machine]), { source, policy, machine });
       return replays.run(await traces.open(source), policy, machine, seed, study, input);
     };
     const orStuck = (...args) =>
       run(...args).catch((error) => (error instanceof Stuck ? null : Promise.reject(error)));
     return Object.assign(run, { seed, orStuck });
   };
-  const measure = async (clause) => {
+  const measure = async (clause, listed) => {
     try {
       const values = await Promise.all(
-        Array.from({ length: runs }, (_, run) => clause.value(runner(run + 1))),
+        Array.from({ length: runs }, (_, run) => clause.value(runner(run + 1, listed))),
       );
       if (!values.every(Number.isFinite)) return { ...clause, failure: 'undefined', direction: false };
       return { ...clause, ...verdictOf(clause, values) };
@@ -53,6 +54,9 @@ export async function measureRow(row, { traces, replays, runs }) {
       throw error;
     }
   };
-  const clauses = await Promise.all(row.clauses.map(measure));
-  return { ...row, clauses, used: [...used.values()] };
+  const [clauses, evidence] = await Promise.all([
+    each(row.clauses, (clause) => measure(clause, true)),
+    each(row.evidence ?? [], (figure) => measure(figure, false)),
+  ]);
+  return { ...row, clauses, evidence, used: [...used.values()] };
 }

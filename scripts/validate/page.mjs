@@ -1,4 +1,5 @@
 // Measured rows as Markdown.
+import { basename } from 'node:path';
 import { missed } from './clauses.mjs';
 import { STAMP } from './traces.mjs';
 
@@ -35,7 +36,7 @@ function setUpOf({ used }) {
   };
   list(
     'Machine',
-    used.map(({ machine }) => code(machine)),
+    used.map(({ machine }) => code(basename(machine, '.json'))),
   );
   list(
     'Policies',
@@ -66,6 +67,8 @@ export function rowText(row, runs) {
     [
       setUp && `- **Set-up.** ${setUp}`,
       row.differences && `- **Against the paper.** ${row.differences}`,
+      row.evidence.length > 0 && '- **Also measured,** and not judged:',
+      ...row.evidence.map((figure) => `  - ${figure.text}: ${oursOf(figure, runs)}`),
       row.clauses.some(missed) &&
         `- **Likely cause.** ${row.cause || '**Unexplained: no cause has been given.**'}`,
     ]

@@ -1,12 +1,10 @@
-import { rate } from './clauses.mjs';
-import { stamp } from './traces.mjs';
+import { figure, rate } from './clauses.mjs';
+import { abortRate, average } from './comparisons.mjs';
+import { builtIn, stamp } from './traces.mjs';
 
 function cells(policy, published) {
   return Object.entries(published).map(([name, figure]) =>
-    rate(`${name} under \`${policy}\``, figure, async (run) => {
-      const { aborts, commits } = await run(stamp(name), policy);
-      return (100 * aborts) / (aborts + commits);
-    }),
+    rate(`${name} under \`${policy}\``, figure, average([stamp(name)], policy, abortRate)),
   );
 }
 
@@ -17,6 +15,7 @@ export default [
     claim: 'EazyHTM',
     paper: 'Tomić et al., "EazyHTM: Eager-Lazy Hardware Transactional Memory", table 2',
     machine: 'eazyhtm',
+    differences: 'Neither the paper nor this row honours early release.',
     clauses: cells('eazyhtm', {
       genome: 7.7,
       intruder: 70.3,
@@ -28,5 +27,63 @@ export default [
       'vacation-low': 0.7,
       yada: 23.7,
     }),
+    evidence: [
+      figure(
+        'Aborts in kmeans-low that are on its one hottest line',
+        '%',
+        average(
+          [stamp('kmeans-low')],
+          'eazyhtm',
+          (result) => (100 * result.abortsByAddress[0].aborts) / result.aborts,
+        ),
+      ),
+      ...[512, 2048].map((points) =>
+        figure(
+          `Abort rate of the built-in kmeans, 40 clusters and ${points} points`,
+          '%',
+          average([builtIn('kmeans', 16, { clusters: 40, points })], 'eazyhtm', abortRate),
+        ),
+      ),
+    ],
+    cause:
+      'The kmeans-low trace has 512 points, a quarter of the recommended input, and the rate falls as the input grows. Most of its aborts are on one line, for which threads that leave a barrier together compete.',
+  },
+  {
+    id: 'timestamp',
+    rates: true,
+    claim: "PUNO's baseline",
+    paper:
+      'Zhao et al., "Mitigating the Mismatch between the Coherence Protocol and Conflict Detection in Hardware Transactional Memory", table I',
+    machine: 'puno',
+    differences:
+      'The paper does not say which input kmeans has. Its yada refines to 20 degrees and ours to 15.',
+    clauses: cells('timestamp', {
+      bayes: 97.1,
+      genome: 1.3,
+      intruder: 77.6,
+      'kmeans-high': 7.4,
+      labyrinth: 98.6,
+      ssca2: 0.3,
+      'vacation-high': 38,
+      yada: 47.9,
+    }),
+    evidence: [
+      figure(
+        'Abort rate of genome with `granularity=word`',
+        '%',
+        average([stamp('genome')], 'timestamp:granularity=word', abortRate),
+      ),
+      figure(
+        'Aborts in yada by a request that then fails',
+        '%',
+        average(
+          [stamp('yada')],
+          'timestamp',
+          ({ measures, aborts }) => (100 * measures.falseAborts) / aborts,
+        ),
+      ),
+    ],
+    cause:
+      "Most of genome's aborts are false sharing, which depends on the allocator and on the width of a pointer. The two papers themselves put vacation at 0.9% and at 38%, so their builds of it must differ widely, and one trace cannot match both. Yada has another input, and nearly half of its aborts come from refused writers that try again, which the model lets them do without ever blocking the directory.",
   },
 ];
