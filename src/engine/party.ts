@@ -8,7 +8,7 @@ export function granulesOf(offset: number, size: number, shift: number): number 
 }
 
 /** Those granules that the bytes fill. */
-export function wholeGranulesOf(offset: number, size: number, shift: number): number {
+function wholeGranulesOf(offset: number, size: number, shift: number): number {
   const first = (offset + (1 << shift) - 1) >> shift;
   const count = ((offset + size) >> shift) - first;
   return count > 0 ? (-1 >>> (32 - count)) << first : 0;

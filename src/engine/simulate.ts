@@ -27,7 +27,7 @@ export interface Totals {
   readonly notes: string[];
 }
 
-export function totalsOf({ cores, clock, attempts, memory, stalls, mechanisms, notes }: Simulation): Totals {
+function totalsOf({ cores, clock, attempts, memory, stalls, mechanisms, notes }: Simulation): Totals {
   const { l1, l2, l3 } = memory.counts;
   return {
     cycles: clock.now,

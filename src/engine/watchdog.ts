@@ -17,7 +17,7 @@ export class StuckError extends Error {
 }
 
 /** Aborts in a row, with no commit among them, before a livelock is suspected. */
-export const LIVELOCK_ABORTS = 20_000;
+const LIVELOCK_ABORTS = 20_000;
 
 /** Tells a replay that is slow from one that is stuck. */
 export class Watchdog {

@@ -41,7 +41,7 @@ export function headingOf({ trace, policy, machine, seed, runs }: Provenance): s
 }
 
 /** `readOnlyCommits` as `read only commits`. */
-export function inWords(key: string): string {
+function inWords(key: string): string {
   return key.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
 }
 

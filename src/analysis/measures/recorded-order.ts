@@ -1,9 +1,6 @@
 import type { Program } from '../../engine/program/program.js';
-import { CONTROL, HOT } from '../../engine/program/segment.js';
+import { CONTROL, LEAD } from '../../engine/program/segment.js';
 import { BARRIER, BEGIN, COMMIT, type Trace } from '../../trace/events.js';
-
-/** A longer trace is not kept compiled, and is then quicker to read as it is stored. */
-const KEPT_EVENTS = 6_000_000;
 
 /** The transactions between two barriers. */
 interface Stretch {
@@ -20,10 +17,10 @@ type Visit = (op: number, order: number) => void;
 
 function visitCompiled(program: Program, thread: number, visit: Visit): void {
   for (const segment of program.segments(thread)) {
-    const { hot } = segment;
-    for (let at = 0; at < hot.length; at += HOT) {
-      if (hot[at + 1] & CONTROL && (hot[at] === BEGIN || hot[at] === BARRIER))
-        visit(hot[at], segment.orderOf(at / HOT));
+    const { leads } = segment;
+    for (let at = 0; at < leads.length; at += LEAD) {
+      if (leads[at + 1] & CONTROL && (leads[at] === BEGIN || leads[at] === BARRIER))
+        visit(leads[at], segment.orderOf(leads[at + 3]));
     }
   }
 }
@@ -39,8 +36,9 @@ function visitStored({ trace }: Program, thread: number, visit: Visit): void {
 }
 
 function stretchesOf(program: Program): Stretch[] {
-  const { threads, events } = program.trace.counts;
-  const visitAll = events <= KEPT_EVENTS ? visitCompiled : visitStored;
+  const { threads } = program.trace.counts;
+  // A trace that is not kept compiled is quicker to read as it is stored.
+  const visitAll = program.isKept ? visitCompiled : visitStored;
   const stretches: Stretch[] = [];
   for (let thread = 0; thread < threads; thread++) {
     let barriers = 0;

@@ -6,7 +6,7 @@ export const MAX_LINES = 2 ** 24;
 /** Lines of the runtime's own, at the top of the address space: a lock word, and a flag for each thread. */
 export const LOCK_LINE = 0;
 export const FIRST_FLAG_LINE = 1;
-export const RESERVED_LINES = FIRST_FLAG_LINE + LIMITS.threads;
+const RESERVED_LINES = FIRST_FLAG_LINE + LIMITS.threads;
 
 const MANY_THREADS = 0xff;
 const WRITTEN = 0x100;

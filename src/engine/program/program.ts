@@ -65,6 +65,10 @@ export class Program {
     this.numbers = this.lines.numbers();
   }
 
+  get isKept(): boolean {
+    return this.kept !== undefined;
+  }
+
   *segments(thread: number): Generator<Segment, void, void> {
     if (this.kept) return yield* this.kept[thread];
     for (const segment of this.compile(thread)) yield this.annotate(segment);
