@@ -14,14 +14,12 @@ export interface LastTouchOptions {
   /** Entries in each core's table, for all its static transactions together. */
   readonly entries: number;
   readonly counterBits: number;
+  /** What a commit does with the entries of lines that it did not touch. */
+  readonly oldLines: 'keep' | 'forget';
 }
 
-/** A static transaction's last committed run: its lines, and the number of the last access to each. */
-interface Run {
-  lines: Int32Array;
-  counts: Int32Array;
-  length: number;
-}
+/** For each line of a static transaction, the number of its last access in the latest committed run that had it. */
+type Touches = Map<number, number>;
 
 interface Guess {
   readonly line: number;
@@ -30,9 +28,9 @@ interface Guess {
   readonly done: boolean;
 }
 
-/** A holder is done with a line once it has made as many accesses as at its last touch in the previous run. */
+/** A holder is done with a line once it has made as many accesses as at its last touch in an earlier run. */
 class LastTouch extends Permitter {
-  private readonly tables: readonly Map<number, Run>[];
+  private readonly tables: readonly Map<number, Touches>[];
   private readonly used: Int32Array;
   /** Scratch, by line: see `countTouches`. */
   private readonly latest: Int32Array;
@@ -97,12 +95,11 @@ class LastTouch extends Permitter {
   protected isDone(holder: Core, conflict: Conflict): boolean {
     const { requester } = conflict;
     const { line } = conflict.request;
-    const run = this.tables[holder.id].get(holder.transaction);
-    const entry = run?.lines.subarray(0, run.length).indexOf(line) ?? -1;
-    if (run === undefined || entry < 0 || run.counts[entry] >= this.saturated) return false;
+    const count = this.tables[holder.id].get(holder.transaction)?.get(line);
+    if (count === undefined || count >= this.saturated) return false;
     const { progress } = holder;
-    const done = progress >= run.counts[entry];
-    if (!done) this.wakeAfter(holder, run.counts[entry] - progress, conflict);
+    const done = progress >= count;
+    if (!done) this.wakeAfter(holder, count - progress, conflict);
     if (this.scorecard !== undefined) {
       const key = `${requester.id} ${requester.attempt} ${requester.accesses} ${done}`;
       if (!this.guesses[holder.id].has(key)) this.guesses[holder.id].set(key, { line, progress, done });
@@ -159,32 +156,21 @@ class LastTouch extends Permitter {
     guesses.clear();
   }
 
-  /** The run takes the place of the one before. If the table fills, the lines that it reached last are left out. */
+  /** A full table still updates its entries, but takes no new line. */
   private learn(core: Core): void {
     const { id, transaction, touchedLines } = core;
-    let run = this.tables[id].get(transaction);
-    if (run === undefined) {
-      run = { lines: new Int32Array(0), counts: new Int32Array(0), length: 0 };
-      this.tables[id].set(transaction, run);
-    }
-    if (run.lines.length < core.touched) {
-      run.lines = new Int32Array(2 * core.touched);
-      run.counts = new Int32Array(2 * core.touched);
-    }
-    const others = this.used[id] - run.length;
-    run.length = 0;
+    const touches = this.tables[id].get(transaction) ?? new Map<number, number>();
+    this.tables[id].set(transaction, touches);
+    const others = this.used[id] - touches.size;
+    if (this.options.oldLines === 'forget') touches.clear();
     for (let i = 0; i < core.touched; i++) {
       const line = touchedLines[i];
       // Only a release has touched it, or a release has dropped it.
       if (!this.sim.sets.holds(core, line)) continue;
-      if (others + run.length === this.options.entries) {
-        this.droppedLines++;
-      } else {
-        run.lines[run.length] = line;
-        run.counts[run.length++] = this.latest[line];
-      }
+      if (others + touches.size === this.options.entries && !touches.has(line)) this.droppedLines++;
+      else touches.set(line, this.latest[line]);
     }
-    this.used[id] = others + run.length;
+    this.used[id] = others + touches.size;
     this.tablePeak = Math.max(this.tablePeak, this.used[id]);
   }
 }

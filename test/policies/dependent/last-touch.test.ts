@@ -43,13 +43,28 @@ describe('last-touch', () => {
   test.for([
     ['in a first run', '', 'last-touch'],
     ['from another static transaction', X.replace('[x', '[z'), 'last-touch'],
-    ['from an older run', `${X} [x w(a) ]`, 'last-touch'],
+    ['from a run that is forgotten', `${X} [x w(a) ]`, 'last-touch:old-lines=forget'],
     ['for a line that the table had no room for', X, 'last-touch:touch-entries=1'],
     ['once the counter saturates', '[x w(a) w(c) w(b) ]', 'last-touch:touch-bits=2'],
   ])('nothing is granted %s', ([, first, policy]) => {
     const run = trained(first, X, ['1000 [y w(b) ]'], policy);
     expect(run.counters.forwards).toBe(0);
     expect(run.guesses).toEqual([]);
+  });
+
+  test('the table gathers the lines of all runs, as it does for Btree in section IV-D', () => {
+    const run = trained(`${X} [x w(a) w(d) ]`, X, ['1000 [y w(b) ]']);
+    expect(run).toMatchObject({ breakdown: { stall: 0 }, counters: { forwards: 1, tablePeak: 4 } });
+  });
+
+  test('a full table still updates its entries', () => {
+    const run = trained(
+      '[x w(b) w(a) w(c) w(b) ] [x w(a) w(b) ]',
+      X,
+      ['1000 [y w(b) ]'],
+      'last-touch:touch-entries=1',
+    );
+    expect(run).toMatchObject({ breakdown: { stall: 0 }, counters: { forwards: 1, tablePeak: 1 } });
   });
 
   test.for(['r(b)', 'w(b)'])('another touch, %s, aborts the requester', (touch) => {
