@@ -1,0 +1,12 @@
+import { predictionStudy } from '../../dist/analysis/predictions.js';
+
+/** The errors of a length predictor in the transaction that it predicts most often, as plain data for the cache. */
+export const lengthErrors = {
+  module: import.meta.url,
+  name: 'lengthErrors',
+  run(...args) {
+    const [{ tallies }] = predictionStudy.run(...args);
+    const [{ sums }] = [...tallies.values()].sort((a, b) => b.sums.predictions - a.sums.predictions);
+    return { predictions: sums.predictions, negative: sums.negative };
+  },
+};
