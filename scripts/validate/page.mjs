@@ -98,7 +98,12 @@ export function totalsText(rows) {
       (cell) => cell.text,
     ),
     count('Effects whose main clause is in the right direction', effects, (row) => row.clauses[0].direction),
-    count('Effects of which every clause is', effects, (row) =>
+    count(
+      'The same, over its whole interval',
+      effects,
+      ({ clauses: [main] }) => main.direction && !main.unsure,
+    ),
+    count('Effects of which every clause is in the right direction', effects, (row) =>
       row.clauses.every((clause) => clause.direction),
     ),
     count('Effects of which every clause holds in size too', effects, (row) => !row.clauses.some(missed)),

@@ -1,7 +1,8 @@
 // The first proposal against locks, and the false positives of a signature.
 import { fileURLToPath } from 'node:url';
 import { measureFalsePositives, regularRate } from '../../dist/mechanisms/signatures/false-positives.js';
-import { bound, each, gain } from './clauses.mjs';
+import { bound, each, figure, gain } from './clauses.mjs';
+import { average, spentIn } from './comparisons.mjs';
 import { builtIn } from './traces.mjs';
 
 const MACHINES = { network: 'gems', bus: fileURLToPath(new URL('gems-bus.json', import.meta.url)) };
@@ -46,6 +47,15 @@ export default [
         bound(`${one.source.name}, ${one.kind}`, FASTER, (run) => overBetterLock(run, one)),
       ),
     ],
+    evidence: [
+      figure(
+        'Cycles that `herlihy-moss` spends in backoff, or idle until the last thread ends, on the network',
+        '%',
+        average(BENCHMARKS, 'herlihy-moss', spentIn('backoff', 'idle')),
+      ),
+    ],
+    cause:
+      "The exponential backoff's limits are ours. Its longest pauses are a large part of a run, so the last thread's luck decides the cycles, and they vary widely with the seed.",
   },
   {
     id: 24,

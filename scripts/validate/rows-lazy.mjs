@@ -138,7 +138,7 @@ export default [
       ),
     ],
     cause:
-      'False aborts are common, but few requests cause them: one refused request is tried up to thousands of times and counts once, while each write to a line that nobody shares counts too. The paper probably counts every try. The transactions that `puno` spares stall instead, and poll: a notification helps only until the holder outlives its mean length. The model has no blocked directory entries and no congestion, so fewer multicasts save no time.',
+      'False aborts are common, but few requests cause them: one refused request is tried many times and counts once, while each write to a line that nobody shares counts too. The paper probably counts every try. The transactions that `puno` spares stall instead, and poll: a notification helps only until the holder outlives its mean length. The model has no blocked directory entries and no congestion, so fewer multicasts save no time.',
   },
   {
     id: 15,

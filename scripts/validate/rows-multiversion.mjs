@@ -44,7 +44,7 @@ export default [
     claim: '`overlaytm` clearly beats `requester-wins` on most workloads, and comes close to `si-tm`',
     paper: `${WANG}, section VII-A1`,
     machine: 'overlaytm',
-    differences: `${DIFFERENCES} It does not say which input kmeans has.`,
+    differences: `${DIFFERENCES} The paper does not say which input kmeans has.`,
     clauses: [
       level('Workloads, of 16, in which it saves over 20% of the cycles', 11, '', clearWins(true)),
       bound(
@@ -105,7 +105,7 @@ export default [
     claim: 'The commit queue is a bottleneck only in ssca2',
     paper: `${WANG}, table III`,
     machine: 'overlaytm',
-    differences: `${DIFFERENCES} It estimates the time from places in the queue, where we simulate the queue.`,
+    differences: `${DIFFERENCES} The paper estimates the time from places in the queue, where we simulate the queue.`,
     clauses: [
       level(
         'Cycles spent at the queue in ssca2',

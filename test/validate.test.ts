@@ -1,0 +1,107 @@
+import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { expect, test } from 'vitest';
+import { bound, effect, figure, level, rate, ratio, verdictOf } from '../scripts/validate/clauses.mjs';
+import { loadRows, measureRow } from '../scripts/validate/measure.mjs';
+import { rowText, totalsText } from '../scripts/validate/page.mjs';
+import { Replays, Stuck } from '../scripts/validate/replays.mjs';
+import { builtIn, stamp, Traces } from '../scripts/validate/traces.mjs';
+import { sandbox } from './helpers/cli.js';
+
+const SCRIPT = fileURLToPath(new URL('../scripts/validate.mjs', import.meta.url));
+const PAGE = new URL('../docs/validation.md', import.meta.url);
+const validate = (...args) => spawnSync(process.execPath, [SCRIPT, ...args], { encoding: 'utf8' });
+const measured = (id, clauses, rest = {}, lab = {}) =>
+  measureRow({ id, claim: 'Claim', paper: 'Paper', machine: 'gems', clauses, ...rest }, { runs: 2, ...lab });
+
+test.for([
+  [effect('', 20), 10, true, true],
+  [effect('', 20), 41, true, false],
+  [effect('', 20), 0, false, false],
+  [effect('', -20), 20, false, false],
+  [ratio('', 3), 2, true, true],
+  [ratio('', 3), 1.9, true, false],
+  [ratio('', 3), 0.9, false, false],
+  [ratio('', 0.1), 0.15, true, true],
+  [rate('', 5), 15, true, true],
+  [rate('', 5), 15.1, false, false],
+  [level('', 26, '%'), 12, false, false],
+  [bound('', { above: 0 }), 0, false, undefined],
+  [bound('', { below: 7 }), 6, true, undefined],
+])('rule %#', ([clause, ours, direction, size]) => {
+  const verdict = verdictOf(clause, [ours]);
+  expect([verdict.direction, verdict.size]).toEqual([direction, size]);
+});
+
+test('a verdict is unsure if its interval has both signs', () => {
+  expect(verdictOf(effect('', 5), [-1, 3, 4]).unsure).toBe(true);
+  expect(verdictOf(effect('', 5), [3, 3.5, 4]).unsure).toBe(false);
+});
+
+test('the totals tell main clauses from all, and a cause shows only for a miss', async () => {
+  const [right, small, wrong] = [10, 1, -1].map((ours) => effect('Gain', 10, () => ours));
+  const stuck = effect('Gain', 10, () => Promise.reject(new Stuck('livelock')));
+  const rows = await Promise.all([
+    measured(1, [right], { cause: 'Because.', evidence: [figure('Aside', '%', () => NaN)] }),
+    measured(2, [small], { cause: 'Because.' }),
+    measured(3, [right, wrong]),
+    measured(4, [stuck, right], { cause: 'Because.' }),
+    measured(5, [effect('Gain', 10, () => Infinity)], { cause: 'Because.' }),
+  ]);
+  const totals = totalsText(rows);
+  expect(totals).toContain('right direction | 3 of 5 | 4, 5 |');
+  expect(totals).toContain('every clause is in the right direction | 2 of 5 | 3, 4, 5 |');
+  expect(totals).toContain('in size too | 1 of 5 | 2, 3, 4, 5 |');
+  expect(totals).toContain('no cause given: 3.');
+  expect(rows.map((row) => rowText(row, 2).includes('Because.'))).toEqual([false, true, false, true, true]);
+  expect(rowText(rows[3], 2)).toContain('| livelock | **miss** |');
+});
+
+test('a replay runs once for each seed and policy, and a row that needs STAMP is not counted without it', async () => {
+  const cache = sandbox().dir;
+  const commits = (source, policy) =>
+    level('Commits', 20, '', async (run) => (await run(source, policy)).commits);
+  const counter = builtIn('counter', 2, { increments: 10 });
+  const clauses = [
+    commits(counter, 'logtm'),
+    commits(counter, 'logtm'),
+    commits(counter, 'tcc'),
+    commits(stamp('yada'), 'tcc'),
+  ];
+  for (const expected of [4, 0]) {
+    let replayed = 0;
+    const replays = new Replays(cache, 1, () => replayed++);
+    const row = await measured(1, clauses, {}, { traces: new Traces(cache), replays });
+    await replays.close();
+    expect(replayed).toBe(expected);
+    expect(row.clauses.map(({ ours }) => ours?.mean)).toEqual([20, 20, 20, undefined]);
+    expect(totalsText([row])).toBe('Not counted, for want of the STAMP traces: 1.');
+  }
+});
+
+test('no published row is dropped', async () => {
+  const rows = await loadRows();
+  expect(rows.filter((row) => row.rates).flatMap((row) => row.clauses)).toHaveLength(17);
+  expect(rows.filter((row) => !row.rates).map((row) => row.id)).toEqual(
+    Array.from({ length: 24 }, (_, i) => i + 1),
+  );
+});
+
+test('one row is printed, and the page is left alone', () => {
+  const page = readFileSync(PAGE, 'utf8');
+  const { status, stdout } = validate('--row', '24', '--runs', '1');
+  expect([status, stdout]).toEqual([0, expect.stringMatching(/^### 24\. [^]*\| holds/)]);
+  expect(readFileSync(PAGE, 'utf8')).toBe(page);
+});
+
+test('a wrong row or folder is an error', () => {
+  expect(validate('--row', '25')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('no row "25"'),
+  });
+  expect(validate(sandbox().dir)).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('has no bayes.csv.gz'),
+  });
+});
