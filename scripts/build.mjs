@@ -71,6 +71,6 @@ function dropStale() {
 // A fresh clone has no compiler, and nor has the clone that npm makes for a global install from git.
 if (!existsSync(tsc)) install(root, '--include=dev');
 dropStale();
-run(process.execPath, [tsc]);
+run(process.execPath, [join(root, 'scripts/compile.mjs')]);
 chmodSync(join(dist, 'cli/main.js'), 0o755);
 mendGlobalInstall();

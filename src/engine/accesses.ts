@@ -47,11 +47,12 @@ export class Accesses {
     if (core.caches.hasEvicted) this.tellEvictions(core);
   }
 
-  release(core: Core, line: number, marks: number): void {
+  release(core: Core, line: number, marks: number, nextGap: number): void {
     const { sim } = this;
     const { segment, pc } = core;
     if ((marks & FIRST_TOUCH) !== 0) core.noteTouch(line, pc);
-    core.time += segment.gapOf(++core.pc);
+    core.pc++;
+    core.time += nextGap;
     if (!sim.slots.releases) return;
     if (sim.program.lines.isShared(line))
       sim.history?.release(core.id, line, segment.offsetOf(pc), segment.sizeOf(pc));

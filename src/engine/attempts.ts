@@ -34,7 +34,8 @@ export class Attempts {
   }
 
   /** The core has reached a transaction's begin. */
-  enter(core: Core): void {
+  enter(core: Core, nextGap: number): void {
+    core.firstGap = nextGap;
     core.transaction = core.segment.siteOf(core.pc);
     core.timestamp = this.sim.now;
     core.beginEvent = core.pc;
@@ -44,7 +45,12 @@ export class Attempts {
   }
 
   /** The core has reached a transaction's commit. */
-  readonly commit = (core: Core): void => {
+  reachCommit(core: Core, nextGap: number): void {
+    core.gapAfter = nextGap;
+    this.commit(core);
+  }
+
+  private readonly commit = (core: Core): void => {
     const { clock, mechanisms } = this.sim;
     for (let i = 0; i < mechanisms.commitGates.length && !core.irrevocable; i++) {
       const task = mechanisms.commitGates[i].commitGate(core);
@@ -160,7 +166,7 @@ export class Attempts {
     core.beginTime = clock.now;
     core.accessesAtBegin = core.accesses;
     core.pc = core.beginEvent + 1;
-    core.time = clock.now + core.segment.gapOf(core.pc);
+    core.time = clock.now + core.firstGap;
     this.setMode(core);
     history?.begin(core.id, core.transaction, core.irrevocable || mechanisms.protocol.writesInPlace);
     for (let i = 0; i < this.beginObservers.length; i++) this.beginObservers[i].onBegin?.(core, clock.now);
@@ -176,7 +182,8 @@ export class Attempts {
     if (core.active) throw new Error(`the commit of thread ${core.id} neither published nor aborted`);
     this.sim.clock.charge(core, Bucket.nonTransactional);
     core.transaction = NONE;
-    core.time = this.sim.now + core.segment.gapOf(++core.pc);
+    core.pc++;
+    core.time = this.sim.now + core.gapAfter;
   };
 
   private *recover(core: Core, abort: Abort, cycles: number): Task {

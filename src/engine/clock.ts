@@ -10,7 +10,8 @@ interface Timer {
 
 /** Global time: who acts next, the tasks that take time, and what each core's cycles were spent on. */
 export class Clock {
-  now = 0;
+  /** Not 0 at first, or V8 would lay it out as a small integer and later discard all optimised code. */
+  now = -Infinity;
   /** Of the cycle `now`, the highest id that has had its turn. */
   private turn = -1;
   readonly spent = new Float64Array(BUCKETS.length);

@@ -112,6 +112,9 @@ export class Core {
   hookMarks = 0;
   permissionMask = -1;
   lead = 0;
+  /** The gaps that follow the transaction's begin and its commit. */
+  firstGap = 0;
+  gapAfter = 0;
   readonly run = new Run();
   /** Nothing but its own events has changed its L1 since its window began. */
   undisturbed = false;

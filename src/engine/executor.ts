@@ -65,10 +65,10 @@ export class Executor {
     const key = isLead ? leads[lead] : hot[pc * HOT];
     const marks = isLead ? leads[lead + 1] : hot[pc * HOT + 1];
     if ((marks & WINDOW_START) !== 0) core.undisturbed = true;
-    if ((marks & (CONTROL | EARLY_RELEASE)) === 0)
-      this.access(core, key, marks, isLead ? leads[lead + 4] : segment.gapOf(pc + 1));
-    else if ((marks & CONTROL) !== 0) this.control(core, key);
-    else this.accesses.release(core, key >> 1, marks);
+    const nextGap = isLead ? leads[lead + 4] : segment.gapOf(pc + 1);
+    if ((marks & (CONTROL | EARLY_RELEASE)) === 0) this.access(core, key, marks, nextGap);
+    else if ((marks & CONTROL) !== 0) this.control(core, key, nextGap);
+    else this.accesses.release(core, key >> 1, marks, nextGap);
   }
 
   private access(core: Core, key: number, marks: number, nextGap: number): void {
@@ -79,13 +79,13 @@ export class Executor {
     this.sim.runAhead.checkAccess(core, key, marks, l1.accesses - before);
   }
 
-  private control(core: Core, code: number): void {
+  private control(core: Core, code: number, nextGap: number): void {
     const { sim } = this;
-    if (code === BEGIN) return sim.attempts.enter(core);
-    if (code === COMMIT) return sim.attempts.commit(core);
+    if (code === BEGIN) return sim.attempts.enter(core, nextGap);
+    if (code === COMMIT) return sim.attempts.reachCommit(core, nextGap);
     if (code === SEGMENT_END) return this.nextSegment(core);
     const event = core.pc++;
-    core.time += core.segment.gapOf(core.pc);
+    core.time += nextGap;
     if (code === BARRIER) {
       sim.interrupt(core, this.barrier(core));
     } else if (code === PHASE_BEGIN || code === PHASE_END) {

@@ -1,5 +1,6 @@
 import { CoreSets } from '../machine/core-sets.js';
 import type { Core } from './core.js';
+import type { Simulation } from './simulation.js';
 
 const READERS = 0;
 const WRITERS = 1;
@@ -7,14 +8,14 @@ const WRITERS = 1;
 /** Every attempt's read and write sets, by line: the R and W bits of a cache that never overflows. */
 export class LineSets {
   private readonly bits: CoreSets;
+  private readonly cores: readonly Core[];
 
-  /** @param reveal Brings into the sets the reads of a line that cores have made while running ahead. */
   constructor(
     lines: number,
-    private readonly cores: readonly Core[],
-    private readonly reveal: (line: number, asker: Core) => void,
+    private readonly sim: Simulation,
   ) {
-    this.bits = new CoreSets(lines, cores.length, 2);
+    this.cores = sim.cores;
+    this.bits = new CoreSets(lines, sim.cores.length, 2);
   }
 
   hasRead(core: Core, line: number): boolean {
@@ -40,7 +41,7 @@ export class LineSets {
 
   /** Whether `conflicts` holds for any attempt but the requester's. */
   isContended(requester: Core, line: number, exclusive: boolean): boolean {
-    if (exclusive) this.reveal(line, requester);
+    if (exclusive) this.sim.runAhead.reveal(line, requester);
     return (
       this.hasOtherWriter(requester, line) || (exclusive && this.bits.hasOther(line, READERS, requester.id))
     );

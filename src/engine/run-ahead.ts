@@ -111,7 +111,7 @@ export class RunAhead {
     if (this.passedMarks === 0 || !directory.listsOther(line, asker.id)) return;
     for (let id = directory.nextListed(line, 0); id !== NONE; id = directory.nextListed(line, id + 1)) {
       const core = this.sim.cores[id];
-      if (core.run.open && this.hasPassedRead(core, line)) this.settle(core);
+      if (core.run.unnoted > 0 && this.hasPassedRead(core, line)) this.settle(core);
     }
   }
 
@@ -135,10 +135,17 @@ export class RunAhead {
     const { leads } = core.segment;
     const sameSet = core.caches.l1.setMask << 16;
     const number = this.memory.numbers[line] << 16;
+    let setIsUsed = false;
     for (let lead = core.seekLead() - LEAD; lead >= 0; lead -= LEAD) {
-      if (((leads[lead + 1] ^ number) & sameSet) === 0) return this.settle(core);
-      if ((leads[lead + 1] & WINDOW_START) !== 0) return;
+      const marks = leads[lead + 1];
+      if (((marks ^ number) & sameSet) === 0) {
+        if (leads[lead] >> 1 === line) return this.settle(core);
+        setIsUsed = true;
+      }
+      if ((marks & WINDOW_START) !== 0) break;
     }
+    // Repeats of other lines still hit, but the slots of the run's moves would shift.
+    if (setIsUsed && core.run.open && core.run.moved > 0) this.settle(core);
   }
 
   /** Whether an event that the core has executed may still be taken back. */
@@ -193,6 +200,7 @@ export class RunAhead {
       if ((records[at + 1] & FIRST_TOUCH) !== 0) core.noteTouch(records[at] >> 1, event);
       this.sets.add(core, records[at] >> 1, false);
     }
+    run.unnoted = 0;
   }
 
   private eventAt(core: Core, run: Run, at: number): number {

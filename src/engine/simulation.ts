@@ -60,11 +60,10 @@ export class Simulation {
     this.observers = observers;
     this.history = history;
     this.shortcuts = shortcuts;
-    const disturb = (core: number, line: number): void => this.runAhead.disturb(this.cores[core], line);
-    this.memory = new Memory({ config: machine, cores, numbers, seed, shortcuts, disturb });
+    this.memory = new Memory({ config: machine, cores, numbers, seed, shortcuts, cpus: this });
     this.cores = this.memory.caches.map((caches, id) => new Core(id, caches, program.segments(id), ignored));
     this.clock = new Clock(this.cores, observers);
-    this.sets = new LineSets(numbers.length, this.cores, (line, asker) => this.runAhead.reveal(line, asker));
+    this.sets = new LineSets(numbers.length, this);
     this.stalls = new Stalls(this, observers);
     this.runAhead = new RunAhead(this, history ? SHARED : 0);
     this.random = new Random(seed, POLICY_STREAM);
@@ -136,6 +135,11 @@ export class Simulation {
   /** Brings a core that may have run ahead back to the present. */
   settle(core: Core): void {
     this.runAhead.settle(core);
+  }
+
+  /** For `Memory`. */
+  disturb(core: number, line: number): void {
+    this.runAhead.disturb(this.cores[core], line);
   }
 
   /** What the core's attempt has done to a line so far. */

@@ -105,7 +105,7 @@ export class Stalls {
     const [refusal] = this.refusals.splice(index, 1);
     this.waiting[refusal.line]--;
     const upTo = Math.min(core.time, this.nextTry(refusal));
-    this.count(refusal, (upTo - refusal.triedAt) / refusal.period - 1);
+    this.count(refusal, Math.round((upTo - refusal.triedAt) / refusal.period) - 1);
     core.stalled = false;
   }
 

@@ -11,6 +11,11 @@ export const OWNERSHIP = 1;
 export const STORE = 2;
 export type Need = typeof COPY | typeof OWNERSHIP | typeof STORE;
 
+export interface Processors {
+  /** Called before a line of a core's L1 is changed from outside. */
+  disturb(core: number, line: number): void;
+}
+
 export interface MemorySetup {
   readonly config: MachineConfig;
   readonly cores: number;
@@ -18,8 +23,7 @@ export interface MemorySetup {
   readonly numbers: Int32Array;
   readonly seed: number;
   readonly shortcuts: boolean;
-  /** Called before a line of a core's L1 is changed from outside. */
-  readonly disturb: (core: number, line: number) => void;
+  readonly cpus: Processors;
 }
 
 /** The coherent memory system. A request is atomic: it takes effect when issued, and returns its cycles. */
@@ -43,13 +47,13 @@ export class Memory {
   readonly snoopLatency: number;
   readonly directoryLatency: number;
   readonly isBus: boolean;
-  private readonly disturb: (core: number, line: number) => void;
+  private readonly cpus: Processors;
 
-  constructor({ config, cores, numbers, seed, shortcuts, disturb }: MemorySetup) {
+  constructor({ config, cores, numbers, seed, shortcuts, cpus }: MemorySetup) {
     this.config = config;
     this.seed = seed;
     this.numbers = numbers;
-    this.disturb = disturb;
+    this.cpus = cpus;
     this.caches = Array.from({ length: cores }, () => new PrivateLevels(config, this.counts, numbers));
     this.directory = new Directory(numbers.length, cores);
     this.network = new Network(config, cores, numbers);
@@ -123,7 +127,7 @@ export class Memory {
     if (this.directory.ownerOf(line) === core) this.writeBack(line);
     this.directory.unlist(line, core);
     if (!this.holds(core, line)) return;
-    this.disturb(core, line);
+    this.cpus.disturb(core, line);
     this.caches[core].remove(line);
   }
 
@@ -131,7 +135,7 @@ export class Memory {
   discard(core: number, line: number): void {
     const caches = this.caches[core];
     if (caches.last === caches.l1) return this.evict(core, line);
-    this.disturb(core, line);
+    this.cpus.disturb(core, line);
     caches.l1.remove(line, this.numbers[line]);
   }
 
@@ -180,14 +184,14 @@ export class Memory {
   /** Makes the next store to a copy ask first. */
   protect(core: number, line: number): void {
     if (!this.caches[core].isWritable(line)) return;
-    this.disturb(core, line);
+    this.cpus.disturb(core, line);
     this.caches[core].protect(line);
   }
 
   private invalidate(core: number, line: number): void {
     this.directory.unlist(line, core);
     if (!this.holds(core, line)) return;
-    this.disturb(core, line);
+    this.cpus.disturb(core, line);
     this.caches[core].remove(line);
   }
 

@@ -1,4 +1,5 @@
 import type { Access, Core } from '../../engine/core.js';
+import type { LineSets } from '../../engine/line-sets.js';
 import { granulesOf } from '../../engine/party.js';
 import { SHARED, SHARED_NEW_BYTES } from '../../engine/program/segment.js';
 import type { Simulation } from '../../engine/simulation.js';
@@ -12,9 +13,13 @@ export interface PartialTracking extends Tracking {
 }
 
 /** An R and a W bit for each line. */
-const lineBits: Part<Tracking> = ({ sets }) => ({
-  findConflicts: ({ core, line, exclusive }, found) => sets.findConflicts(core, line, exclusive, found),
-});
+class LineBits implements Tracking {
+  constructor(private readonly sets: LineSets) {}
+
+  findConflicts({ core, line, exclusive }: Access, found: Core[]): void {
+    this.sets.findConflicts(core, line, exclusive, found);
+  }
+}
 
 /** Whether a request meets an attempt's reads or writes in a granule of `1 << shift` bytes. */
 export function overlaps(sim: Simulation, request: Access, holder: Core, shift: number): boolean {
@@ -40,5 +45,5 @@ const wordBits: Part<PartialTracking> = (sim) => {
 };
 
 export function exactSets(granularity: Granularity): Part<Tracking> {
-  return granularity === 'line' ? lineBits : wordBits;
+  return granularity === 'line' ? (sim) => new LineBits(sim.sets) : wordBits;
 }

@@ -1,0 +1,64 @@
+// tsc, with two rewrites in the folders that every simulated access runs through. V8 loads an imported constant
+// on each use, and tests a boolean field as if it could be any value. Plain tsc gives the same results, more slowly.
+import { fileURLToPath } from 'node:url';
+import ts from 'typescript';
+
+const HOT_FOLDERS = /\/src\/(engine|machine|mechanisms)\/(?!.*\/src\/)/;
+const { factory, SyntaxKind, TypeFlags } = ts;
+
+function isTested(node) {
+  const { parent } = node;
+  if (ts.isIfStatement(parent)) return parent.expression === node;
+  if (ts.isConditionalExpression(parent)) return parent.condition === node;
+  if (ts.isPrefixUnaryExpression(parent)) return parent.operator === SyntaxKind.ExclamationToken;
+  const logical = [SyntaxKind.AmpersandAmpersandToken, SyntaxKind.BarBarToken];
+  return ts.isBinaryExpression(parent) && logical.includes(parent.operatorToken.kind);
+}
+
+/** The number that `NAME` or `Name.member` stands for, where NAME is imported. */
+function constantOf(checker, node) {
+  const name = ts.isPropertyAccessExpression(node) ? node.expression : node;
+  if (!ts.isIdentifier(name) || node.parent.name === node) return undefined;
+  const symbol = checker.getSymbolAtLocation(name);
+  if (!symbol || !(symbol.flags & ts.SymbolFlags.Alias)) return undefined;
+  const type = checker.getTypeAtLocation(node);
+  return type.isNumberLiteral() ? type.value : undefined;
+}
+
+function literal(value) {
+  const digits = factory.createNumericLiteral(Math.abs(value));
+  return value < 0 ? factory.createPrefixMinus(digits) : digits;
+}
+
+const hotPath = (checker) => (context) => (file) => {
+  const visit = (node) => {
+    if (ts.isImportDeclaration(node) || ts.isExportDeclaration(node) || ts.isTypeNode(node)) return node;
+    if (ts.isIdentifier(node) || ts.isPropertyAccessExpression(node)) {
+      const value = constantOf(checker, node);
+      if (value !== undefined) return literal(value);
+      if (isTested(node) && checker.getTypeAtLocation(node).flags & TypeFlags.Boolean) {
+        return factory.createStrictEquality(node, factory.createTrue());
+      }
+    }
+    return ts.visitEachChild(node, visit, context);
+  };
+  return HOT_FOLDERS.test(file.fileName) ? ts.visitNode(file, visit) : file;
+};
+
+const path = fileURLToPath(new URL('../tsconfig.json', import.meta.url));
+const config = ts.getParsedCommandLineOfConfigFile(
+  path,
+  {},
+  { ...ts.sys, onUnRecoverableConfigFileDiagnostic() {} },
+);
+const builder = ts.createIncrementalProgram({ rootNames: config.fileNames, options: config.options });
+const errors = [
+  ...config.errors,
+  ...builder.getSyntacticDiagnostics(),
+  ...builder.getGlobalDiagnostics(),
+  ...builder.getSemanticDiagnostics(),
+];
+const before = [hotPath(builder.getProgram().getTypeChecker())];
+errors.push(...builder.emit(undefined, undefined, undefined, false, { before }).diagnostics);
+process.stderr.write(ts.formatDiagnostics(errors, ts.createCompilerHost(config.options)));
+process.exitCode = errors.length > 0 ? 1 : 0;
