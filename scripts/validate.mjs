@@ -15,7 +15,7 @@ const PAGE = fileURLToPath(new URL('../docs/validation.md', import.meta.url));
 const CACHE = fileURLToPath(new URL('../reports/validation-cache', import.meta.url));
 const FLAGS = {
   row: { type: 'string', multiple: true, default: [] },
-  runs: { type: 'string', default: '3' },
+  runs: { type: 'string', default: '10' },
   jobs: { type: 'string', default: `${availableParallelism()}` },
   help: { type: 'boolean' },
 };

@@ -130,14 +130,15 @@ export function pageText(rows, { runs, model }) {
 <!-- Written by \`npm run validate\` from scripts/validate/. Do not edit. -->
 
 The model against the figures that its policies' papers publish. The workloads are not the papers' binaries, and a replay
-has [limits](limits.md), so the aim is the direction and rough size of an effect. No constant is fitted to a figure.
+has [limits](timing.md#the-limit-of-replay), so the aim is the direction and rough size of an effect. No constant is fitted to a figure.
 
 ${totalsText(rows)}
 
 ## How to read it
 
 Ours is the mean of ${runs} seed${runs === 1 ? '' : 's'} under model version \`${model}\`, with its 95% interval. The seeds vary the replay, not the
-recording. A row's first clause is its main one.
+recording. A row's first clause is its main one. Where a paper says only "similar" or "next to none", the bound is ours. Those
+bounds and the main clause of row 1 were chosen with results in sight, and the figures within a likely cause are not measured anew.
 
 | verdict | meaning |
 | --- | --- |

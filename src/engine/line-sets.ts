@@ -30,6 +30,11 @@ export class LineSets {
     return this.bits.has(line, write ? WRITERS : READERS, core.id);
   }
 
+  /** See `CoreSets.wordOf`. */
+  readersIn(line: number, word: number): number {
+    return this.bits.wordOf(line, READERS, word);
+  }
+
   holds(core: Core, line: number): boolean {
     return this.hasRead(core, line) || this.hasWritten(core, line);
   }

@@ -1,4 +1,3 @@
-import { NONE } from '../machine/cache.js';
 import type { Memory } from '../machine/memory.js';
 import type { Clock } from './clock.js';
 import { type Core, Mode } from './core.js';
@@ -105,13 +104,17 @@ export class RunAhead {
     return this.sim.stalls.waiting[line] !== 0 || this.sets.hasOtherWriter(core, line);
   }
 
-  /** Settles the cores that have run through a first read of the line. */
+  /** Settles the cores that have run through a first read of the line: they have a copy, but no R bit yet. */
   reveal(line: number, asker: Core): void {
+    if (this.passedMarks === 0) return;
     const { directory } = this.memory;
-    if (this.passedMarks === 0 || !directory.listsOther(line, asker.id)) return;
-    for (let id = directory.nextListed(line, 0); id !== NONE; id = directory.nextListed(line, id + 1)) {
-      const core = this.sim.cores[id];
-      if (core.run.unnoted > 0 && this.hasPassedRead(core, line)) this.settle(core);
+    const { cores } = this.sim;
+    for (let word = 0; word << 5 < cores.length; word++) {
+      const copies = directory.listedIn(line, word) & ~this.sets.readersIn(line, word);
+      for (let left = copies; left !== 0; left &= left - 1) {
+        const core = cores[(word << 5) | (Math.clz32(left & -left) ^ 31)];
+        if (core !== asker && core.run.unnoted > 0 && this.hasPassedRead(core, line)) this.settle(core);
+      }
     }
   }
 

@@ -27,6 +27,8 @@ export class Stalls {
   readonly refusals: Refusal[] = [];
   /** For each line, the cores that are stalled on it. */
   readonly waiting: Uint8Array;
+  /** For each core, the refusal that stalls it, or last did. */
+  private readonly latest: Refusal[];
   private readonly open: (Stall | undefined)[];
   private readonly observers: readonly Observer[];
   private readonly refusalObservers: readonly Observer[];
@@ -38,6 +40,7 @@ export class Stalls {
     this.observers = observersOf(observers, 'onStall');
     this.refusalObservers = observersOf(observers, 'onRefusal');
     this.waiting = new Uint8Array(sim.memory.numbers.length);
+    this.latest = new Array<Refusal>(sim.cores.length);
     this.open = sim.cores.map(() => undefined);
   }
 
@@ -62,7 +65,7 @@ export class Stalls {
     const refusal = { core, line, refusers, triedAt: clock.now, period, messages, onTries };
     this.refusals.push(refusal);
     this.waiting[line]++;
-    this.sim.runAhead.reveal(line, core);
+    this.latest[core.id] = refusal;
     this.count(refusal, 1);
     clock.charge(core, Bucket.stall);
     core.stalled = true;
@@ -73,17 +76,18 @@ export class Stalls {
 
   /** The attempts that refused the core's latest try; none if it is not stalled. */
   refusersOf(core: Core): readonly Core[] {
-    return this.refusals.find((refusal) => refusal.core === core)?.refusers ?? [];
+    return core.stalled ? this.latest[core.id].refusers : [];
   }
 
   /** Has a stalled core's next try really simulated. */
   wake(core: Core): void {
-    if (core.stalled) this.wakeIf((refusal) => refusal.core === core);
+    if (core.stalled) this.retry(this.latest[core.id]);
   }
 
   wakeRefusedBy(holder: Core): void {
     for (let i = 0; i < this.refusals.length; i++) {
-      if (this.refusals[i].refusers.includes(holder)) this.retry(this.refusals[i]);
+      const refusal = this.refusals[i];
+      if (refusal.core.time === Infinity && refusal.refusers.includes(holder)) this.retry(refusal);
     }
   }
 
@@ -101,8 +105,10 @@ export class Stalls {
 
   /** Takes a core out of its stall, to try again or to do something else, and counts the tries it slept through. */
   lift(core: Core): void {
-    const index = this.refusals.findIndex((refusal) => refusal.core === core);
-    const [refusal] = this.refusals.splice(index, 1);
+    const { refusals } = this;
+    const refusal = this.latest[core.id];
+    const last = refusals.pop() as Refusal;
+    if (last !== refusal) refusals[refusals.indexOf(refusal)] = last;
     this.waiting[refusal.line]--;
     const upTo = Math.min(core.time, this.nextTry(refusal));
     this.count(refusal, Math.round((upTo - refusal.triedAt) / refusal.period) - 1);

@@ -27,6 +27,11 @@ export class CoreSets {
     this.bits[this.startOf(line, set) | (core >> 5)] &= ~(1 << core);
   }
 
+  /** The bits of 32 cores, from `32 * word` on. */
+  wordOf(line: number, set: number, word: number): number {
+    return this.bits[this.startOf(line, set) | word];
+  }
+
   /** The lowest member that is at least `from`, or -1. */
   next(line: number, set: number, from: number): number {
     const start = this.startOf(line, set);

@@ -35,6 +35,11 @@ export class Directory {
     return this.listed.hasOther(line, 0, core);
   }
 
+  /** See `CoreSets.wordOf`. */
+  listedIn(line: number, word: number): number {
+    return this.listed.wordOf(line, 0, word);
+  }
+
   /** The first listed core from `from` on, or NONE. */
   nextListed(line: number, from: number): number {
     return this.listed.next(line, 0, from);

@@ -125,10 +125,7 @@ export class Memory {
   /** Takes a line out of a core's caches and the directory, writing it back if it is dirty there. */
   evict(core: number, line: number): void {
     if (this.directory.ownerOf(line) === core) this.writeBack(line);
-    this.directory.unlist(line, core);
-    if (!this.holds(core, line)) return;
-    this.cpus.disturb(core, line);
-    this.caches[core].remove(line);
+    this.invalidate(core, line);
   }
 
   /** Drops a speculatively written copy from L1. The level behind it has the old data. */

@@ -15,16 +15,20 @@ class TransactionMeter {
   fits({ length, op, address, size, site }: EventBatch, limit: number): boolean {
     const { shift } = this;
     const offsets = (1 << shift) - 1;
+    let { depth, events } = this;
     for (let i = 0; i < length; i++) {
-      if (op[i] === BEGIN && this.depth++ === 0) {
-        this.events = 0;
+      const code = op[i];
+      if (code === BEGIN && depth++ === 0) {
+        events = 0;
         this.site = site[i];
       }
-      if (this.depth === 0) continue;
-      this.events += size[i] === 0 ? 1 : (((address[2 * i] & offsets) + size[i] - 1) >> shift) + 1;
-      if (this.events > limit) return false;
-      if (op[i] === COMMIT) this.depth--;
+      if (depth === 0) continue;
+      events += size[i] === 0 ? 1 : (((address[2 * i] & offsets) + size[i] - 1) >> shift) + 1;
+      if (events > limit) return false;
+      if (code === COMMIT) depth--;
     }
+    this.depth = depth;
+    this.events = events;
     return true;
   }
 }
