@@ -10,7 +10,7 @@ interface Timer {
 
 /** Global time: who acts next, the tasks that take time, and what each core's cycles were spent on. */
 export class Clock {
-  /** Not 0 at first, or V8 would lay it out as a small integer and later discard all optimised code. */
+  /** Set to 0 only in the constructor, or V8 would lay it out as a small integer and later discard all optimised code. */
   now = -Infinity;
   /** Of the cycle `now`, the highest id that has had its turn. */
   private turn = -1;
@@ -26,6 +26,7 @@ export class Clock {
     private readonly cores: readonly Core[],
     observers: readonly Observer[],
   ) {
+    this.now = 0;
     this.scheduler = new Scheduler(cores.length + 1);
     this.spanObservers = observers.filter((observer) => observer.onSpan);
     for (const core of cores) this.schedule(core);
