@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os';
 import { interleave, MAIN, node, tableOf } from '../measure.mjs';
 
 /** Enough work for each sweep that starting the process and warming the workers up are a small part. */
-const EVENTS = 400_000_000;
+const EVENTS = 2_000_000_000;
 const MAX_RUNS = 500;
 
 export const summary = 'a whole sweep (trace sweep) on two workers, against the same on one';
