@@ -32,6 +32,7 @@ it('builds exactly what is in src', () => {
   box.write('tsconfig.json', JSON.stringify({ compilerOptions: { ...options, ...incremental } }));
   box.write('src/cli/main.ts', 'export const a = 1;');
   symlinkSync(join(root, 'node_modules'), join(box.dir, 'node_modules'));
+  box.write('scripts/compile.mjs', read('scripts/compile.mjs'));
   const script = box.write('scripts/build.mjs', read('scripts/build.mjs'));
   execFileSync(process.execPath, [script]);
 

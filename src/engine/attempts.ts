@@ -20,6 +20,7 @@ export class Attempts {
   readonly watchdog: Watchdog;
   /** For each core, the marks that `watchMore` has added for its attempt. */
   private readonly extraMarks: Int32Array;
+  private readonly extraPlainMarks: Int32Array;
   private readonly beginObservers: readonly Observer[];
   private readonly commitObservers: readonly Observer[];
 
@@ -28,6 +29,7 @@ export class Attempts {
     private readonly observers: readonly Observer[],
   ) {
     this.watchdog = new Watchdog(sim);
+    this.extraPlainMarks = new Int32Array(sim.cores.length);
     this.extraMarks = new Int32Array(sim.cores.length);
     this.beginObservers = observersOf(observers, 'onBegin');
     this.commitObservers = observersOf(observers, 'onCommit');
@@ -133,7 +135,9 @@ export class Attempts {
       : core.active && !core.suspended
         ? Mode.irrevocable
         : Mode.plain;
-    core.hookMarks = speculative ? mechanisms.speculativeMarks : mechanisms.plainMarks;
+    core.hookMarks = speculative
+      ? mechanisms.speculativeMarks
+      : mechanisms.plainMarks | this.extraPlainMarks[core.id];
     core.hookMarks |= this.extraMarks[core.id];
     core.permissionMask = speculative && mechanisms.protocol.writesToCopies ? ~1 : ~0;
   }
@@ -142,6 +146,13 @@ export class Attempts {
   watchMore(core: Core, marks: number): void {
     this.sim.settle(core);
     this.extraMarks[core.id] |= marks;
+    this.setMode(core);
+  }
+
+  /** Until this is called again, the mechanisms also see the core's plain hits that have one of these marks. */
+  watchPlain(core: Core, marks: number): void {
+    this.sim.settle(core);
+    this.extraPlainMarks[core.id] = marks;
     this.setMode(core);
   }
 

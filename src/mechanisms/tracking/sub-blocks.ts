@@ -1,7 +1,7 @@
 import { Bucket } from '../../engine/buckets.js';
 import type { Access, Core, Task } from '../../engine/core.js';
 import { granulesOf } from '../../engine/party.js';
-import { FIRST_TOUCH, SHARED, SHARED_NEW_BYTES } from '../../engine/program/segment.js';
+import { FIRST_TOUCH, SHARED_NEW_BYTES, SHARED_READ, SHARED_WRITE } from '../../engine/program/segment.js';
 import type { Simulation } from '../../engine/simulation.js';
 import type { Counters, Part, Watch } from '../../engine/slots.js';
 import { NONE } from '../../machine/cache.js';
@@ -29,13 +29,15 @@ interface Entry {
  */
 class SubBlocks implements PartialTracking {
   // Owning a line no longer means that no one holds a part of it.
-  readonly watch: Watch = { speculative: SHARED_NEW_BYTES, plain: SHARED };
+  readonly watch: Watch = { speculative: SHARED_NEW_BYTES, plain: SHARED_WRITE };
   private readonly marks: LineMarks;
   private readonly tables: Map<number, Entry>[];
   /** The line on which each core's request has met another attempt. It is marked when it arrives. */
   private readonly contended: Int32Array;
   /** Whether each core's latest try got past another attempt thanks to that one's table. */
   private readonly passed: Uint8Array;
+  /** The writers that each core has got past. Only while one runs can a plain read of that core hit and conflict. */
+  private readonly passedWriters = new Map<Core, Set<Core>>();
   private readonly shift: number;
   private readonly counts = {
     falseConflictsAvoided: 0,
@@ -70,8 +72,16 @@ class SubBlocks implements PartialTracking {
       if (entry === undefined) this.marks.add(holder, line);
       const held = entry === undefined ? ~0 : entry.written | (exclusive ? entry.read : 0);
       if ((held & wanted) !== 0) found.push(holder);
-      else this.passed[core.id] = 1;
+      else this.pass(core, holder, line);
     }
+  }
+
+  private pass(core: Core, holder: Core, line: number): void {
+    this.passed[core.id] = 1;
+    if (!this.sim.sets.hasWritten(holder, line)) return;
+    const writers = this.passedWriters.get(core) ?? new Set<Core>();
+    if (writers.size === 0) this.sim.attempts.watchPlain(core, SHARED_READ);
+    this.passedWriters.set(core, writers.add(holder));
   }
 
   hasReadPart(holder: Core, request: Access): boolean {
@@ -117,6 +127,11 @@ class SubBlocks implements PartialTracking {
 
   onEnd(core: Core): void {
     if (this.tables[core.id].size > 0) this.tables[core.id].clear();
+    for (const [passer, writers] of this.passedWriters) {
+      if (!writers.delete(core) || writers.size > 0) continue;
+      this.passedWriters.delete(passer);
+      this.sim.attempts.watchPlain(passer, 0);
+    }
   }
 
   counters(): Counters {
