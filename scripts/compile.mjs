@@ -1,5 +1,5 @@
-// tsc, with two rewrites in the folders that every simulated access runs through. V8 loads an imported constant
-// on each use, and tests a boolean field as if it could be any value. Plain tsc gives the same results, more slowly.
+// tsc, with two rewrites in the folders that every simulated access runs through. V8 loads a module's exported
+// constant on each use, and tests a boolean field as if it could be any value. Plain tsc gives the same results, more slowly.
 import { fileURLToPath } from 'node:url';
 import ts from 'typescript';
 
@@ -15,12 +15,21 @@ function isTested(node) {
   return ts.isBinaryExpression(parent) && logical.includes(parent.operatorToken.kind);
 }
 
-/** The number that `NAME` or `Name.member` stands for, where NAME is imported. */
+function isExportedConstant({ valueDeclaration: declaration }) {
+  return (
+    declaration !== undefined &&
+    ts.isVariableDeclaration(declaration) &&
+    (ts.getCombinedNodeFlags(declaration) & ts.NodeFlags.Const) !== 0 &&
+    (ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.Export) !== 0
+  );
+}
+
+/** The number that `NAME` or `Name.member` stands for, where NAME is imported or exported. */
 function constantOf(checker, node) {
   const name = ts.isPropertyAccessExpression(node) ? node.expression : node;
   if (!ts.isIdentifier(name) || node.parent.name === node) return undefined;
   const symbol = checker.getSymbolAtLocation(name);
-  if (!symbol || !(symbol.flags & ts.SymbolFlags.Alias)) return undefined;
+  if (!symbol || !(symbol.flags & ts.SymbolFlags.Alias || isExportedConstant(symbol))) return undefined;
   const type = checker.getTypeAtLocation(node);
   return type.isNumberLiteral() ? type.value : undefined;
 }

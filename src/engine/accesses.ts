@@ -1,4 +1,4 @@
-import { NONE, WRITABLE } from '../machine/cache.js';
+import { NONE } from '../machine/cache.js';
 import { Bucket } from './buckets.js';
 import { type Access, type Core, Mode } from './core.js';
 import { NEWEST } from './history.js';
@@ -15,7 +15,7 @@ export class Accesses {
     this.isHeard = sim.mechanisms.onAccess.length + sim.mechanisms.onReplace.length > 0;
   }
 
-  execute(core: Core, key: number, marks: number, nextGap: number): void {
+  execute(core: Core, key: number, marks: number): void {
     const { sim } = this;
     const { access, mode } = core;
     const line = key >> 1;
@@ -28,31 +28,30 @@ export class Accesses {
     access.event = core.pc;
     access.first = false;
     if ((marks & core.hookMarks) === 0 && !wasStalled && this.hitsSilently(core, key, marks)) {
-      return this.finish(access, sim.memory.hitLatency + nextGap);
+      return this.finish(access, sim.memory.hitLatency);
     }
 
     const first =
-      mode !== Mode.plain && (marks & (FIRST_READ | FIRST_WRITE)) !== 0 && !sim.sets.has(core, line, write);
+      mode !== Mode.plain && (marks & (FIRST_READ | FIRST_WRITE)) !== 0 && !sim.sets.has(core, key);
     access.first = first;
     if (sim.attempts.irrevocable !== undefined && this.meetsIrrevocable(access, sim.attempts.irrevocable))
       return;
     const cycles = sim.mechanisms.protocol.access(access);
     if (cycles === NOT_YET) return;
     if (wasStalled) this.endStall(core);
-    if ((marks & FIRST_TOUCH) !== 0) core.noteTouch(line, core.pc);
+    if ((marks & FIRST_TOUCH) !== 0) core.touched++;
     if (first) sim.sets.add(core, line, write);
-    this.finish(access, cycles + nextGap);
+    this.finish(access, cycles);
     if (sim.stalls.refusals.length > 0) this.wakeStalled(access);
     if (this.isHeard) this.tell(access);
     if (core.caches.hasEvicted) this.tellEvictions(core);
   }
 
-  release(core: Core, line: number, marks: number, nextGap: number): void {
+  release(core: Core, line: number, marks: number): void {
     const { sim } = this;
     const { segment, pc } = core;
-    if ((marks & FIRST_TOUCH) !== 0) core.noteTouch(line, pc);
-    core.pc++;
-    core.time += nextGap;
+    if ((marks & FIRST_TOUCH) !== 0) core.touched++;
+    core.pass(0);
     if (!sim.slots.releases) return;
     if (sim.program.lines.isShared(line))
       sim.history?.release(core.id, line, segment.offsetOf(pc), segment.sizeOf(pc));
@@ -64,10 +63,11 @@ export class Accesses {
 
   private hitsSilently(core: Core, key: number, marks: number): boolean {
     const { memory } = this.sim;
-    const { l1 } = core.caches;
-    const slot = l1.find(key >> 1, marks >>> 16);
-    if (slot === NONE || (key & core.permissionMask & ~l1.tags[slot] & WRITABLE) !== 0) return false;
-    l1.touch(slot, marks >>> 16);
+    const { l1 } = core;
+    const first = l1.firstOf(marks >>> 16);
+    const way = l1.wayOf(first, key, (key | ~1) & core.permissionMask);
+    if (way === NONE) return false;
+    l1.raise(first, way);
     memory.counts.l1.accesses++;
     return true;
   }
@@ -88,8 +88,7 @@ export class Accesses {
     const { core } = access;
     if (this.sim.history !== undefined && (access.marks & SHARED) !== 0) this.record(access);
     core.accesses++;
-    core.pc++;
-    core.time += cycles;
+    core.pass(cycles);
   }
 
   /** A try may go otherwise once another core has accessed or evicted its line. */
@@ -115,7 +114,7 @@ export class Accesses {
   }
 
   private tellEvictions(core: Core): void {
-    if (core.caches.forcedOutOfL1 !== NONE) core.undisturbed = false;
+    if (core.caches.forcedOutOfL1 !== NONE) this.sim.runAhead.distrust(core);
     if (core.active) this.sim.tellEvictions(core);
   }
 

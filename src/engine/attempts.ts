@@ -23,6 +23,10 @@ export class Attempts {
   private readonly extraPlainMarks: Int32Array;
   private readonly beginObservers: readonly Observer[];
   private readonly commitObservers: readonly Observer[];
+  /** To follow a task. Calling these directly too would tie optimised code to one replay's closures. */
+  private readonly admitAfter = (core: Core): void => this.admit(core);
+  private readonly commitAfter = (core: Core): void => this.commit(core);
+  private readonly leaveAfter = (core: Core): void => this.leave(core);
 
   constructor(
     private readonly sim: Simulation,
@@ -36,34 +40,28 @@ export class Attempts {
   }
 
   /** The core has reached a transaction's begin. */
-  enter(core: Core, nextGap: number): void {
-    core.firstGap = nextGap;
+  enter(core: Core): void {
     core.transaction = core.segment.siteOf(core.pc);
     core.timestamp = this.sim.now;
-    core.beginEvent = core.pc;
+    core.markBegin();
     core.retries = 0;
     core.lastAbort = undefined;
     this.admit(core);
   }
 
   /** The core has reached a transaction's commit. */
-  reachCommit(core: Core, nextGap: number): void {
-    core.gapAfter = nextGap;
-    this.commit(core);
-  }
-
-  private readonly commit = (core: Core): void => {
+  commit(core: Core): void {
     const { clock, mechanisms } = this.sim;
     for (let i = 0; i < mechanisms.commitGates.length && !core.irrevocable; i++) {
       const task = mechanisms.commitGates[i].commitGate(core);
-      if (task !== undefined) return clock.start(core, task, this.commit);
+      if (task !== undefined) return clock.start(core, task, this.commitAfter);
     }
     const task = core.irrevocable ? this.commitAlone(core) : mechanisms.protocol.commit(core);
-    if (task !== undefined) return clock.start(core, task, this.leave);
+    if (task !== undefined) return clock.start(core, task, this.leaveAfter);
     if (core.task !== undefined) return;
     if (core.active) this.publish(core);
     this.leave(core);
-  };
+  }
 
   publish(core: Core): void {
     const { clock, mechanisms, history } = this.sim;
@@ -112,7 +110,7 @@ export class Attempts {
     this.abortsByCause[cause] = (this.abortsByCause[cause] ?? 0) + 1;
     for (const observer of this.observers) observer.onAbort?.(abort);
     for (const mechanism of mechanisms.onAbort) mechanism.onAbort(core, abort);
-    clock.start(core, this.recover(core, abort, mechanisms.protocol.rollBack(core)), this.admit);
+    clock.start(core, this.recover(core, abort, mechanisms.protocol.rollBack(core)), this.admitAfter);
     clock.schedule(core);
     if (mechanisms.protocol.writesInPlace) stalls.wakeRefusedBy(core);
     else this.endAborted(core);
@@ -140,6 +138,7 @@ export class Attempts {
       : mechanisms.plainMarks | this.extraPlainMarks[core.id];
     core.hookMarks |= this.extraMarks[core.id];
     core.permissionMask = speculative && mechanisms.protocol.writesToCopies ? ~1 : ~0;
+    this.sim.runAhead.follow(core);
   }
 
   /** Until its attempt ends, the mechanisms also see the core's hits that have one of these marks. */
@@ -156,14 +155,14 @@ export class Attempts {
     this.setMode(core);
   }
 
-  private readonly admit = (core: Core): void => {
+  private admit(core: Core): void {
     const { gates } = this.sim.mechanisms;
     for (let i = 0; i < gates.length && !core.irrevocable; i++) {
       const task = gates[i].gate(core);
-      if (task !== undefined) return this.sim.clock.start(core, task, this.admit);
+      if (task !== undefined) return this.sim.clock.start(core, task, this.admitAfter);
     }
     this.begin(core);
-  };
+  }
 
   private begin(core: Core): void {
     const { clock, mechanisms, history } = this.sim;
@@ -176,8 +175,9 @@ export class Attempts {
     core.executed = 0;
     core.beginTime = clock.now;
     core.accessesAtBegin = core.accesses;
-    core.pc = core.beginEvent + 1;
-    core.time = clock.now + core.firstGap;
+    core.time = clock.now;
+    core.returnToBegin();
+    core.pass(0);
     this.setMode(core);
     history?.begin(core.id, core.transaction, core.irrevocable || mechanisms.protocol.writesInPlace);
     for (let i = 0; i < this.beginObservers.length; i++) this.beginObservers[i].onBegin?.(core, clock.now);
@@ -189,13 +189,13 @@ export class Attempts {
     yield* this.sim.mechanisms.fallback.leave(core);
   }
 
-  private readonly leave = (core: Core): void => {
+  private leave(core: Core): void {
     if (core.active) throw new Error(`the commit of thread ${core.id} neither published nor aborted`);
     this.sim.clock.charge(core, Bucket.nonTransactional);
     core.transaction = NONE;
-    core.pc++;
-    core.time = this.sim.now + core.gapAfter;
-  };
+    core.time = this.sim.now;
+    core.pass(0);
+  }
 
   private *recover(core: Core, abort: Abort, cycles: number): Task {
     for (const mechanism of this.sim.mechanisms.beforeRollBack) yield* mechanism.beforeRollBack(core) ?? [];

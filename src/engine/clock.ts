@@ -18,6 +18,7 @@ export class Clock {
   private readonly scheduler: Scheduler;
   /** Latest first. */
   private readonly timers: Timer[] = [];
+  private nextTimer = Infinity;
   private readonly sleepers: Core[] = [];
   private changed = false;
   private readonly spanObservers: readonly Observer[];
@@ -27,7 +28,7 @@ export class Clock {
     observers: readonly Observer[],
   ) {
     this.now = 0;
-    this.scheduler = new Scheduler(cores.length + 1);
+    this.scheduler = new Scheduler(cores.length);
     this.spanObservers = observers.filter((observer) => observer.onSpan);
     for (const core of cores) this.schedule(core);
   }
@@ -37,18 +38,34 @@ export class Clock {
     for (;;) {
       if (this.changed) this.wakeSleepers();
       const id = this.scheduler.next();
-      if (id < 0) return undefined;
-      if (id < this.cores.length) {
+      if (id >= 0 && this.cores[id].time <= this.nextTimer) {
         const core = this.cores[id];
         this.moveTo(core.time, id);
         return core;
       }
-      const timer = this.timers.pop() as Timer;
-      this.moveTo(timer.time, id);
-      this.scheduleTimers();
-      timer.action();
-      this.changed = true;
+      if (!this.runTimerOrRebase(id < 0)) return undefined;
     }
+  }
+
+  /** Returns false if nothing will ever happen again. */
+  private runTimerOrRebase(coresAreFar: boolean): boolean {
+    const { cores, timers } = this;
+    if (coresAreFar) {
+      let earliest = Infinity;
+      for (const core of cores) earliest = Math.min(earliest, core.time);
+      if (earliest <= this.nextTimer) {
+        if (earliest === Infinity) return false;
+        this.scheduler.rebase(earliest);
+        for (const core of cores) this.schedule(core);
+        return true;
+      }
+    }
+    const timer = timers.pop() as Timer;
+    this.moveTo(timer.time, cores.length);
+    this.nextTimer = timers.at(-1)?.time ?? Infinity;
+    timer.action();
+    this.changed = true;
+    return true;
   }
 
   /** Whether a core that was due to act at `time` would have done so by now. */
@@ -65,7 +82,7 @@ export class Clock {
     const time = this.now + cycles;
     const place = this.timers.findLastIndex((timer) => timer.time > time) + 1;
     this.timers.splice(place, 0, { time, action });
-    this.scheduleTimers();
+    this.nextTimer = Math.min(this.nextTimer, time);
   }
 
   /** Closes the core's current stretch of time, and counts what follows in `bucket`. */
@@ -119,10 +136,6 @@ export class Clock {
   private moveTo(time: number, id: number): void {
     if (time > this.now || id > this.turn) this.turn = id;
     this.now = time;
-  }
-
-  private scheduleTimers(): void {
-    this.scheduler.set(this.cores.length, this.timers.at(-1)?.time ?? Infinity);
   }
 
   private wakeSleepers(): void {

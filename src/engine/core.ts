@@ -1,10 +1,9 @@
-import { NONE } from '../machine/cache.js';
+import { type Cache, NONE } from '../machine/cache.js';
 import type { PrivateLevels } from '../machine/private-levels.js';
 import type { Abort } from './abort.js';
 import { Bucket } from './buckets.js';
 import { type Actor, Party } from './party.js';
-import { doubled } from './program/footprint-marker.js';
-import { LEAD, type Segment } from './program/segment.js';
+import { EVENT, GAPS, LEAD, NEXT_GAP, type Segment, TOUCHES } from './program/segment.js';
 import { Run } from './run.js';
 
 /** Something that takes time. It yields what `spend` or `until` return. An abort drops it where it stands. */
@@ -93,9 +92,7 @@ export class Core {
   /** The sizes of the attempt's sets, in lines. */
   linesRead = 0;
   linesWritten = 0;
-  /** The lines that the attempt has touched, released ones included, and its first event on each. */
-  touchedLines: Int32Array = new Int32Array(64);
-  touchedHeads: Int32Array = new Int32Array(64);
+  /** How many lines the attempt has touched, released ones included. */
   touched = 0;
 
   /** The engine's own: accounting, tasks, stalls and running ahead. */
@@ -111,13 +108,15 @@ export class Core {
   mode: Mode = Mode.plain;
   hookMarks = 0;
   permissionMask = -1;
-  lead = 0;
-  /** The gaps that follow the transaction's begin and its commit. */
-  firstGap = 0;
-  gapAfter = 0;
+  readonly l1: Cache;
   readonly run = new Run();
-  /** Nothing but its own events has changed its L1 since its window began. */
-  undisturbed = false;
+  /** The segment's leads, and the place of the first from `pc` on. */
+  leads: Int32Array;
+  lead = 0;
+  /** `segment.gapsUpTo(pc)` */
+  gaps = 0;
+  private beginLead = 0;
+  private firstTouch = 0;
 
   constructor(
     readonly id: number,
@@ -126,8 +125,10 @@ export class Core {
     /** See `Actor.ignored`. */
     readonly ignored: number,
   ) {
+    this.l1 = caches.l1;
     this.segment = segments.next().value as Segment;
-    this.time = this.segment.gapOf(0);
+    this.leads = this.segment.leads;
+    this.time = this.gaps = this.segment.gapOf(0);
   }
 
   /** Has an attempt that can be aborted. */
@@ -149,28 +150,53 @@ export class Core {
     return { thread: id, transaction, attempt, segment, end: pc, ignored };
   }
 
-  /** The place in `segment.leads` of the first lead from `pc` on. */
-  seekLead(): number {
-    const { leads } = this.segment;
-    let { lead } = this;
-    while (leads[lead + 3] < this.pc) lead += LEAD;
-    while (lead > 0 && leads[lead - LEAD + 3] >= this.pc) lead -= LEAD;
-    return (this.lead = lead);
+  /** The lines that the attempt has touched, in that order, and its first event on each. */
+  touchedLine(i: number): number {
+    return this.segment.touches[this.firstTouch + (i << 1)];
+  }
+
+  touchedHead(i: number): number {
+    return this.segment.touches[this.firstTouch + (i << 1) + 1];
   }
 
   /** The attempt's first event on a line, or NONE. */
   headOf(line: number): number {
-    const lines = this.touchedLines;
-    for (let i = this.touched - 1; i >= 0; i--) if (lines[i] === line) return this.touchedHeads[i];
+    const { firstTouch } = this;
+    const { touches } = this.segment;
+    for (let at = firstTouch + 2 * this.touched - 2; at >= firstTouch; at -= 2)
+      if (touches[at] === line) return touches[at + 1];
     return NONE;
   }
 
-  noteTouch(line: number, event: number): void {
-    if (this.touched === this.touchedLines.length) {
-      this.touchedLines = doubled(this.touchedLines, this.touched);
-      this.touchedHeads = doubled(this.touchedHeads, this.touched);
-    }
-    this.touchedLines[this.touched] = line;
-    this.touchedHeads[this.touched++] = event;
+  /** Goes on to the next event, which issues after `cycles` and its gap. */
+  pass(cycles: number): void {
+    const { leads, lead } = this;
+    // Unlike `hot`, the leads are in the host's cache.
+    const isLead = leads[(lead + EVENT) | 0] === this.pc++;
+    const gap = isLead ? leads[(lead + NEXT_GAP) | 0] : this.segment.gapOf(this.pc);
+    if (isLead) this.lead = (lead + LEAD) | 0;
+    this.gaps = (this.gaps + gap) | 0;
+    this.time += cycles + gap;
+  }
+
+  /** Notes that it stands at a transaction's begin. */
+  markBegin(): void {
+    this.beginEvent = this.pc;
+    this.beginLead = this.lead;
+    this.firstTouch = this.leads[this.lead + TOUCHES];
+  }
+
+  returnToBegin(): void {
+    this.pc = this.beginEvent;
+    this.lead = this.beginLead;
+    this.gaps = this.leads[this.lead + GAPS];
+  }
+
+  startSegment(segment: Segment): void {
+    this.eventsBehind += this.pc + 1;
+    this.segment = segment;
+    this.leads = segment.leads;
+    this.pc = this.lead = 0;
+    this.time += this.gaps = segment.gapOf(0);
   }
 }

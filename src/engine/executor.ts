@@ -7,9 +7,11 @@ import { Bucket } from './buckets.js';
 import type { Core, Task } from './core.js';
 import { Party } from './party.js';
 import {
+  ANY_ACCESS,
   CONTROL,
-  EARLY_RELEASE,
+  EVENT,
   HOT,
+  MARKS,
   PHASE_BEGIN,
   PHASE_END,
   SEGMENT_END,
@@ -46,7 +48,7 @@ export class Executor {
   /** A core does all that falls in this cycle. */
   private takeTurn(core: Core): void {
     const { clock, runAhead, stalls, shortcuts } = this.sim;
-    runAhead.catchUp(core);
+    core.run.open = false;
     if (core.stalled) stalls.lift(core);
     do {
       if (core.task !== undefined) clock.drive(core, core.task);
@@ -57,35 +59,31 @@ export class Executor {
   }
 
   private step(core: Core): void {
-    const { segment, pc } = core;
-    const { leads, hot } = segment;
-    // The leads have all that is needed, and unlike `hot` they are in the host's cache.
-    const lead = core.seekLead();
-    const isLead = leads[lead + 3] === pc;
-    const key = isLead ? leads[lead] : hot[pc * HOT];
-    const marks = isLead ? leads[lead + 1] : hot[pc * HOT + 1];
-    if ((marks & WINDOW_START) !== 0) core.undisturbed = true;
-    const nextGap = isLead ? leads[lead + 4] : segment.gapOf(pc + 1);
-    if ((marks & (CONTROL | EARLY_RELEASE)) === 0) this.access(core, key, marks, nextGap);
-    else if ((marks & CONTROL) !== 0) this.control(core, key, nextGap);
-    else this.accesses.release(core, key >> 1, marks, nextGap);
+    const { leads, lead, pc } = core;
+    const isLead = leads[(lead + EVENT) | 0] === pc;
+    const key = isLead ? leads[lead] : core.segment.hot[pc * HOT];
+    const marks = isLead ? leads[(lead + MARKS) | 0] : core.segment.marksOf(pc);
+    if ((marks & WINDOW_START) !== 0) core.run.trustFrom = 0;
+    if ((marks & ANY_ACCESS) !== 0) this.access(core, key, marks);
+    else if ((marks & CONTROL) !== 0) this.control(core, key);
+    else this.accesses.release(core, key >> 1, marks);
   }
 
-  private access(core: Core, key: number, marks: number, nextGap: number): void {
-    if (this.sim.mechanisms.isPlain) return this.accesses.execute(core, key, marks, nextGap);
+  private access(core: Core, key: number, marks: number): void {
+    if (this.sim.mechanisms.isPlain) return this.accesses.execute(core, key, marks);
     const { l1 } = this.sim.memory.counts;
     const before = l1.accesses;
-    this.accesses.execute(core, key, marks, nextGap);
+    this.accesses.execute(core, key, marks);
     this.sim.runAhead.checkAccess(core, key, marks, l1.accesses - before);
   }
 
-  private control(core: Core, code: number, nextGap: number): void {
+  private control(core: Core, code: number): void {
     const { sim } = this;
-    if (code === BEGIN) return sim.attempts.enter(core, nextGap);
-    if (code === COMMIT) return sim.attempts.reachCommit(core, nextGap);
+    if (code === BEGIN) return sim.attempts.enter(core);
+    if (code === COMMIT) return sim.attempts.commit(core);
     if (code === SEGMENT_END) return this.nextSegment(core);
-    const event = core.pc++;
-    core.time += nextGap;
+    const event = core.pc;
+    core.pass(0);
     if (code === BARRIER) {
       sim.interrupt(core, this.barrier(core));
     } else if (code === PHASE_BEGIN || code === PHASE_END) {
@@ -122,9 +120,6 @@ export class Executor {
       this.sim.clock.charge(core, Bucket.idle);
       return this.sim.clock.notify();
     }
-    core.eventsBehind += core.pc + 1;
-    core.segment = next.value;
-    core.pc = core.lead = 0;
-    core.time += core.segment.gapOf(0);
+    core.startSegment(next.value);
   }
 }

@@ -1,12 +1,10 @@
-import { CoreSets } from '../machine/core-sets.js';
+import { type CoreSets, newCoreSets } from '../machine/core-sets.js';
 import type { Core } from './core.js';
 import type { Simulation } from './simulation.js';
 
-const READERS = 0;
-const WRITERS = 1;
-
 /** Every attempt's read and write sets, by line: the R and W bits of a cache that never overflows. */
 export class LineSets {
+  /** A line's readers are in row `line << 1`, and its writers in the next. */
   private readonly bits: CoreSets;
   private readonly cores: readonly Core[];
 
@@ -15,28 +13,25 @@ export class LineSets {
     private readonly sim: Simulation,
   ) {
     this.cores = sim.cores;
-    this.bits = new CoreSets(lines, sim.cores.length, 2);
+    this.bits = newCoreSets(2 * lines, sim.cores.length);
   }
 
   hasRead(core: Core, line: number): boolean {
-    return this.bits.has(line, READERS, core.id);
+    return this.bits.has(line << 1, core.id);
   }
 
   hasWritten(core: Core, line: number): boolean {
-    return this.bits.has(line, WRITERS, core.id);
+    return this.bits.has((line << 1) | 1, core.id);
   }
 
-  has(core: Core, line: number, write: boolean): boolean {
-    return this.bits.has(line, write ? WRITERS : READERS, core.id);
-  }
-
-  /** See `CoreSets.wordOf`. */
-  readersIn(line: number, word: number): number {
-    return this.bits.wordOf(line, READERS, word);
+  /** `key` is `line << 1 | write`. */
+  has(core: Core, key: number): boolean {
+    return this.bits.has(key, core.id);
   }
 
   holds(core: Core, line: number): boolean {
-    return this.hasRead(core, line) || this.hasWritten(core, line);
+    const { bits } = this;
+    return bits.has(line << 1, core.id) || bits.has((line << 1) | 1, core.id);
   }
 
   /** Whether a request, exclusive or not, conflicts with that attempt's hold on the line. */
@@ -46,14 +41,12 @@ export class LineSets {
 
   /** Whether `conflicts` holds for any attempt but the requester's. */
   isContended(requester: Core, line: number, exclusive: boolean): boolean {
-    if (exclusive) this.sim.runAhead.reveal(line, requester);
+    const { bits } = this;
+    const { id } = requester;
     return (
-      this.hasOtherWriter(requester, line) || (exclusive && this.bits.hasOther(line, READERS, requester.id))
+      (exclusive && bits.hasOther(line << 1, id) && this.isReadByNow(id, line)) ||
+      bits.hasOther((line << 1) | 1, id)
     );
-  }
-
-  hasOtherWriter(core: Core, line: number): boolean {
-    return this.bits.hasOther(line, WRITERS, core.id);
   }
 
   /** Appends the attempts, other than the requester's, for which `conflicts` holds. */
@@ -61,14 +54,25 @@ export class LineSets {
     if (this.isContended(requester, line, exclusive)) this.listConflicts(requester, line, exclusive, found);
   }
 
+  /** Whether other attempts have read the line, once those that only ran ahead to it have been taken back. */
+  private isReadByNow(asker: number, line: number): boolean {
+    const { bits, cores } = this;
+    for (let id = bits.next(line << 1, 0); id >= 0; id = bits.next(line << 1, id + 1)) {
+      if (id !== asker) this.sim.runAhead.takeBackRead(cores[id], line);
+    }
+    return bits.hasOther(line << 1, asker);
+  }
+
   private listConflicts(requester: Core, line: number, exclusive: boolean, found: Core[]): void {
     const { bits } = this;
-    for (let id = bits.next(line, WRITERS, 0); id >= 0; id = bits.next(line, WRITERS, id + 1)) {
+    const readers = line << 1;
+    const writers = readers | 1;
+    for (let id = bits.next(writers, 0); id >= 0; id = bits.next(writers, id + 1)) {
       if (id !== requester.id) found.push(this.cores[id]);
     }
     if (!exclusive) return;
-    for (let id = bits.next(line, READERS, 0); id >= 0; id = bits.next(line, READERS, id + 1)) {
-      if (id !== requester.id && !bits.has(line, WRITERS, id)) found.push(this.cores[id]);
+    for (let id = bits.next(readers, 0); id >= 0; id = bits.next(readers, id + 1)) {
+      if (id !== requester.id && !bits.has(writers, id)) found.push(this.cores[id]);
     }
   }
 
@@ -76,29 +80,39 @@ export class LineSets {
   writeSetOf(core: Core): number[] {
     const lines: number[] = [];
     for (let i = 0; lines.length < core.linesWritten; i++) {
-      if (this.hasWritten(core, core.touchedLines[i])) lines.push(core.touchedLines[i]);
+      if (this.hasWritten(core, core.touchedLine(i))) lines.push(core.touchedLine(i));
     }
     return lines;
   }
 
   /** The line must be among the attempt's touched ones, or about to be. */
   add(core: Core, line: number, write: boolean): void {
-    if (!this.bits.add(line, write ? WRITERS : READERS, core.id)) return;
+    if (!this.bits.add((line << 1) | (write ? 1 : 0), core.id)) return;
     if (write) core.linesWritten++;
     else core.linesRead++;
   }
 
+  /** Adds a line to the read set, unless it is there or another attempt has written it. */
+  addQuietRead(core: Core, line: number): boolean {
+    const { bits } = this;
+    const { id } = core;
+    if (bits.hasOther((line << 1) | 1, id) || !bits.add(line << 1, id)) return false;
+    core.linesRead++;
+    return true;
+  }
+
   release(core: Core, line: number): void {
     if (this.hasRead(core, line)) core.linesRead--;
-    this.bits.remove(line, READERS, core.id);
+    this.bits.remove(line << 1, core.id);
   }
 
   clear(core: Core): void {
     const { bits } = this;
-    const { touchedLines, id } = core;
-    for (let i = 0; i < core.touched; i++) {
-      bits.remove(touchedLines[i], READERS, id);
-      bits.remove(touchedLines[i], WRITERS, id);
+    const { id, touched } = core;
+    for (let i = 0; i < touched; i++) {
+      const readers = core.touchedLine(i) << 1;
+      bits.remove(readers, id);
+      bits.remove(readers | 1, id);
     }
     core.touched = core.linesRead = core.linesWritten = 0;
   }

@@ -1,10 +1,24 @@
+import { NONE } from '../machine/cache.js';
 import type { Memory } from '../machine/memory.js';
+import type { CacheCounts } from '../machine/shared-levels.js';
 import type { Clock } from './clock.js';
 import { type Core, Mode } from './core.js';
 import type { LineSets } from './line-sets.js';
-import { PLAIN_REPEAT_MARKS, REPEAT_MARKS } from './program/leads.js';
-import { FIRST_READ, FIRST_TOUCH, HOT, LEAD, WINDOW_START } from './program/segment.js';
-import type { Run } from './run.js';
+import { PLAIN_REPEAT_MARKS, REPEAT_MARKS, WINDOW_EVENTS } from './program/leads.js';
+import {
+  ANY_ACCESS,
+  CONTROL,
+  EVENT,
+  FIRST_READ,
+  FIRST_TOUCH,
+  GAPS,
+  HOT,
+  LAST_REPEAT,
+  LEAD,
+  MARKS,
+  WINDOW_START,
+} from './program/segment.js';
+import { MOVE_BITS } from './run.js';
 import type { Simulation } from './simulation.js';
 
 /**
@@ -15,16 +29,22 @@ export class RunAhead {
   private readonly memory: Memory;
   private readonly clock: Clock;
   private readonly sets: LineSets;
+  private readonly waiting: Uint8Array;
+  private readonly counts: CacheCounts;
+  private readonly hitLatency: number;
   private passedMarks = 0;
 
   /** @param stopMarks Marks of events that must wait for their turn, whatever the policy. */
   constructor(
-    private readonly sim: Simulation,
+    sim: Simulation,
     private readonly stopMarks: number,
   ) {
     this.memory = sim.memory;
     this.clock = sim.clock;
     this.sets = sim.sets;
+    this.waiting = sim.stalls.waiting;
+    this.counts = sim.memory.counts.l1;
+    this.hitLatency = sim.memory.hitLatency;
   }
 
   /**
@@ -35,178 +55,159 @@ export class RunAhead {
     this.passedMarks = FIRST_READ | FIRST_TOUCH;
   }
 
-  run(core: Core): void {
-    const { leads } = core.segment;
+  /** The core's mode, or what the mechanisms watch of it, has changed. */
+  follow(core: Core): void {
+    const { run } = core;
     const passed = core.mode === Mode.speculative ? this.passedMarks : 0;
-    const stop = (core.hookMarks & ~passed) | this.stopMarks;
-    const lead = core.seekLead();
-    const atLead = leads[lead + 3] === core.pc;
-    if (!atLead || (leads[lead + 1] & stop) === 0) this.hitUntil(core, stop, atLead);
+    run.stopMarks = (core.hookMarks & ~passed) | this.stopMarks;
+    run.maySkip = (run.stopMarks & (core.active ? REPEAT_MARKS : PLAIN_REPEAT_MARKS)) === 0;
   }
 
-  private hitUntil(core: Core, stop: number, atLead: boolean): void {
-    const { segment, pc, lead } = core;
-    const { leads } = segment;
-    if (atLead && (leads[lead + 1] & WINDOW_START) !== 0) core.undisturbed = true;
-    const skipping =
-      core.undisturbed &&
-      (stop & (core.active ? REPEAT_MARKS : PLAIN_REPEAT_MARKS)) === 0 &&
-      (atLead || leads[lead - LEAD + 3] === pc - 1);
-
-    const { run } = core;
-    const { moves, reads } = run;
-    const { tags, ways, setMask } = core.caches.l1;
-    const records = skipping ? leads : segment.hot;
+  /** Executes hits, up to the end of the window. */
+  run(core: Core): void {
+    const { run, pc, lead, leads, l1 } = core;
+    if (pc < run.trustFrom && (core.segment.marksOf(pc) & WINDOW_START) !== 0) run.trustFrom = 0;
+    const skipping = run.maySkip && pc >= run.trustFrom;
+    const records = skipping ? leads : core.segment.hot;
     const stride = skipping ? LEAD : HOT;
-    const permission = core.permissionMask;
-    let at = skipping ? lead : pc * HOT;
-    let gaps = skipping && !atLead ? leads[lead + 2] - leads[lead - LEAD + 4] : 0;
+    const start = skipping ? lead : Math.imul(pc, HOT);
+    let at = start;
+    let marks = records[at + MARKS];
+    if (!skipping || leads[lead + EVENT] === pc) marks &= ~WINDOW_START;
     let moved = 0;
-    let unnoted = 0;
-    for (let halt = atLead ? stop : stop | WINDOW_START; ; halt = stop | WINDOW_START) {
-      const marks = records[at + 1];
-      if ((marks & halt) !== 0) break;
+    while ((marks & (run.stopMarks | WINDOW_START)) === 0) {
       const key = records[at];
-      if ((marks & FIRST_READ) !== 0 && this.concernsOthers(core, key >> 1)) break;
+      const first = l1.firstOf(marks >>> 16);
       // A read ignores the tag's WRITABLE bit, and a write needs it.
-      const compared = (key | ~1) & permission;
-      const first = Math.imul((marks >>> 16) & setMask, ways);
-      if (((tags[first] ^ key) & compared) !== 0) {
-        const last = (first + ways) | 0;
-        let slot = (first + 1) | 0;
-        while (slot < last && ((tags[slot] ^ key) & compared) !== 0) slot++;
-        if (slot === last) break;
-        moves[moved++] = at;
-        moves[moved++] = slot;
-        const tag = tags[slot];
-        for (; slot > first; slot--) tags[slot] = tags[slot - 1];
-        tags[first] = tag;
+      const way = l1.wayOf(first, key, (key | ~1) & core.permissionMask);
+      if (way === NONE) break;
+      if ((marks & FIRST_READ) !== 0) {
+        if (this.waiting[key >> 1] !== 0 || !this.sets.addQuietRead(core, key >> 1)) break;
+        if ((marks & FIRST_TOUCH) !== 0) core.touched++;
       }
-      reads[unnoted] = at;
-      unnoted += marks & FIRST_READ;
+      if (way !== 0) {
+        l1.raise(first, way);
+        run.moves[moved++] = (way << MOVE_BITS) | (at - start);
+      }
       at = (at + stride) | 0;
-      gaps += records[at + 2];
+      marks = records[(at + MARKS) | 0];
     }
-    if (skipping) core.lead = at;
-    const hits = (skipping ? leads[at + 3] : (at / HOT) | 0) - pc;
-    core.pc += hits;
+    const end = skipping ? records[at + EVENT] : (at / HOT) | 0;
+    if (end === pc) return;
+    const gaps = records[at + GAPS];
+    const hits = end - pc;
+    core.time += ((gaps - core.gaps) >>> 0) + hits * this.hitLatency;
+    core.gaps = gaps;
+    core.pc = end;
     core.accesses += hits;
-    core.time += gaps + hits * this.memory.hitLatency;
-    this.memory.counts.l1.accesses += hits;
-    run.from = pc;
+    this.counts.accesses += hits;
     run.open = true;
+    run.from = pc;
+    run.fromLead = lead;
     run.skipping = skipping;
     run.moved = moved;
-    run.unnoted = unnoted;
-  }
-
-  private concernsOthers(core: Core, line: number): boolean {
-    return this.sim.stalls.waiting[line] !== 0 || this.sets.hasOtherWriter(core, line);
-  }
-
-  /** Settles the cores that have run through a first read of the line: they have a copy, but no R bit yet. */
-  reveal(line: number, asker: Core): void {
-    if (this.passedMarks === 0) return;
-    const { directory } = this.memory;
-    const { cores } = this.sim;
-    for (let word = 0; word << 5 < cores.length; word++) {
-      const copies = directory.listedIn(line, word) & ~this.sets.readersIn(line, word);
-      for (let left = copies; left !== 0; left &= left - 1) {
-        const core = cores[(word << 5) | (Math.clz32(left & -left) ^ 31)];
-        if (core !== asker && core.run.unnoted > 0 && this.hasPassedRead(core, line)) this.settle(core);
-      }
-    }
-  }
-
-  private hasPassedRead({ run, segment }: Core, line: number): boolean {
-    const records = run.skipping ? segment.leads : segment.hot;
-    for (let i = 0; i < run.unnoted; i++) if (records[run.reads[i]] >> 1 === line) return true;
-    return false;
+    if (skipping) core.lead = at;
+    else while (leads[core.lead + EVENT] < end) core.lead += LEAD;
   }
 
   /** An access has been executed in its turn. Its repeats can be skipped only if it left L1 as a hit would. */
   checkAccess(core: Core, key: number, marks: number, lookups: number): void {
-    const { l1 } = core.caches;
+    const { l1 } = core;
     const tag = l1.tags[l1.firstOf(marks >>> 16)];
-    if (((tag ^ key) & (key | ~1) & core.permissionMask) !== 0 || lookups !== 1) {
-      core.undisturbed = false;
-    }
+    if (((tag ^ key) & (key | ~1) & core.permissionMask) !== 0 || lookups !== 1) this.distrust(core);
   }
 
-  /** A line of the core's L1 is about to change. That matters only if its window has used the line's set. */
+  /** Anything may have happened to the core's L1, so the rest of its window goes event by event. */
+  distrust(core: Core): void {
+    core.run.trustFrom = core.pc + 2 * WINDOW_EVENTS;
+  }
+
+  /** A line of the core's L1 is about to change. That matters only to uses of its set that are yet to come. */
   disturb(core: Core, line: number): void {
-    const { leads } = core.segment;
-    const sameSet = core.caches.l1.setMask << 16;
-    const number = this.memory.numbers[line] << 16;
-    let setIsUsed = false;
-    for (let lead = core.seekLead() - LEAD; lead >= 0; lead -= LEAD) {
-      const marks = leads[lead + 1];
-      if (((marks ^ number) & sameSet) === 0) {
-        if (leads[lead] >> 1 === line) return this.settle(core);
-        setIsUsed = true;
+    const { leads, run } = core;
+    const compared = (core.l1.setMask << 16) | ANY_ACCESS;
+    const wanted = (this.memory.numbers[line] << 16) | ANY_ACCESS;
+    let shiftsMoves = false;
+    for (let lead = core.lead - LEAD; lead >= 0; lead -= LEAD) {
+      const marks = leads[lead + MARKS];
+      if (((marks ^ wanted) & compared) === 0) {
+        const last = leads[lead + LAST_REPEAT];
+        if (!this.liesAhead(core, last)) break;
+        if (leads[lead] >> 1 === line) {
+          run.trustFrom = Math.max(run.trustFrom, last + 1);
+          return this.takeBack(core);
+        }
+        shiftsMoves = run.moved > 0;
       }
-      if ((marks & WINDOW_START) !== 0) break;
+      if ((marks & (WINDOW_START | CONTROL)) !== 0) break;
     }
-    // Repeats of other lines still hit, but the slots of the run's moves would shift.
-    if (setIsUsed && core.run.open && core.run.moved > 0) this.settle(core);
+    if (shiftsMoves) this.takeBack(core);
   }
 
-  /** Whether an event that the core has executed may still be taken back. */
-  mayLieAhead(core: Core, event: number): boolean {
+  /** Takes the core back if it has run through its first read of the line. */
+  takeBackRead(core: Core, line: number): void {
+    const { leads, run } = core;
+    if (!run.open) return;
+    for (let lead = run.fromLead; lead < core.lead; lead += LEAD) {
+      if (leads[lead] === line << 1 && (leads[lead + MARKS] & FIRST_READ) !== 0) return this.takeBack(core);
+    }
+  }
+
+  /** Whether global time has yet to reach one of the core's events, or the core itself has. */
+  liesAhead(core: Core, event: number): boolean {
     const { run } = core;
-    return run.open && event >= run.from;
+    if (event >= core.pc) return true;
+    return run.open && event >= run.from && !this.clock.hasPassed(this.timeOf(core, event), core);
   }
 
   /** Takes back the core's hits that global time has not reached. */
-  settle(core: Core): void {
-    const { run } = core;
-    core.undisturbed = false;
-    if (!run.open) return;
-    const { clock, memory } = this;
-    const { segment } = core;
-    const { leads } = segment;
-    let { pc, time } = core;
-    // First a lead and its repeats at a time, then event by event.
-    for (let lead = core.lead; run.skipping && lead > 0 && leads[lead - LEAD + 3] >= run.from; lead -= LEAD) {
-      const earlier = leads[lead - LEAD + 3];
-      const issued = time - leads[lead + 2] - (pc - earlier) * memory.hitLatency;
-      if (clock.hasPassed(issued, core)) break;
-      time = issued;
-      pc = earlier;
-    }
-    for (; pc > run.from; pc--) {
-      const issued = time - segment.gapOf(pc) - memory.hitLatency;
-      if (clock.hasPassed(issued, core)) break;
-      time = issued;
-    }
-    for (let move = run.moved - 2; move >= 0 && this.eventAt(core, run, run.moves[move]) >= pc; move -= 2) {
-      core.caches.l1.untouch(run.moves[move + 1]);
-    }
-    core.accesses -= core.pc - pc;
-    memory.counts.l1.accesses -= core.pc - pc;
-    core.pc = pc;
-    core.time = time;
-    this.catchUp(core);
-    clock.schedule(core);
-  }
-
-  /** Time has caught up with the core: what it has executed is final. */
-  catchUp(core: Core): void {
+  takeBack(core: Core): void {
     const { run } = core;
     if (!run.open) return;
     run.open = false;
-    const records = run.skipping ? core.segment.leads : core.segment.hot;
-    for (let i = 0; i < run.unnoted; i++) {
-      const at = run.reads[i];
-      const event = this.eventAt(core, run, at);
-      if (event >= core.pc) break;
-      if ((records[at + 1] & FIRST_TOUCH) !== 0) core.noteTouch(records[at] >> 1, event);
-      this.sets.add(core, records[at] >> 1, false);
+    let pc = core.pc;
+    for (let passed = run.from - 1; pc - passed > 1;) {
+      const middle = (passed + pc) >> 1;
+      if (this.clock.hasPassed(this.timeOf(core, middle), core)) passed = middle;
+      else pc = middle;
     }
-    run.unnoted = 0;
+    if (pc === core.pc) return;
+    this.takeBackLeads(core, pc);
+    this.takeBackMoves(core, pc);
+    core.time = this.timeOf(core, pc);
+    core.gaps = core.segment.gapsUpTo(pc);
+    core.accesses -= core.pc - pc;
+    this.counts.accesses -= core.pc - pc;
+    core.pc = pc;
+    this.clock.schedule(core);
   }
 
-  private eventAt(core: Core, run: Run, at: number): number {
-    return run.skipping ? core.segment.leads[at + 3] : (at / HOT) | 0;
+  private takeBackLeads(core: Core, pc: number): void {
+    const { leads, run } = core;
+    while (core.lead > run.fromLead && leads[core.lead - LEAD + EVENT] >= pc) {
+      const lead = (core.lead -= LEAD);
+      const marks = leads[lead + MARKS];
+      if ((marks & FIRST_READ) !== 0) this.sets.release(core, leads[lead] >> 1);
+      if ((marks & FIRST_TOUCH) !== 0) core.touched--;
+    }
+  }
+
+  private takeBackMoves(core: Core, pc: number): void {
+    const { run, l1 } = core;
+    const records = run.skipping ? core.leads : core.segment.hot;
+    const start = run.skipping ? run.fromLead : run.from * HOT;
+    const end = run.skipping ? core.lead : pc * HOT;
+    for (let move = run.moved - 1; move >= 0; move--) {
+      const at = start + (run.moves[move] & ((1 << MOVE_BITS) - 1));
+      if (at < end) break;
+      l1.lower(l1.firstOf(records[at + MARKS] >>> 16), run.moves[move] >> MOVE_BITS);
+    }
+  }
+
+  /** When an event of the core's latest run issued. */
+  private timeOf(core: Core, event: number): number {
+    return (
+      core.time - ((core.gaps - core.segment.gapsUpTo(event)) >>> 0) - (core.pc - event) * this.hitLatency
+    );
   }
 }

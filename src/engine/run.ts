@@ -1,16 +1,24 @@
 import { WINDOW_EVENTS } from './program/leads.js';
 
-/** One core's latest run ahead, as far as taking it back needs. Places are indexes into `hot` or `leads`. */
+/** How far one core may run ahead, and its latest run, as far as taking it back needs. */
 export class Run {
-  /** Its first event, and whether any is still in the future. */
-  from = 0;
+  /** The marks of the events that must wait for their turn. */
+  stopMarks = -1;
+  /** No repeat has such a mark. */
+  maySkip = false;
+  /** Its L1 has been interfered with, so that before this event a repeat may not hit. */
+  trustFrom = 0;
+
+  /** Some of its events may still lie in the future. */
   open = false;
+  /** Its first event, and the place of its first lead. */
+  from = 0;
+  fromLead = 0;
   /** It went from lead to lead, not from event to event. */
   skipping = false;
-  /** The place and the slot of each hit that changed the LRU order. */
-  readonly moves = new Int32Array(2 * WINDOW_EVENTS);
+  /** For each hit that changed the LRU order: `way << MOVE_BITS | place`, counting from the run's first place. */
+  readonly moves = new Int32Array(WINDOW_EVENTS);
   moved = 0;
-  /** The places of the first reads that it passed, which are not yet in the read set. */
-  readonly reads = new Int32Array(WINDOW_EVENTS + 1);
-  unnoted = 0;
 }
+
+export const MOVE_BITS = 12;

@@ -132,9 +132,10 @@ export class Simulation {
     core.time = this.now + core.owed;
   };
 
-  /** Brings a core that may have run ahead back to the present. */
+  /** Brings a core that may have run ahead back to the present, so that it can be looked at or changed. */
   settle(core: Core): void {
-    this.runAhead.settle(core);
+    this.runAhead.takeBack(core);
+    this.runAhead.distrust(core);
   }
 
   /** For `Memory`. */
@@ -144,7 +145,7 @@ export class Simulation {
 
   /** What the core's attempt has done to a line so far. */
   partyOf(core: Core, line: number): Party {
-    this.settle(core);
+    this.runAhead.takeBack(core);
     return new Party(core.actor(), core.headOf(line), -1);
   }
 
@@ -179,13 +180,14 @@ export class Simulation {
   /** Tells the mechanisms of the attempt's lines that the core's latest access to memory evicted. It may abort. */
   tellEvictions(core: Core): void {
     const { leftL1, forcedOutOfL1, leftCore } = core.caches;
-    if (leftL1 !== NONE) this.tellEviction(core, leftL1, false);
-    if (forcedOutOfL1 !== NONE) this.tellEviction(core, forcedOutOfL1, false);
-    if (leftCore !== NONE) this.tellEviction(core, leftCore, true);
+    const { sets } = this;
+    if (leftL1 !== NONE && sets.holds(core, leftL1)) this.tellEviction(core, leftL1, false);
+    if (forcedOutOfL1 !== NONE && sets.holds(core, forcedOutOfL1))
+      this.tellEviction(core, forcedOutOfL1, false);
+    if (leftCore !== NONE && sets.holds(core, leftCore)) this.tellEviction(core, leftCore, true);
   }
 
   private tellEviction(core: Core, line: number, leftCore: boolean): void {
-    if (!this.sets.holds(core, line)) return;
     core.overflowed = true;
     const listeners = this.mechanisms.onEvict;
     for (let i = 0; i < listeners.length && core.active; i++) listeners[i].onEvict(core, line, leftCore);

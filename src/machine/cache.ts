@@ -31,52 +31,53 @@ export class Cache {
     return Math.imul(number & this.setMask, this.ways);
   }
 
-  /** The line's slot, or NONE. Leaves the LRU order alone. */
-  find(line: number, number: number): number {
+  /** The way whose tag equals `key` in the bits of `compared`, or NONE. */
+  wayOf(first: number, key: number, compared: number): number {
     const { tags, ways } = this;
-    const first = this.firstOf(number);
-    for (let slot = first, end = first + ways; slot < end; slot++) if (tags[slot] >> 1 === line) return slot;
+    for (let way = 0; way < ways; way++) if (((tags[first + way] ^ key) & compared) === 0) return way;
     return NONE;
   }
 
-  /** Makes a slot's line the most recent of its set, and returns its new slot. */
-  touch(slot: number, number: number): number {
+  /** Makes a way's line the most recent of its set. */
+  raise(first: number, way: number): void {
     const { tags } = this;
-    const first = this.firstOf(number);
-    const tag = tags[slot];
-    for (let to = slot; to > first; to--) tags[to] = tags[to - 1];
+    const tag = tags[first + way];
+    for (let to = first + way; to > first; to--) tags[to] = tags[to - 1];
     tags[first] = tag;
-    return first;
   }
 
-  /** Takes back the `touch` of that slot. */
-  untouch(slot: number): void {
+  /** Takes back the `raise` of that way. */
+  lower(first: number, way: number): void {
     const { tags } = this;
-    const first = slot - (slot % this.ways);
     const tag = tags[first];
-    for (let to = first; to < slot; to++) tags[to] = tags[to + 1];
-    tags[slot] = tag;
+    for (let to = first; to < first + way; to++) tags[to] = tags[to + 1];
+    tags[first + way] = tag;
+  }
+
+  /** The line's slot, or NONE. Leaves the LRU order alone. */
+  find(line: number, number: number): number {
+    const first = this.firstOf(number);
+    const way = this.wayOf(first, line << 1, ~WRITABLE);
+    return way === NONE ? NONE : first + way;
   }
 
   /** Adds a tag whose line is absent, and returns the line that it replaced, or NONE. */
   insert(tag: number, number: number): number {
     const { tags } = this;
     const first = this.firstOf(number);
-    let carried = tag;
-    for (let slot = first, end = first + this.ways; slot < end; slot++) {
-      const next = tags[slot];
-      tags[slot] = carried;
-      carried = next;
-    }
-    return carried >> 1;
+    const victim = tags[first + this.ways - 1];
+    for (let to = first + this.ways - 1; to > first; to--) tags[to] = tags[to - 1];
+    tags[first] = tag;
+    return victim >> 1;
   }
 
   /** Makes the line the most recent, adding it if need be. Returns whether it was there. */
   use(line: number, number: number): boolean {
-    const slot = this.find(line, number);
-    if (slot === NONE) this.insert(line << 1, number);
-    else this.touch(slot, number);
-    return slot !== NONE;
+    const first = this.firstOf(number);
+    const way = this.wayOf(first, line << 1, ~WRITABLE);
+    if (way === NONE) this.insert(line << 1, number);
+    else this.raise(first, way);
+    return way !== NONE;
   }
 
   remove(line: number, number: number): boolean {
@@ -95,4 +96,43 @@ export class Cache {
       .filter((tag) => tag !== NONE)
       .map((tag) => tag >> 1);
   }
+}
+
+/** The commonest L1, without loops: in one, V8 checks a typed array anew on every round. */
+class FourWayCache extends Cache {
+  override firstOf(number: number): number {
+    return (number & this.setMask) << 2;
+  }
+
+  override wayOf(first: number, key: number, compared: number): number {
+    const { tags } = this;
+    if (((tags[first] ^ key) & compared) === 0) return 0;
+    if (((tags[first | 1] ^ key) & compared) === 0) return 1;
+    if (((tags[first | 2] ^ key) & compared) === 0) return 2;
+    return ((tags[first | 3] ^ key) & compared) === 0 ? 3 : NONE;
+  }
+
+  override raise(first: number, way: number): void {
+    const { tags } = this;
+    const tag = tags[first | way];
+    if (way > 2) tags[first | 3] = tags[first | 2];
+    if (way > 1) tags[first | 2] = tags[first | 1];
+    if (way > 0) tags[first | 1] = tags[first];
+    tags[first] = tag;
+  }
+
+  override insert(tag: number, number: number): number {
+    const { tags } = this;
+    const first = this.firstOf(number);
+    const victim = tags[first | 3];
+    tags[first | 3] = tags[first | 2];
+    tags[first | 2] = tags[first | 1];
+    tags[first | 1] = tags[first];
+    tags[first] = tag;
+    return victim >> 1;
+  }
+}
+
+export function newCache(sets: number, ways: number): Cache {
+  return ways === 4 ? new FourWayCache(sets, ways) : new Cache(sets, ways);
 }

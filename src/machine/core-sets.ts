@@ -1,56 +1,83 @@
-/** For each line, some sets of cores, as bit vectors that lie side by side. */
-export class CoreSets {
-  private readonly bits: Int32Array;
-  /** Words a set and words a line, both as powers of two: a shift, unlike a product, cannot overflow. */
-  private readonly setShift: number;
-  private readonly lineShift: number;
-
-  constructor(lines: number, cores: number, setsPerLine: 1 | 2 = 1) {
-    this.setShift = cores <= 32 ? 0 : cores <= 64 ? 1 : 2;
-    this.lineShift = this.setShift + setsPerLine - 1;
-    this.bits = new Int32Array(lines << this.lineShift);
-  }
-
-  has(line: number, set: number, core: number): boolean {
-    return (this.bits[this.startOf(line, set) | (core >> 5)] & (1 << core)) !== 0;
-  }
-
+/** A table of sets of cores, as bit vectors. */
+export interface CoreSets {
+  has(row: number, core: number): boolean;
   /** Returns whether the core is new to the set. */
-  add(line: number, set: number, core: number): boolean {
-    const word = this.startOf(line, set) | (core >> 5);
-    const before = this.bits[word];
-    this.bits[word] = before | (1 << core);
-    return (before & (1 << core)) === 0;
-  }
-
-  remove(line: number, set: number, core: number): void {
-    this.bits[this.startOf(line, set) | (core >> 5)] &= ~(1 << core);
-  }
-
-  /** The bits of 32 cores, from `32 * word` on. */
-  wordOf(line: number, set: number, word: number): number {
-    return this.bits[this.startOf(line, set) | word];
-  }
-
+  add(row: number, core: number): boolean;
+  remove(row: number, core: number): void;
   /** The lowest member that is at least `from`, or -1. */
-  next(line: number, set: number, from: number): number {
-    const start = this.startOf(line, set);
-    for (let word = from >> 5, mask = -1 << from; word < 1 << this.setShift; word++, mask = -1) {
-      const bits = this.bits[start | word] & mask;
-      if (bits !== 0) return (word << 5) | (Math.clz32(bits & -bits) ^ 31);
+  next(row: number, from: number): number;
+  /** Whether the set has a member other than `core`. */
+  hasOther(row: number, core: number): boolean;
+}
+
+/** For up to 32 cores. */
+class OneWordSets implements CoreSets {
+  private readonly bits: Int32Array;
+
+  constructor(rows: number) {
+    this.bits = new Int32Array(rows);
+  }
+
+  has(row: number, core: number): boolean {
+    return (this.bits[row] & (1 << core)) !== 0;
+  }
+
+  add(row: number, core: number): boolean {
+    const { bits } = this;
+    return bits[row] !== (bits[row] |= 1 << core);
+  }
+
+  remove(row: number, core: number): void {
+    this.bits[row] &= ~(1 << core);
+  }
+
+  next(row: number, from: number): number {
+    const bits = from < 32 ? this.bits[row] & (-1 << from) : 0;
+    return 31 - Math.clz32(bits & (~bits + 1));
+  }
+
+  hasOther(row: number, core: number): boolean {
+    return (this.bits[row] & ~(1 << core)) !== 0;
+  }
+}
+
+/** For up to 128. */
+class FourWordSets implements CoreSets {
+  private readonly bits: Int32Array;
+
+  constructor(rows: number) {
+    this.bits = new Int32Array(4 * rows);
+  }
+
+  has(row: number, core: number): boolean {
+    return (this.bits[(row << 2) | (core >> 5)] & (1 << core)) !== 0;
+  }
+
+  add(row: number, core: number): boolean {
+    const { bits } = this;
+    const word = (row << 2) | (core >> 5);
+    return bits[word] !== (bits[word] |= 1 << core);
+  }
+
+  remove(row: number, core: number): void {
+    this.bits[(row << 2) | (core >> 5)] &= ~(1 << core);
+  }
+
+  next(row: number, from: number): number {
+    for (let word = from >> 5, mask = -1 << from; word < 4; word++, mask = -1) {
+      const bits = this.bits[(row << 2) | word] & mask;
+      if (bits !== 0) return (word << 5) | (31 - Math.clz32(bits & (~bits + 1)));
     }
     return -1;
   }
 
-  /** Whether the set has a member other than `core`. */
-  hasOther(line: number, set: number, core: number): boolean {
-    const start = this.startOf(line, set);
-    if (this.setShift === 0) return (this.bits[start] & ~(1 << core)) !== 0;
-    const first = this.next(line, set, 0);
-    return first >= 0 && (first !== core || this.next(line, set, core + 1) >= 0);
+  hasOther(row: number, core: number): boolean {
+    const { bits } = this;
+    const own = (row << 2) | (core >> 5);
+    return ((bits[own] & ~(1 << core)) | bits[own ^ 1] | bits[own ^ 2] | bits[own ^ 3]) !== 0;
   }
+}
 
-  private startOf(line: number, set: number): number {
-    return (line << this.lineShift) | (set << this.setShift);
-  }
+export function newCoreSets(rows: number, cores: number): CoreSets {
+  return cores <= 32 ? new OneWordSets(rows) : new FourWordSets(rows);
 }

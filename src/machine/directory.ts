@@ -1,5 +1,5 @@
 import { NONE } from './cache.js';
-import { CoreSets } from './core-sets.js';
+import { type CoreSets, newCoreSets } from './core-sets.js';
 
 /**
  * A full-map MESI directory. A line has one owner (E, or M if dirty), or any number of sharers. Clean lines
@@ -12,7 +12,7 @@ export class Directory {
 
   constructor(lines: number, cores: number) {
     this.states = new Uint16Array(lines);
-    this.listed = new CoreSets(lines, cores);
+    this.listed = newCoreSets(lines, cores);
   }
 
   ownerOf(line: number): number {
@@ -28,36 +28,38 @@ export class Directory {
   }
 
   lists(line: number, core: number): boolean {
-    return this.listed.has(line, 0, core);
+    return this.listed.has(line, core);
   }
 
   listsOther(line: number, core: number): boolean {
-    return this.listed.hasOther(line, 0, core);
-  }
-
-  /** See `CoreSets.wordOf`. */
-  listedIn(line: number, word: number): number {
-    return this.listed.wordOf(line, 0, word);
+    return this.listed.hasOther(line, core);
   }
 
   /** The first listed core from `from` on, or NONE. */
   nextListed(line: number, from: number): number {
-    return this.listed.next(line, 0, from);
+    return this.listed.next(line, from);
   }
 
   setOwner(line: number, core: number, dirty: boolean): void {
     this.states[line] = ((core + 1) << 1) | (dirty ? 1 : 0);
-    this.listed.add(line, 0, core);
+    this.listed.add(line, core);
   }
 
   /** A former owner stays on as a sharer. */
   addSharer(line: number, core: number): void {
     this.states[line] = (NONE + 1) << 1;
-    this.listed.add(line, 0, core);
+    this.listed.add(line, core);
+  }
+
+  /** Lists a reader of a clean line: as its owner, if no other core is listed. */
+  addReader(line: number, core: number): void {
+    const { listed } = this;
+    listed.add(line, core);
+    this.states[line] = listed.hasOther(line, core) ? 0 : (core + 1) << 1;
   }
 
   unlist(line: number, core: number): void {
     if (this.ownerOf(line) === core) this.states[line] = 0;
-    this.listed.remove(line, 0, core);
+    this.listed.remove(line, core);
   }
 }

@@ -77,14 +77,30 @@ export class Memory {
 
   access(core: number, line: number, need: Need, now: number): number {
     const caches = this.caches[core];
+    const { l1 } = caches;
     const number = this.numbers[line];
-    const slot = caches.l1.find(line, number);
+    const first = l1.firstOf(number);
+    const way = l1.wayOf(first, line << 1, ~WRITABLE);
     this.counts.l1.accesses++;
-    caches.forgetEvictions();
-    if (slot === NONE) return this.miss(core, line, need, now);
+    if (way !== NONE) return this.hit(core, line, need, first, way, now);
+    this.counts.l1.misses++;
+    const beyond = caches.hasOuter ? caches.lookBeyondL1(line, number) : NONE;
+    const cycles =
+      beyond === NONE || (need !== COPY && this.directory.ownerOf(line) !== core)
+        ? this.missLatency + this.request(core, line, need !== COPY, beyond !== NONE, now)
+        : this.hitLatency + beyond;
+    if (need === STORE) this.directory.setOwner(line, core, true);
+    caches.fill(line, number, need === STORE);
+    if (caches.leftCore !== NONE) this.leave(core, caches.leftCore);
+    return cycles;
+  }
+
+  private hit(core: number, line: number, need: Need, first: number, way: number, now: number): number {
+    const caches = this.caches[core];
     const upgrades = need !== COPY && this.directory.ownerOf(line) !== core;
     const cycles = upgrades ? this.missLatency + this.request(core, line, true, true, now) : this.hitLatency;
-    const first = caches.l1.touch(slot, number);
+    caches.forgetEvictions();
+    caches.l1.raise(first, way);
     if (need === STORE) {
       this.directory.setOwner(line, core, true);
       caches.l1.tags[first] |= WRITABLE;
@@ -92,25 +108,15 @@ export class Memory {
     return cycles;
   }
 
-  private miss(core: number, line: number, need: Need, now: number): number {
-    this.counts.l1.misses++;
-    const beyond = this.caches[core].lookBeyondL1(line, this.numbers[line]);
-    const cycles =
-      beyond === NONE || (need !== COPY && this.directory.ownerOf(line) !== core)
-        ? this.missLatency + this.request(core, line, need !== COPY, beyond !== NONE, now)
-        : this.hitLatency + beyond;
-    if (need === STORE) this.directory.setOwner(line, core, true);
-    this.fill(core, line, need === STORE);
-    return cycles;
-  }
-
   /** Counts and installs a miss that a protocol of its own served. The directory is the caller's to update. */
   install(core: number, line: number): void {
+    const caches = this.caches[core];
+    const number = this.numbers[line];
     this.counts.l1.accesses++;
     this.counts.l1.misses++;
-    this.caches[core].forgetEvictions();
-    this.caches[core].lookBeyondL1(line, this.numbers[line]);
-    this.fill(core, line, false);
+    if (caches.hasOuter) caches.lookBeyondL1(line, number);
+    caches.fill(line, number, false);
+    if (caches.leftCore !== NONE) this.leave(core, caches.leftCore);
   }
 
   /** Cycles from issuing a request to hearing from `responder`, through the line's home. Changes nothing. */
@@ -174,8 +180,7 @@ export class Memory {
   /** Lists a new sharer. A dirty owner writes the line back, and keeps a shared copy. */
   share(core: number, line: number): void {
     if (this.directory.isDirty(line)) this.writeBack(line);
-    if (this.directory.listsOther(line, core)) this.directory.addSharer(line, core);
-    else this.directory.setOwner(line, core, false);
+    this.directory.addReader(line, core);
   }
 
   /** Makes the next store to a copy ask first. */
@@ -192,11 +197,8 @@ export class Memory {
     this.caches[core].remove(line);
   }
 
-  private fill(core: number, line: number, writable: boolean): void {
-    const caches = this.caches[core];
-    caches.fill(line, this.numbers[line], writable);
-    const victim = caches.leftCore;
-    if (victim === NONE) return;
+  /** A line has been put out of the core's last level. */
+  private leave(core: number, victim: number): void {
     const dirty = this.directory.isDirtyIn(victim, core);
     if (dirty) {
       this.network.messages++;
@@ -220,7 +222,8 @@ export class Memory {
       answer = this.forward(core, line, home, owner, exclusive);
     }
     if (exclusive) {
-      answer = Math.max(answer, this.invalidateSharers(core, line, home));
+      if (directory.listsOther(line, core))
+        answer = Math.max(answer, this.invalidateSharers(core, line, home));
       directory.setOwner(line, core, directory.isDirty(line));
     } else {
       this.share(core, line);

@@ -1,4 +1,4 @@
-import { Cache, NONE, setsOf, WRITABLE } from './cache.js';
+import { type Cache, newCache, NONE, setsOf, WRITABLE } from './cache.js';
 import type { MachineConfig } from './config.js';
 import type { CacheCounts } from './shared-levels.js';
 
@@ -15,6 +15,7 @@ export class PrivateLevels {
   readonly l1: Cache;
   /** The outermost of them, which is L1 if there is no other. */
   readonly last: Cache;
+  readonly hasOuter: boolean;
   /** What the latest `fill` put out of L1, out of L1 for inclusion's sake, and out of the last level. */
   leftL1 = NONE;
   forcedOutOfL1 = NONE;
@@ -26,14 +27,15 @@ export class PrivateLevels {
     counts: Counts,
     private readonly numbers: Int32Array,
   ) {
-    this.l1 = new Cache(setsOf(config.l1, config.lineSize), config.l1.ways);
+    this.l1 = newCache(setsOf(config.l1, config.lineSize), config.l1.ways);
     for (const name of ['l2', 'l3'] as const) {
       const level = config[name];
       if (!level || level.shared) continue;
-      const cache = new Cache(setsOf(level, config.lineSize), level.ways);
+      const cache = newCache(setsOf(level, config.lineSize), level.ways);
       this.outer.push({ cache, latency: level.latency, counts: counts[name] });
     }
     this.last = this.outer.at(-1)?.cache ?? this.l1;
+    this.hasOuter = this.outer.length > 0;
   }
 
   holds(line: number): boolean {
@@ -55,12 +57,17 @@ export class PrivateLevels {
 
   /** Brings a line that L1 lacks into it, through the levels that it passes. */
   fill(line: number, number: number, writable: boolean): void {
-    if (this.outer.length > 0) this.fillOuter(line, number);
-    this.leftL1 = this.l1.insert((line << 1) | (writable ? WRITABLE : 0), number);
-    if (this.outer.length === 0) this.leftCore = this.leftL1;
+    const tag = (line << 1) | (writable ? WRITABLE : 0);
+    if (this.hasOuter) {
+      this.fillOuter(line, number);
+      this.leftL1 = this.l1.insert(tag, number);
+    } else {
+      this.leftCore = this.leftL1 = this.l1.insert(tag, number);
+    }
   }
 
   private fillOuter(line: number, number: number): void {
+    this.forgetEvictions();
     let level = this.outer.findIndex(({ cache }) => cache.find(line, number) !== NONE);
     if (level === NONE) level = this.outer.length;
     else this.outer[level].cache.use(line, number);

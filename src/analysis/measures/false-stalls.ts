@@ -82,9 +82,11 @@ export class FalseStalls implements Observer {
     const { segment } = holder;
     let hasWritten = false;
     let hasReadThem = false;
-    for (let event = head; event > 0 && event < holder.pc; event = segment.nextOnLine(event)) {
-      if (sim.runAhead.mayLieAhead(holder, event)) sim.settle(holder);
-      if (event >= holder.pc) break;
+    for (
+      let event = head;
+      event > 0 && !sim.runAhead.liesAhead(holder, event);
+      event = segment.nextOnLine(event)
+    ) {
       if ((segment.marksOf(event) & holder.ignored) !== 0) continue;
       const from = segment.offsetOf(event);
       const overlaps = from < offset + size && offset < from + segment.sizeOf(event);

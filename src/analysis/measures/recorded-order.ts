@@ -1,5 +1,5 @@
 import type { Program } from '../../engine/program/program.js';
-import { CONTROL, LEAD } from '../../engine/program/segment.js';
+import { CONTROL, EVENT, LEAD, MARKS } from '../../engine/program/segment.js';
 import { BARRIER, BEGIN, COMMIT, type Trace } from '../../trace/events.js';
 
 /** The transactions between two barriers. */
@@ -19,8 +19,8 @@ function visitCompiled(program: Program, thread: number, visit: Visit): void {
   for (const segment of program.segments(thread)) {
     const { leads } = segment;
     for (let at = 0; at < leads.length; at += LEAD) {
-      if (leads[at + 1] & CONTROL && (leads[at] === BEGIN || leads[at] === BARRIER))
-        visit(leads[at], segment.orderOf(leads[at + 3]));
+      if (leads[at + MARKS] & CONTROL && (leads[at] === BEGIN || leads[at] === BARRIER))
+        visit(leads[at], segment.orderOf(leads[at + EVENT]));
     }
   }
 }

@@ -28,6 +28,7 @@ export class Compiler {
   private hot: Int32Array;
   private cold: Int32Array;
   private count = 0;
+  private gaps = 0;
   /** The sites of the open transactions. */
   private readonly open: number[] = [];
   private suspended = false;
@@ -67,7 +68,7 @@ export class Compiler {
   private cut(): Segment {
     this.add(SEGMENT_END, CONTROL, 0, 0, 0, 0);
     const segment = new Segment(this.hot.slice(0, this.count * HOT), this.cold.slice(0, this.count * COLD));
-    this.count = 0;
+    this.count = this.gaps = 0;
     return segment;
   }
 
@@ -128,7 +129,7 @@ export class Compiler {
     const { hot, cold } = this;
     hot[event * HOT] = key;
     hot[event * HOT + 1] = marks;
-    hot[event * HOT + 2] = gap;
+    hot[event * HOT + 2] = this.gaps = (this.gaps + gap) | 0;
     cold[event * COLD] = span;
     cold[event * COLD + 1] = 0;
     cold[event * COLD + 2] = site;

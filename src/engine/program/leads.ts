@@ -1,19 +1,26 @@
 import { BEGIN, COMMIT } from '../../trace/events.js';
 import { doubled } from './footprint-marker.js';
+import type { LineTable } from './line-table.js';
 import {
   ANY_ACCESS,
   CONTROL,
-  EARLY_RELEASE,
+  EVENT,
   EXCLUSIVE_HINT,
   FIRST_READ,
   FIRST_TOUCH,
   FIRST_WRITE,
+  GAPS,
   HOT,
+  LAST_REPEAT,
   LEAD,
+  MARKS,
   NEW_BYTES,
+  NEXT_GAP,
+  type Segment,
   SHARED_NEW_BYTES,
   SHARED_READ,
   SHARED_WRITE,
+  TOUCHES,
   WINDOW_START,
 } from './segment.js';
 
@@ -25,8 +32,8 @@ export const PLAIN_REPEAT_MARKS = ANY_ACCESS | EXCLUSIVE_HINT | SHARED_READ;
 export const REPEAT_MARKS = PLAIN_REPEAT_MARKS | NEW_BYTES | SHARED_NEW_BYTES | SHARED_WRITE;
 
 const NEVER_A_REPEAT = FIRST_READ | FIRST_WRITE | FIRST_TOUCH;
-/** So that the gaps from one lead to the next add up within 31 bits. */
-const MAX_GAP = 2 ** 20;
+/** So that the gaps of a window, with the one that follows it, add up within 32 bits. */
+const WINDOW_GAPS = 2 ** 30;
 
 /**
  * Strips the repeats from a segment: accesses to the line that their L1 set saw last, within the same window.
@@ -34,54 +41,87 @@ const MAX_GAP = 2 ** 20;
  * that are left, about a fifth, are the leads.
  */
 export class LeadFinder {
-  /** For each set: the window that used it last, and the key that it used, with 1 for "has been written". */
+  /** For each set, the place of its latest lead. */
   private readonly latest: Int32Array;
   private leads: Int32Array = new Int32Array(1024 * LEAD);
-  private window = 0;
+  private touches: Int32Array = new Int32Array(1024);
 
-  constructor(private readonly sets: number) {
-    this.latest = new Int32Array(2 * sets);
+  constructor(
+    sets: number,
+    private readonly lines: LineTable,
+  ) {
+    this.latest = new Int32Array(sets);
   }
 
-  /** Also marks the windows in `hot`. */
-  leadsOf(hot: Int32Array): Int32Array {
-    const { latest } = this;
-    const setMask = this.sets - 1;
+  /** Marks the shared accesses and the windows, and lists the leads and the touches. */
+  annotate(segment: Segment): Segment {
+    const end = this.findLeads(segment.hot);
+    segment.leads = this.leads.slice(0, end);
+    segment.touches = this.touchesOf(segment.leads);
+    return segment;
+  }
+
+  private findLeads(hot: Int32Array): number {
+    const { latest, lines } = this;
+    const setMask = latest.length - 1;
+    latest.fill(-1);
+    let { leads } = this;
     let barred = NEVER_A_REPEAT | SHARED_WRITE;
-    let left = 0;
+    let nextWindow = 0;
+    let windowLead = 0;
+    let windowGaps = 0;
     let end = 0;
-    let gaps = 0;
     for (let at = 0, event = 0; at < hot.length; at += HOT, event++) {
       const key = hot[at];
-      const nextGap = at + HOT < hot.length ? hot[at + HOT + 2] : 0;
-      if (left-- === 0) {
-        hot[at + 1] |= WINDOW_START;
-        left = WINDOW_EVENTS - 1;
-        this.window++;
+      const gaps = hot[at + GAPS];
+      let marks = hot[at + MARKS];
+      if (event === nextWindow || (gaps - windowGaps) >>> 0 > WINDOW_GAPS) {
+        marks |= WINDOW_START;
+        nextWindow = event + WINDOW_EVENTS;
+        windowLead = end;
+        windowGaps = gaps;
       }
-      const marks = hot[at + 1];
-      gaps += hot[at + 2];
-      if ((marks & CONTROL) !== 0) {
-        if (key === BEGIN || key === COMMIT) barred ^= SHARED_WRITE;
-        left = 0;
-      } else if ((marks & EARLY_RELEASE) === 0) {
-        const set = 2 * ((marks >>> 16) & setMask);
-        const known = latest[set] === this.window && latest[set + 1] >> 1 === key >> 1;
-        const hits = known && (key & ~latest[set + 1] & 1) === 0;
-        if (hits && (marks & barred) === 0 && gaps < MAX_GAP && nextGap < MAX_GAP) continue;
-        latest[set] = this.window;
-        latest[set + 1] = known ? latest[set + 1] | key : key;
+      if ((marks & ANY_ACCESS) !== 0) {
+        if (lines.isShared(key >> 1))
+          marks |= (key & 1 ? SHARED_WRITE : SHARED_READ) | (marks & NEW_BYTES ? SHARED_NEW_BYTES : 0);
+        hot[at + MARKS] = marks;
+        const set = (marks >>> 16) & setMask;
+        const lead = latest[set];
+        // A read repeats a write, but not the other way round.
+        if (lead >= windowLead && (marks & barred) === 0 && ((leads[lead] ^ key) & (key | ~1)) === 0) {
+          leads[lead + LAST_REPEAT] = event;
+          continue;
+        }
+        latest[set] = end;
+      } else {
+        hot[at + MARKS] = marks;
+        if ((marks & CONTROL) !== 0) {
+          if (key === BEGIN || key === COMMIT) barred ^= SHARED_WRITE;
+          nextWindow = event + 1;
+        }
       }
-      if (end === this.leads.length) this.leads = doubled(this.leads, end);
-      const { leads } = this;
+      if (end === leads.length) leads = this.leads = doubled(leads, end);
       leads[end] = key;
-      leads[end + 1] = marks;
-      leads[end + 2] = gaps;
-      leads[end + 3] = event;
-      leads[end + 4] = nextGap;
+      leads[end + MARKS] = marks;
+      leads[end + GAPS] = gaps;
+      leads[end + EVENT] = leads[end + LAST_REPEAT] = event;
+      leads[end + NEXT_GAP] = at + HOT < hot.length ? hot[at + HOT + GAPS] - gaps : 0;
       end += LEAD;
-      gaps = 0;
     }
-    return this.leads.slice(0, end);
+    return end;
+  }
+
+  private touchesOf(leads: Int32Array): Int32Array {
+    if (this.touches.length < leads.length) this.touches = new Int32Array(leads.length);
+    const { touches } = this;
+    let end = 0;
+    for (let at = 0; at < leads.length; at += LEAD) {
+      const marks = leads[at + MARKS];
+      if ((marks & CONTROL) !== 0) leads[at + TOUCHES] = end;
+      if ((marks & FIRST_TOUCH) === 0) continue;
+      touches[end++] = leads[at] >> 1;
+      touches[end++] = leads[at + EVENT];
+    }
+    return touches.slice(0, end);
   }
 }

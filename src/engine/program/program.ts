@@ -5,15 +5,7 @@ import type { EventBatch, Trace } from '../../trace/events.js';
 import { Compiler } from './compiler.js';
 import { LineTable } from './line-table.js';
 import { LeadFinder } from './leads.js';
-import {
-  ANY_ACCESS,
-  HOT,
-  NEW_BYTES,
-  type Segment,
-  SHARED_NEW_BYTES,
-  SHARED_READ,
-  SHARED_WRITE,
-} from './segment.js';
+import type { Segment } from './segment.js';
 import { limitedBatches } from './transaction-limit.js';
 
 export interface ProgramLimits {
@@ -46,7 +38,7 @@ export class Program {
     private readonly limits = DEFAULT_LIMITS,
   ) {
     this.lines = new LineTable(shape.lineSize, trace.name);
-    this.leadFinder = new LeadFinder(shape.sets);
+    this.leadFinder = new LeadFinder(shape.sets, this.lines);
     let kept: Segment[][] | undefined = trace.counts.events <= limits.keptEvents ? [] : undefined;
     let length = 0;
     for (let thread = 0; thread < trace.counts.threads; thread++) {
@@ -59,7 +51,8 @@ export class Program {
         progress?.(Math.min(length / trace.counts.events, 1));
       }
     }
-    for (const segment of kept?.flat() ?? []) this.annotate(segment);
+    // Sharing is known only once every thread has been read.
+    for (const segment of kept?.flat() ?? []) this.leadFinder.annotate(segment);
     this.kept = kept;
     this.length = length;
     this.numbers = this.lines.numbers();
@@ -71,7 +64,7 @@ export class Program {
 
   *segments(thread: number): Generator<Segment, void, void> {
     if (this.kept) return yield* this.kept[thread];
-    for (const segment of this.compile(thread)) yield this.annotate(segment);
+    for (const segment of this.compile(thread)) yield this.leadFinder.annotate(segment);
   }
 
   private compile(
@@ -80,18 +73,6 @@ export class Program {
   ): Iterable<Segment> {
     const compiler = new Compiler(thread, this.lines, this.places, this.limits.segmentEvents);
     return compiler.segments(batches);
-  }
-
-  /** Sharing is known only once every thread has been read. */
-  private annotate(segment: Segment): Segment {
-    const { hot } = segment;
-    for (let at = 0; at < hot.length; at += HOT) {
-      const marks = hot[at + 1];
-      if ((marks & ANY_ACCESS) === 0 || !this.lines.isShared(hot[at] >> 1)) continue;
-      hot[at + 1] |= (hot[at] & 1 ? SHARED_WRITE : SHARED_READ) | (marks & NEW_BYTES ? SHARED_NEW_BYTES : 0);
-    }
-    segment.leads = this.leadFinder.leadsOf(hot);
-    return segment;
   }
 }
 

@@ -30,10 +30,22 @@ export const PHASE_BEGIN = 16;
 export const PHASE_END = 17;
 export const SEGMENT_END = 18;
 
-/** Words an event in `hot`: `line << 1 | write`; its marks, under the low 16 bits of the line's number; its gap. */
+/** Words an event in `hot`. The first is its key: `line << 1 | write`. */
 export const HOT = 3;
-/** Words an event in `leads`: its key and marks; the gaps since the lead before; its index; the next event's gap. */
-export const LEAD = 5;
+/** Its marks, under the low 16 bits of the line's number. */
+export const MARKS = 1;
+/** Its gap and all earlier ones in the segment, modulo 2 ** 32. */
+export const GAPS = 2;
+
+/** Words an event in `leads`: those of `hot`, its index, and the next event's gap. */
+export const LEAD = 6;
+export const EVENT = 3;
+export const NEXT_GAP = 4;
+/** Of an access: the last event that repeats it, or its own. */
+export const LAST_REPEAT = 5;
+/** Of a begin: the place of its transaction in `touches`. */
+export const TOUCHES = 5;
+
 /** Words an event in `cold`: `size << 8 | offset`; the next event on the line; its site; its symbol. */
 export const COLD = 4;
 
@@ -44,6 +56,8 @@ export const COLD = 4;
 export class Segment {
   /** The events that are no repeats. The program fills them in once it knows which lines are shared. */
   leads: Int32Array = new Int32Array(0);
+  /** The line and the index of each FIRST_TOUCH. */
+  touches: Int32Array = new Int32Array(0);
 
   constructor(
     readonly hot: Int32Array,
@@ -63,11 +77,15 @@ export class Segment {
   }
 
   marksOf(event: number): number {
-    return this.hot[event * HOT + 1];
+    return this.hot[event * HOT + MARKS];
   }
 
   gapOf(event: number): number {
-    return this.hot[event * HOT + 2];
+    return (this.gapsUpTo(event) - (event > 0 ? this.gapsUpTo(event - 1) : 0)) | 0;
+  }
+
+  gapsUpTo(event: number): number {
+    return this.hot[event * HOT + GAPS];
   }
 
   offsetOf(event: number): number {

@@ -37,7 +37,7 @@ export const cBits: Part<Prediction> = (sim) => {
       if (core.irrevocable) return;
       guesses?.score(core);
       for (let i = 0; i < core.touched; i++) {
-        const line = core.touchedLines[i];
+        const line = core.touchedLine(i);
         if (!sets.hasWritten(core, line) && bits.remove(core, line)) cBitsCleared++;
       }
     },

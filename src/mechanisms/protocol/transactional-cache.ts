@@ -61,7 +61,7 @@ class TransactionalCache extends Eager {
       memory.protect(core.id, line);
     }
     for (let i = 0; i < core.touched; i++) {
-      const line = core.touchedLines[i];
+      const line = core.touchedLine(i);
       if (!kept.has(line) && sets.holds(core, line)) memory.discard(core.id, line);
     }
     return ABORT_CYCLES;

@@ -158,13 +158,13 @@ class LastTouch extends Permitter {
 
   /** A full table still updates its entries, but takes no new line. */
   private learn(core: Core): void {
-    const { id, transaction, touchedLines } = core;
+    const { id, transaction } = core;
     const touches = this.tables[id].get(transaction) ?? new Map<number, number>();
     this.tables[id].set(transaction, touches);
     const others = this.used[id] - touches.size;
     if (this.options.oldLines === 'forget') touches.clear();
     for (let i = 0; i < core.touched; i++) {
-      const line = touchedLines[i];
+      const line = core.touchedLine(i);
       // Only a release has touched it, or a release has dropped it.
       if (!this.sim.sets.holds(core, line)) continue;
       if (others + touches.size === this.options.entries && !touches.has(line)) this.droppedLines++;

@@ -216,7 +216,7 @@ class Multiversion implements Protocol {
     const actor = core.actor();
     let merge = 0;
     for (let i = 0; i < core.touched; i++) {
-      const line = core.touchedLines[i];
+      const line = core.touchedLine(i);
       if (!sets.hasWritten(core, line)) continue;
       if (versions.newerThan(line, this.snapshots[core.id]) !== undefined) {
         // Others have committed other words of the line, so these go into the newest version.
@@ -226,12 +226,7 @@ class Multiversion implements Protocol {
       directory.supersede(core, line, snapshotsRemain);
       if (this.options.flushes) memory.evict(core.id, line);
       if (snapshotsRemain && (program.lines.isShared(line) || this.validation.aliases)) {
-        versions.add(
-          line,
-          timestamp,
-          attempts.publications + 1,
-          new Party(actor, core.touchedHeads[i], NONE),
-        );
+        versions.add(line, timestamp, attempts.publications + 1, new Party(actor, core.touchedHead(i), NONE));
       }
     }
     return (

@@ -41,7 +41,7 @@ export class Validation {
   private findConflict(core: Core, snapshot: number): Reason | undefined {
     let earliest: Version | undefined;
     for (let i = 0; i < core.touched; i++) {
-      const line = core.touchedLines[i];
+      const line = core.touchedLine(i);
       if (this.versions.newerThan(line, snapshot) === undefined) continue;
       const mine = this.validated(core, i);
       const found = this.versions.firstAfter(
@@ -59,7 +59,7 @@ export class Validation {
     if (later.length === 0) return undefined;
     filter.clear();
     for (let i = 0; i < core.touched; i++) {
-      for (const key of this.keysOf(core.touchedLines[i], this.validated(core, i))) filter.insert(key);
+      for (const key of this.keysOf(core.touchedLine(i), this.validated(core, i))) filter.insert(key);
     }
     // The versions of one commit lie together, and share their writer's actor.
     for (let from = 0, to = 0; from < later.length; from = to) {
@@ -74,7 +74,7 @@ export class Validation {
   }
 
   private validated(core: Core, touch: number): number {
-    const party = new Party(core.actor(), core.touchedHeads[touch], NONE);
+    const party = new Party(core.actor(), core.touchedHead(touch), NONE);
     return this.options.validates === 'reads' ? party.read(this.shift) : party.written(this.shift);
   }
 

@@ -99,7 +99,7 @@ class Tokens extends Eager {
   /** Cycles to return the tokens of blocks that have left the core. */
   private returnEvicted(core: Core): number {
     let evicted = 0;
-    for (let i = 0; i < core.touched; i++) if (!core.caches.holds(core.touchedLines[i])) evicted++;
+    for (let i = 0; i < core.touched; i++) if (!core.caches.holds(core.touchedLine(i))) evicted++;
     return this.refer(core, evicted);
   }
 

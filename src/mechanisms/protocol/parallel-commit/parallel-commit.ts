@@ -247,7 +247,7 @@ export class ParallelCommit extends Lazy {
     const visits: Visit[] = [];
     const byDirectory = new Array<Visit | undefined>(this.directories.length);
     for (let i = 0; i < core.touched; i++) {
-      const line = core.touchedLines[i];
+      const line = core.touchedLine(i);
       const written = sets.hasWritten(core, line);
       if (!written && !sets.hasRead(core, line)) continue;
       const directory = this.directoryOf(core, line);
