@@ -1,5 +1,5 @@
 import type { Party } from '../engine/party.js';
-import { EARLY_RELEASE } from '../engine/program/segment.js';
+import { EARLY_RELEASE, type Segment } from '../engine/program/segment.js';
 import { NONE } from '../machine/cache.js';
 
 /** `none`: no conflict between threads had a part in it. */
@@ -16,72 +16,115 @@ export interface Blame {
   readonly killerSymbol: number;
 }
 
-interface Span {
-  readonly from: number;
-  readonly to: number;
-  readonly write: boolean;
-  readonly event: number;
-}
+/** The bytes that a party holds or asks for, with its request first. Reused, as there can be millions of aborts. */
+class Spans {
+  readonly from: number[] = [];
+  readonly to: number[] = [];
+  readonly writes: boolean[] = [];
+  readonly events: number[] = [];
+  count = 0;
+  compound = false;
+  /** The first that is a write, or NONE. */
+  firstWrite = NONE;
 
-/** The bytes that a party holds or asks for, with its request first. */
-function spansOf(party: Party): { spans: Span[]; compound: boolean } {
-  const { segment } = party.actor;
-  let spans: Span[] = [];
-  let hasRead = false;
-  let compound = false;
-  for (const event of party.events()) {
+  load(party: Party): this {
+    const { segment } = party.actor;
+    const { request } = party;
+    this.count = 0;
+    this.compound = false;
+    if (request !== NONE) this.add(segment, request);
+    const held = this.count;
+    let hasRead = false;
+    for (let event = party.first(); event > 0; event = party.after(event)) {
+      if (segment.isMarked(event, EARLY_RELEASE)) this.release(segment, event, held);
+      else if (this.add(segment, event)) this.compound ||= hasRead;
+      else hasRead = true;
+    }
+    this.compound ||= hasRead && held > 0 && this.writes[0];
+    this.firstWrite = NONE;
+    for (let i = this.count - 1; i >= 0; i--) if (this.writes[i]) this.firstWrite = i;
+    return this;
+  }
+
+  /** The span to name when none overlaps: the request, or else a write, or else the first. */
+  leading(party: Party): number {
+    if (this.count === 0) return NONE;
+    return party.request === NONE ? Math.max(this.firstWrite, 0) : 0;
+  }
+
+  /** The first span that shares a byte with one of another party's, and is a write if `needsWrite`; or NONE. */
+  overlapping(other: Spans, span: number, needsWrite: boolean): number {
+    const from = other.from[span];
+    const to = other.to[span];
+    for (let i = 0; i < this.count; i++)
+      if (from < this.to[i] && this.from[i] < to && (!needsWrite || this.writes[i])) return i;
+    return NONE;
+  }
+
+  /** Returns whether the event is a write. */
+  private add(segment: Segment, event: number): boolean {
     const from = segment.offsetOf(event);
-    const span = { from, to: from + segment.sizeOf(event), write: segment.isWrite(event), event };
-    if (segment.marksOf(event) & EARLY_RELEASE) {
-      spans = spans.flatMap((held) => (held.write ? [held] : without(held, span)));
-      continue;
-    }
-    compound ||= span.write && hasRead;
-    hasRead ||= !span.write;
-    if (event === party.request) spans.unshift(span);
-    else spans.push(span);
+    const write = segment.isWrite(event);
+    this.push(from, from + segment.sizeOf(event), write, event);
+    return write;
   }
-  return { spans, compound };
-}
 
-function without(span: Span, cut: Span): Span[] {
-  const before = { ...span, to: Math.min(span.to, cut.from) };
-  const after = { ...span, from: Math.max(span.from, cut.to) };
-  return [before, after].filter(({ from, to }) => from < to);
-}
+  private push(from: number, to: number, write: boolean, event: number): void {
+    const at = this.count++;
+    this.from[at] = from;
+    this.to[at] = to;
+    this.writes[at] = write;
+    this.events[at] = event;
+  }
 
-/** The first pair of spans that share a byte, of which one is a write if `needsWrite`. */
-function findOverlap(mine: Span[], theirs: Span[], needsWrite: boolean): [Span, Span] | undefined {
-  for (const a of mine) {
-    for (const b of theirs) {
-      if (a.from < b.to && b.from < a.to && (a.write || b.write || !needsWrite)) return [a, b];
+  /** Cuts a release's bytes out of the reads, from the span `held` on. */
+  private release(segment: Segment, release: number, held: number): void {
+    const cutFrom = segment.offsetOf(release);
+    const cutTo = cutFrom + segment.sizeOf(release);
+    const spans = this.events
+      .slice(held, this.count)
+      .map((event, i) => ({
+        event,
+        from: this.from[held + i],
+        to: this.to[held + i],
+        write: this.writes[held + i],
+      }));
+    this.count = held;
+    for (const { from, to, write, event } of spans) {
+      if (write) this.push(from, to, write, event);
+      if (!write && from < cutFrom) this.push(from, Math.min(to, cutFrom), write, event);
+      if (!write && to > cutTo) this.push(Math.max(from, cutTo), to, write, event);
     }
   }
-  return undefined;
 }
 
-const isWrite = (span: Span): boolean => span.write;
-
-/** The span to name when none overlaps: the request, or else a write, or else the first. */
-function leading(party: Party, spans: Span[]): Span | undefined {
-  return party.request === NONE ? (spans.find(isWrite) ?? spans[0]) : spans[0];
-}
+const victimSpans = new Spans();
+const killerSpans = new Spans();
 
 /** Labels a conflict. `alias`: the hardware saw it on a line on which there is none. */
 export function blame(victim: Party, killer: Party, alias = false): Blame {
-  const mine = spansOf(victim);
-  const theirs = spansOf(killer);
-  const isConflict = victim.actor.thread !== killer.actor.thread && (alias || theirs.spans.length > 0);
+  const mine = victimSpans.load(victim);
+  const theirs = killerSpans.load(killer);
+  const isConflict = victim.actor.thread !== killer.actor.thread && (alias || theirs.count > 0);
   // Two reads conflict only where a write was expected, and then it is the bytes read that count.
-  const anyWrite = mine.spans.some(isWrite) || theirs.spans.some(isWrite);
-  const overlap = isConflict && !alias ? findOverlap(mine.spans, theirs.spans, anyWrite) : undefined;
-  const [a, b] = overlap ?? [leading(victim, mine.spans), leading(killer, theirs.spans)];
+  const anyWrite = mine.firstWrite !== NONE || theirs.firstWrite !== NONE;
+  let a = 0;
+  let b = NONE;
+  for (; isConflict && !alias && a < mine.count; a++) {
+    b = theirs.overlapping(mine, a, anyWrite && !mine.writes[a]);
+    if (b !== NONE) break;
+  }
+  const overlaps = b !== NONE;
+  if (!overlaps) {
+    a = mine.leading(victim);
+    b = theirs.leading(killer);
+  }
   return {
-    sharing: !isConflict ? 'none' : alias ? 'alias' : overlap ? 'true' : 'false',
+    sharing: !isConflict ? 'none' : alias ? 'alias' : overlaps ? 'true' : 'false',
     compound: isConflict && (mine.compound || theirs.compound),
-    victimSite: a ? victim.actor.segment.siteOf(a.event) : 0,
-    victimSymbol: a ? victim.actor.segment.symbolOf(a.event) : 0,
-    killerSite: b ? killer.actor.segment.siteOf(b.event) : 0,
-    killerSymbol: b ? killer.actor.segment.symbolOf(b.event) : 0,
+    victimSite: a === NONE ? 0 : victim.actor.segment.siteOf(mine.events[a]),
+    victimSymbol: a === NONE ? 0 : victim.actor.segment.symbolOf(mine.events[a]),
+    killerSite: b === NONE ? 0 : killer.actor.segment.siteOf(theirs.events[b]),
+    killerSymbol: b === NONE ? 0 : killer.actor.segment.symbolOf(theirs.events[b]),
   };
 }

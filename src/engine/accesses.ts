@@ -114,7 +114,7 @@ export class Accesses {
   }
 
   private tellEvictions(core: Core): void {
-    if (core.caches.forcedOutOfL1 !== NONE) this.sim.runAhead.distrust(core);
+    if (core.caches.forcedOutOfL1 !== NONE) core.run.trusted = false;
     if (core.active) this.sim.tellEvictions(core);
   }
 

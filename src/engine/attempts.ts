@@ -23,6 +23,7 @@ export class Attempts {
   private readonly extraPlainMarks: Int32Array;
   private readonly beginObservers: readonly Observer[];
   private readonly commitObservers: readonly Observer[];
+  private readonly abortObservers: readonly Observer[];
   /** To follow a task. Calling these directly too would tie optimised code to one replay's closures. */
   private readonly admitAfter = (core: Core): void => this.admit(core);
   private readonly commitAfter = (core: Core): void => this.commit(core);
@@ -30,18 +31,18 @@ export class Attempts {
 
   constructor(
     private readonly sim: Simulation,
-    private readonly observers: readonly Observer[],
+    observers: readonly Observer[],
   ) {
     this.watchdog = new Watchdog(sim);
     this.extraPlainMarks = new Int32Array(sim.cores.length);
     this.extraMarks = new Int32Array(sim.cores.length);
     this.beginObservers = observersOf(observers, 'onBegin');
     this.commitObservers = observersOf(observers, 'onCommit');
+    this.abortObservers = observersOf(observers, 'onAbort');
   }
 
   /** The core has reached a transaction's begin. */
   enter(core: Core): void {
-    core.transaction = core.segment.siteOf(core.pc);
     core.timestamp = this.sim.now;
     core.markBegin();
     core.retries = 0;
@@ -108,7 +109,7 @@ export class Attempts {
     core.lastAbort = abort;
     core.rollingBack = true;
     this.abortsByCause[cause] = (this.abortsByCause[cause] ?? 0) + 1;
-    for (const observer of this.observers) observer.onAbort?.(abort);
+    for (let i = 0; i < this.abortObservers.length; i++) this.abortObservers[i].onAbort?.(abort);
     for (const mechanism of mechanisms.onAbort) mechanism.onAbort(core, abort);
     clock.start(core, this.recover(core, abort, mechanisms.protocol.rollBack(core)), this.admitAfter);
     clock.schedule(core);
@@ -198,7 +199,8 @@ export class Attempts {
   }
 
   private *recover(core: Core, abort: Abort, cycles: number): Task {
-    for (const mechanism of this.sim.mechanisms.beforeRollBack) yield* mechanism.beforeRollBack(core) ?? [];
+    const { beforeRollBack } = this.sim.mechanisms;
+    for (let i = 0; i < beforeRollBack.length; i++) yield* beforeRollBack[i].beforeRollBack(core) ?? [];
     yield this.sim.spend(core, Bucket.aborting, cycles);
     if (core.active) this.endAborted(core);
     const pause = this.sim.mechanisms.backoff.after(core, abort);

@@ -1,12 +1,14 @@
 import type { Access, Core } from './core.js';
 import type { Simulation } from './simulation.js';
 
+const isAbortable = (core: Core): boolean => core.abortable;
+
 /** A request that hit other attempts' sets, and what a resolution makes of it. */
 export class Conflict {
   readonly requester: Core;
   /** Those whose fate is open. Attempts that can no longer abort are not here: they have refused. */
-  readonly holders: Core[] = [];
-  readonly refusers: Core[] = [];
+  readonly holders: Core[];
+  readonly refusers: Core[];
   /** Cycles from a NACK's arrival to the next try. A resolution may change it. */
   retryDelay: number;
   /** The messages of one refused try, if they are not a request, and a forward and a reply for each holder. */
@@ -24,13 +26,16 @@ export class Conflict {
   constructor(
     private readonly sim: Simulation,
     readonly request: Access,
-    found: readonly Core[],
+    /** The conflict keeps this array. */
+    found: Core[],
     retryDelay: number,
   ) {
     this.requester = request.core;
     this.retryDelay = retryDelay;
     this.abortsBefore = request.core.aborts;
-    for (const holder of found) (holder.abortable ? this.holders : this.refusers).push(holder);
+    const allAbortable = found.every(isAbortable);
+    this.holders = allAbortable ? found : found.filter(isAbortable);
+    this.refusers = allAbortable ? [] : found.filter((holder) => !holder.abortable);
   }
 
   /** The holder sends a NACK. */

@@ -141,6 +141,11 @@ export class Core {
     return this.accesses - this.accessesAtBegin;
   }
 
+  /** The transaction's place among those of all threads, as recorded. */
+  get recordedOrder(): number {
+    return this.segment.touches[this.firstTouch - 1];
+  }
+
   isOlderThan(other: Core): boolean {
     return this.timestamp < other.timestamp || (this.timestamp === other.timestamp && this.id < other.id);
   }
@@ -184,6 +189,7 @@ export class Core {
     this.beginEvent = this.pc;
     this.beginLead = this.lead;
     this.firstTouch = this.leads[this.lead + TOUCHES];
+    this.transaction = this.segment.touches[this.firstTouch - 2];
   }
 
   returnToBegin(): void {

@@ -63,14 +63,19 @@ export class Executor {
     const isLead = leads[(lead + EVENT) | 0] === pc;
     const key = isLead ? leads[lead] : core.segment.hot[pc * HOT];
     const marks = isLead ? leads[(lead + MARKS) | 0] : core.segment.marksOf(pc);
-    if ((marks & WINDOW_START) !== 0) core.run.trustFrom = 0;
+    if ((marks & WINDOW_START) !== 0) core.run.trusted = true;
     if ((marks & ANY_ACCESS) !== 0) this.access(core, key, marks);
     else if ((marks & CONTROL) !== 0) this.control(core, key);
     else this.accesses.release(core, key >> 1, marks);
   }
 
   private access(core: Core, key: number, marks: number): void {
-    if (this.sim.mechanisms.isPlain) return this.accesses.execute(core, key, marks);
+    if (!this.sim.mechanisms.isPlain) return this.checkedAccess(core, key, marks);
+    this.accesses.execute(core, key, marks);
+    if (!core.run.trusted) this.sim.runAhead.review(core);
+  }
+
+  private checkedAccess(core: Core, key: number, marks: number): void {
     const { l1 } = this.sim.memory.counts;
     const before = l1.accesses;
     this.accesses.execute(core, key, marks);

@@ -1,5 +1,4 @@
-import { NONE } from '../machine/cache.js';
-import { EARLY_RELEASE, LAST_RELEASE, type Segment, SUSPENDED } from './program/segment.js';
+import { EARLY_RELEASE, LAST_RELEASE, type Segment } from './program/segment.js';
 
 /** The granules of `1 << shift` bytes that some bytes of a line lie in, as bits. A line has at most 32. */
 export function granulesOf(offset: number, size: number, shift: number): number {
@@ -40,19 +39,11 @@ export class Party {
     readonly request: number,
   ) {}
 
-  /** Its events on the line that added or released bytes, in order, and then its request. */
-  events(): number[] {
-    const events: number[] = [];
-    for (let event = this.skip(this.head); event > 0; event = this.after(event)) events.push(event);
-    if (this.request !== NONE) events.push(this.request);
-    return events;
-  }
-
   /** The granules in its write set, without the request. */
   written(shift: number): number {
     const { segment } = this.actor;
     let granules = 0;
-    for (let event = this.skip(this.head); event > 0; event = this.after(event)) {
+    for (let event = this.first(); event > 0; event = this.after(event)) {
       if (segment.isWrite(event))
         granules |= granulesOf(segment.offsetOf(event), segment.sizeOf(event), shift);
     }
@@ -64,18 +55,24 @@ export class Party {
     const { segment } = this.actor;
     let read = 0;
     let partlyWritten = 0;
-    for (let event = this.skip(this.head); event > 0; event = this.after(event)) {
-      const marks = segment.marksOf(event);
+    for (let event = this.first(); event > 0; event = this.after(event)) {
       const some = granulesOf(segment.offsetOf(event), segment.sizeOf(event), shift);
       const whole = wholeGranulesOf(segment.offsetOf(event), segment.sizeOf(event), shift);
-      if (marks & EARLY_RELEASE) read = marks & LAST_RELEASE ? 0 : read & ~whole;
+      if (segment.isMarked(event, EARLY_RELEASE))
+        read = segment.isMarked(event, LAST_RELEASE) ? 0 : read & ~whole;
       else if (segment.isWrite(event)) partlyWritten |= some & ~whole;
       else read |= some;
     }
     return read | partlyWritten;
   }
 
-  private after(event: number): number {
+  /** The first of its events that added or released bytes of the line, without the request; or 0. */
+  first(): number {
+    return this.skip(this.head);
+  }
+
+  /** The one that follows, or 0. */
+  after(event: number): number {
     return this.skip(this.actor.segment.nextOnLine(event));
   }
 
@@ -83,7 +80,7 @@ export class Party {
   private skip(from: number): number {
     const { segment, end, ignored } = this.actor;
     for (let event = from; event > 0 && event < end; event = segment.nextOnLine(event)) {
-      if ((segment.marksOf(event) & ignored & (EARLY_RELEASE | SUSPENDED)) === 0) return event;
+      if (!segment.isMarked(event, ignored)) return event;
     }
     return 0;
   }

@@ -4,10 +4,12 @@ import type { CacheCounts } from '../machine/shared-levels.js';
 import type { Clock } from './clock.js';
 import { type Core, Mode } from './core.js';
 import type { LineSets } from './line-sets.js';
-import { PLAIN_REPEAT_MARKS, REPEAT_MARKS, WINDOW_EVENTS } from './program/leads.js';
+import { PLAIN_REPEAT_MARKS, REPEAT_MARKS } from './program/leads.js';
 import {
   ANY_ACCESS,
   CONTROL,
+  EARLY_RELEASE,
+  NEXT_GAP,
   EVENT,
   FIRST_READ,
   FIRST_TOUCH,
@@ -65,21 +67,41 @@ export class RunAhead {
 
   /** Executes hits, up to the end of the window. */
   run(core: Core): void {
-    const { run, pc, lead, leads, l1 } = core;
-    if (pc < run.trustFrom && (core.segment.marksOf(pc) & WINDOW_START) !== 0) run.trustFrom = 0;
-    const skipping = run.maySkip && pc >= run.trustFrom;
-    const records = skipping ? leads : core.segment.hot;
-    const stride = skipping ? LEAD : HOT;
-    const start = skipping ? lead : Math.imul(pc, HOT);
+    const { run, pc, lead, leads } = core;
+    const atLead = leads[(lead + EVENT) | 0] === pc;
+    const marks = atLead ? leads[(lead + MARKS) | 0] : 0;
+    if ((marks & run.stopMarks) !== 0)
+      return (marks & core.ignored & EARLY_RELEASE) !== 0 ? this.passReleases(core) : undefined;
+    if ((marks & WINDOW_START) !== 0) run.trusted = true;
+    if (run.maySkip && run.trusted) {
+      const end = this.hit(core, leads, LEAD, lead, atLead);
+      if (end !== lead || !atLead)
+        this.open(core, end, leads[(end + EVENT) | 0], leads[(end + GAPS) | 0], true);
+    } else {
+      this.runEventByEvent(core);
+    }
+  }
+
+  private runEventByEvent(core: Core): void {
+    const { segment, leads, pc } = core;
+    const end = this.hit(core, segment.hot, HOT, pc * HOT, true) / HOT;
+    let { lead } = core;
+    while (leads[lead + EVENT] < end) lead += LEAD;
+    if (end > pc) this.open(core, lead, end, segment.gapsUpTo(end), false);
+  }
+
+  /** Returns the place of the first record that must wait. `atStart`: the core stands at the first, not before it. */
+  private hit(core: Core, records: Int32Array, stride: number, start: number, atStart: boolean): number {
+    const { run, l1, permissionMask } = core;
+    const stop = run.stopMarks | WINDOW_START;
     let at = start;
-    let marks = records[at + MARKS];
-    if (!skipping || leads[lead + EVENT] === pc) marks &= ~WINDOW_START;
+    let marks = records[(at + MARKS) | 0] & (atStart ? ~WINDOW_START : ~0);
     let moved = 0;
-    while ((marks & (run.stopMarks | WINDOW_START)) === 0) {
+    while ((marks & stop) === 0) {
       const key = records[at];
       const first = l1.firstOf(marks >>> 16);
       // A read ignores the tag's WRITABLE bit, and a write needs it.
-      const way = l1.wayOf(first, key, (key | ~1) & core.permissionMask);
+      const way = l1.wayOf(first, key, (key | ~1) & permissionMask);
       if (way === NONE) break;
       if ((marks & FIRST_READ) !== 0) {
         if (this.waiting[key >> 1] !== 0 || !this.sets.addQuietRead(core, key >> 1)) break;
@@ -87,54 +109,83 @@ export class RunAhead {
       }
       if (way !== 0) {
         l1.raise(first, way);
-        run.moves[moved++] = (way << MOVE_BITS) | (at - start);
+        run.moves[moved] = (way << MOVE_BITS) | (at - start);
+        moved = (moved + 1) | 0;
       }
       at = (at + stride) | 0;
       marks = records[(at + MARKS) | 0];
     }
-    const end = skipping ? records[at + EVENT] : (at / HOT) | 0;
-    if (end === pc) return;
-    const gaps = records[at + GAPS];
-    const hits = end - pc;
+    run.moved = moved;
+    return at;
+  }
+
+  /** A release that the policy does not honour is only its gap. */
+  private passReleases(core: Core): void {
+    const { leads, run } = core;
+    const compared = EARLY_RELEASE | FIRST_TOUCH | WINDOW_START;
+    let end = core.lead;
+    let event = core.pc;
+    for (; leads[end + EVENT] === event && (leads[end + MARKS] & compared) === EARLY_RELEASE; end += LEAD)
+      event++;
+    if (end === core.lead) return;
+    run.moved = 0;
+    const gaps = (leads[end - LEAD + GAPS] + leads[end - LEAD + NEXT_GAP]) | 0;
+    this.open(core, end, event, gaps, true, 0);
+  }
+
+  /** Moves the core on to where its run has ended. */
+  private open(core: Core, lead: number, pc: number, gaps: number, skipping: boolean, lookups = 1): void {
+    const { run } = core;
+    const hits = Math.imul(pc - core.pc, lookups);
+    run.open = true;
+    run.from = core.pc;
+    run.fromLead = core.lead;
+    run.skipping = skipping;
+    run.lookups = lookups;
     core.time += ((gaps - core.gaps) >>> 0) + hits * this.hitLatency;
     core.gaps = gaps;
-    core.pc = end;
+    core.pc = pc;
+    core.lead = lead;
     core.accesses += hits;
     this.counts.accesses += hits;
-    run.open = true;
-    run.from = pc;
-    run.fromLead = lead;
-    run.skipping = skipping;
-    run.moved = moved;
-    if (skipping) core.lead = at;
-    else while (leads[core.lead + EVENT] < end) core.lead += LEAD;
   }
 
   /** An access has been executed in its turn. Its repeats can be skipped only if it left L1 as a hit would. */
   checkAccess(core: Core, key: number, marks: number, lookups: number): void {
-    const { l1 } = core;
-    const tag = l1.tags[l1.firstOf(marks >>> 16)];
-    if (((tag ^ key) & (key | ~1) & core.permissionMask) !== 0 || lookups !== 1) this.distrust(core);
+    if (lookups !== 1 || !this.isMostRecent(core, key, marks)) core.run.trusted = false;
+    else if (!core.run.trusted) this.review(core);
   }
 
-  /** Anything may have happened to the core's L1, so the rest of its window goes event by event. */
-  distrust(core: Core): void {
-    core.run.trustFrom = core.pc + 2 * WINDOW_EVENTS;
+  /** In the core's own turn: an access may have put right what was disturbed. */
+  review(core: Core): void {
+    const { leads, run, pc } = core;
+    if (!run.maySkip) return;
+    for (let lead = core.lead - LEAD; lead >= 0; lead -= LEAD) {
+      const marks = leads[lead + MARKS];
+      const isRepeated = (marks & ANY_ACCESS) !== 0 && leads[lead + LAST_REPEAT] >= pc;
+      if (isRepeated && !this.isMostRecent(core, leads[lead], marks)) return;
+      if ((marks & (WINDOW_START | CONTROL)) !== 0) break;
+    }
+    run.trusted = true;
+  }
+
+  private isMostRecent({ l1, permissionMask }: Core, key: number, marks: number): boolean {
+    return ((l1.tags[l1.firstOf(marks >>> 16)] ^ key) & (key | ~1) & permissionMask) === 0;
   }
 
   /** A line of the core's L1 is about to change. That matters only to uses of its set that are yet to come. */
   disturb(core: Core, line: number): void {
     const { leads, run } = core;
+    if (!run.open && !run.trusted) return;
     const compared = (core.l1.setMask << 16) | ANY_ACCESS;
     const wanted = (this.memory.numbers[line] << 16) | ANY_ACCESS;
     let shiftsMoves = false;
     for (let lead = core.lead - LEAD; lead >= 0; lead -= LEAD) {
       const marks = leads[lead + MARKS];
       if (((marks ^ wanted) & compared) === 0) {
-        const last = leads[lead + LAST_REPEAT];
-        if (!this.liesAhead(core, last)) break;
+        if (!this.isInUse(core, lead)) break;
         if (leads[lead] >> 1 === line) {
-          run.trustFrom = Math.max(run.trustFrom, last + 1);
+          run.trusted = false;
           return this.takeBack(core);
         }
         shiftsMoves = run.moved > 0;
@@ -142,6 +193,14 @@ export class RunAhead {
       if ((marks & (WINDOW_START | CONTROL)) !== 0) break;
     }
     if (shiftsMoves) this.takeBack(core);
+  }
+
+  /** Whether a lead or one of its repeats lies ahead. The lead is asked first, as its time is at hand. */
+  private isInUse(core: Core, lead: number): boolean {
+    const { leads, run } = core;
+    const event = leads[lead + EVENT];
+    if (run.open && lead >= run.fromLead && !this.hasPassed(core, event, leads[lead + GAPS])) return true;
+    return leads[lead + LAST_REPEAT] > event && this.liesAhead(core, leads[lead + LAST_REPEAT]);
   }
 
   /** Takes the core back if it has run through its first read of the line. */
@@ -157,7 +216,7 @@ export class RunAhead {
   liesAhead(core: Core, event: number): boolean {
     const { run } = core;
     if (event >= core.pc) return true;
-    return run.open && event >= run.from && !this.clock.hasPassed(this.timeOf(core, event), core);
+    return run.open && event >= run.from && !this.hasPassed(core, event, core.segment.gapsUpTo(event));
   }
 
   /** Takes back the core's hits that global time has not reached. */
@@ -165,31 +224,39 @@ export class RunAhead {
     const { run } = core;
     if (!run.open) return;
     run.open = false;
-    let pc = core.pc;
-    for (let passed = run.from - 1; pc - passed > 1;) {
+    let pc = this.takeBackLeads(core);
+    let passed = core.lead > run.fromLead ? core.leads[core.lead - LEAD + EVENT] : run.from - 1;
+    while (pc - passed > 1) {
       const middle = (passed + pc) >> 1;
-      if (this.clock.hasPassed(this.timeOf(core, middle), core)) passed = middle;
+      if (this.hasPassed(core, middle, core.segment.gapsUpTo(middle))) passed = middle;
       else pc = middle;
     }
     if (pc === core.pc) return;
-    this.takeBackLeads(core, pc);
     this.takeBackMoves(core, pc);
-    core.time = this.timeOf(core, pc);
-    core.gaps = core.segment.gapsUpTo(pc);
-    core.accesses -= core.pc - pc;
-    this.counts.accesses -= core.pc - pc;
+    const gaps =
+      core.leads[core.lead + EVENT] === pc ? core.leads[core.lead + GAPS] : core.segment.gapsUpTo(pc);
+    const hits = (core.pc - pc) * run.lookups;
+    core.time = this.timeOf(core, pc, gaps);
+    core.gaps = gaps;
+    core.accesses -= hits;
+    this.counts.accesses -= hits;
     core.pc = pc;
     this.clock.schedule(core);
   }
 
-  private takeBackLeads(core: Core, pc: number): void {
+  /** Returns the first of the events that are known to lie ahead. */
+  private takeBackLeads(core: Core): number {
     const { leads, run } = core;
-    while (core.lead > run.fromLead && leads[core.lead - LEAD + EVENT] >= pc) {
-      const lead = (core.lead -= LEAD);
+    let { pc } = core;
+    for (let lead = core.lead - LEAD; lead >= run.fromLead; lead -= LEAD) {
+      if (this.hasPassed(core, leads[lead + EVENT], leads[lead + GAPS])) break;
       const marks = leads[lead + MARKS];
       if ((marks & FIRST_READ) !== 0) this.sets.release(core, leads[lead] >> 1);
       if ((marks & FIRST_TOUCH) !== 0) core.touched--;
+      core.lead = lead;
+      pc = leads[lead + EVENT];
     }
+    return pc;
   }
 
   private takeBackMoves(core: Core, pc: number): void {
@@ -204,10 +271,12 @@ export class RunAhead {
     }
   }
 
+  private hasPassed(core: Core, event: number, gaps: number): boolean {
+    return this.clock.hasPassed(this.timeOf(core, event, gaps), core);
+  }
+
   /** When an event of the core's latest run issued. */
-  private timeOf(core: Core, event: number): number {
-    return (
-      core.time - ((core.gaps - core.segment.gapsUpTo(event)) >>> 0) - (core.pc - event) * this.hitLatency
-    );
+  private timeOf(core: Core, event: number, gaps: number): number {
+    return core.time - ((core.gaps - gaps) >>> 0) - (core.pc - event) * core.run.lookups * this.hitLatency;
   }
 }

@@ -6,8 +6,8 @@ export class Run {
   stopMarks = -1;
   /** No repeat has such a mark. */
   maySkip = false;
-  /** Its L1 has been interfered with, so that before this event a repeat may not hit. */
-  trustFrom = 0;
+  /** Every line that is yet to be repeated in this window is as its lead left it. */
+  trusted = true;
 
   /** Some of its events may still lie in the future. */
   open = false;
@@ -16,6 +16,8 @@ export class Run {
   fromLead = 0;
   /** It went from lead to lead, not from event to event. */
   skipping = false;
+  /** Accesses an event: 1, or 0 in a run of releases. */
+  lookups = 1;
   /** For each hit that changed the LRU order: `way << MOVE_BITS | place`, counting from the run's first place. */
   readonly moves = new Int32Array(WINDOW_EVENTS);
   moved = 0;

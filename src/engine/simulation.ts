@@ -135,7 +135,7 @@ export class Simulation {
   /** Brings a core that may have run ahead back to the present, so that it can be looked at or changed. */
   settle(core: Core): void {
     this.runAhead.takeBack(core);
-    this.runAhead.distrust(core);
+    core.run.trusted = false;
   }
 
   /** For `Memory`. */

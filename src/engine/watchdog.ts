@@ -72,7 +72,7 @@ export class Watchdog {
     }
     const abort = core.lastAbort;
     if (core.condition || !abort || core.transaction === NONE) return `${where}waits for ${core.awaited}`;
-    const [event] = abort.victim.events();
+    const event = abort.victim.first() || Math.max(abort.victim.request, 0);
     const on =
       abort.line === NONE ? '' : ` on ${place(abort.line, event ? core.segment.symbolOf(event) : 0)}`;
     return `${where}has aborted ${core.retries} times, last by thread ${abort.killer.actor.thread}${on} (${abort.cause})`;

@@ -37,7 +37,7 @@ export class DriftMeter implements Observer {
   }
 
   onCommit(core: Core): void {
-    const lead = core.segment.orderOf(core.beginEvent) - this.commits++ - this.otherThreads;
+    const lead = core.recordedOrder - this.commits++ - this.otherThreads;
     if (lead <= 0) return;
     this.sum += lead;
     if (lead > this.max) this.max = lead;

@@ -87,7 +87,7 @@ export class FalseStalls implements Observer {
       event > 0 && !sim.runAhead.liesAhead(holder, event);
       event = segment.nextOnLine(event)
     ) {
-      if ((segment.marksOf(event) & holder.ignored) !== 0) continue;
+      if (segment.isMarked(event, holder.ignored)) continue;
       const from = segment.offsetOf(event);
       const overlaps = from < offset + size && offset < from + segment.sizeOf(event);
       if (overlaps && (write || segment.isWrite(event))) return false;

@@ -1,5 +1,5 @@
 import type { Program } from '../../engine/program/program.js';
-import { CONTROL, EVENT, LEAD, MARKS } from '../../engine/program/segment.js';
+import { CONTROL, LEAD, MARKS, TOUCHES } from '../../engine/program/segment.js';
 import { BARRIER, BEGIN, COMMIT, type Trace } from '../../trace/events.js';
 
 /** The transactions between two barriers. */
@@ -17,10 +17,10 @@ type Visit = (op: number, order: number) => void;
 
 function visitCompiled(program: Program, thread: number, visit: Visit): void {
   for (const segment of program.segments(thread)) {
-    const { leads } = segment;
+    const { leads, touches } = segment;
     for (let at = 0; at < leads.length; at += LEAD) {
       if (leads[at + MARKS] & CONTROL && (leads[at] === BEGIN || leads[at] === BARRIER))
-        visit(leads[at], segment.orderOf(leads[at + EVENT]));
+        visit(leads[at], leads[at] === BEGIN ? touches[leads[at + TOUCHES] - 1] : 0);
     }
   }
 }

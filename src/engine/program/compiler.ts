@@ -14,6 +14,9 @@ import type { LineTable } from './line-table.js';
 import {
   ANY_ACCESS,
   COLD,
+  COLD_MARKS_SHIFT,
+  GAPS,
+  MARKS,
   CONTROL,
   EXCLUSIVE_HINT,
   HOT,
@@ -31,6 +34,7 @@ export class Compiler {
   private gaps = 0;
   /** The sites of the open transactions. */
   private readonly open: number[] = [];
+  private inTransaction = false;
   private suspended = false;
   private readonly marker: FootprintMarker;
 
@@ -56,13 +60,14 @@ export class Compiler {
 
   /** Compiles events until the batch ends or a segment is full, and returns where it stopped. */
   private take(batch: EventBatch, from: number): number {
-    for (let i = from; i < batch.length; i++) {
-      if (this.open.length === 0 && this.count >= this.segmentEvents) return i;
-      const op = batch.op[i];
-      if (isAccess(op) || op === RELEASE) this.addPieces(batch, i, op);
-      else this.addControl(batch, i, op);
+    const { length, op } = batch;
+    for (let i = from; i < length; i++) {
+      if (!this.inTransaction && this.count >= this.segmentEvents) return i;
+      const code = op[i];
+      if (isAccess(code) || code === RELEASE) this.addPieces(batch, i, code);
+      else this.addControl(batch, i, code);
     }
-    return batch.length;
+    return length;
   }
 
   private cut(): Segment {
@@ -77,6 +82,7 @@ export class Compiler {
     const site = op === COMMIT ? (this.open.pop() as number) : batch.site[i];
     if (op === BEGIN && this.open.push(site) > 1) code = PHASE_BEGIN;
     if (op === COMMIT && this.open.length > 0) code = PHASE_END;
+    this.inTransaction = this.open.length > 0;
     if (code === BEGIN) this.marker.reset();
     if (op === SUSPEND || op === RESUME) this.suspended = op === SUSPEND;
     this.add(code, CONTROL, batch.gap[i], 0, site, code === BEGIN ? batch.order[i] : 0);
@@ -85,55 +91,68 @@ export class Compiler {
   /** One event for each line that an access or a release covers. */
   private addPieces(batch: EventBatch, i: number, op: number): void {
     const { lineSize, shift } = this.lines;
-    const addressLow = batch.address[2 * i];
-    const addressHigh = batch.address[2 * i + 1];
-    const write = op === WRITE;
+    const addressLow = batch.address[i << 1];
+    const addressHigh = batch.address[(i << 1) | 1];
+    const site = batch.site[i];
+    const symbol = batch.symbol[i];
     let low = (addressLow >>> shift) | (addressHigh << (32 - shift));
     let high = addressHigh >>> shift;
     let from = addressLow & (lineSize - 1);
     let gap = batch.gap[i];
-    for (let left = batch.size[i]; left > 0; from = gap = 0) {
-      const size = Math.min(left, lineSize - from);
-      const line = this.lines.idOf(low, high);
-      const event = this.add(
-        (line << 1) | (write ? 1 : 0),
-        0,
-        gap,
-        (size << 8) | from,
-        batch.site[i],
-        batch.symbol[i],
-      );
-      this.hot[event * HOT + 1] = (low << 16) | this.marksOf(op, event, line, from, from + size);
-      left -= size;
+    let end = from + batch.size[i];
+    for (; end > lineSize; end -= lineSize, from = gap = 0) {
+      this.addPiece(op, low, high, from, lineSize, gap, site, symbol);
       low = (low + 1) | 0;
       if (low === 0) high++;
     }
+    this.addPiece(op, low, high, from, end, gap, site, symbol);
   }
 
-  private marksOf(op: number, event: number, line: number, from: number, to: number): number {
-    if (op === RELEASE) return this.marker.release(this.cold, event, line, from, to);
+  private addPiece(
+    op: number,
+    low: number,
+    high: number,
+    from: number,
+    to: number,
+    gap: number,
+    site: number,
+    symbol: number,
+  ): void {
+    const line = this.lines.idOf(low, high);
+    const write = op === WRITE ? 1 : 0;
+    const marks = this.marksOf(op, line, from, to);
+    const span = (write << 31) | ((to - from) << 8) | from;
+    this.add((line << 1) | write, (low << 16) | marks, gap, span, site, symbol);
+  }
+
+  /** Of the event that is about to be added. */
+  private marksOf(op: number, line: number, from: number, to: number): number {
+    const { cold, count } = this;
+    if (op === RELEASE) return this.marker.release(cold, count, line, from, to);
     const write = op === WRITE;
     this.lines.noteUse(line, this.thread, write);
     const marks = op === READ_EXCLUSIVE ? ANY_ACCESS | EXCLUSIVE_HINT : ANY_ACCESS;
-    if (this.open.length === 0) return marks;
-    if (this.suspended) return marks | this.marker.suspended(this.cold, event, line, write);
-    return marks | this.marker.access(this.cold, event, line, from, to, write);
+    if (!this.inTransaction) return marks;
+    if (this.suspended) return marks | this.marker.suspended(cold, count, line, write);
+    return marks | this.marker.access(cold, count, line, from, to, write);
   }
 
-  private add(key: number, marks: number, gap: number, span: number, site: number, symbol: number): number {
-    const event = this.count++;
-    if (this.count * HOT > this.hot.length) {
-      this.hot = doubled(this.hot, this.hot.length);
-      this.cold = doubled(this.cold, this.cold.length);
-    }
+  private add(key: number, marks: number, gap: number, span: number, site: number, symbol: number): void {
+    const at = Math.imul(this.count, HOT);
+    const coldAt = Math.imul(this.count++, COLD);
+    if (at === this.hot.length) this.grow();
     const { hot, cold } = this;
-    hot[event * HOT] = key;
-    hot[event * HOT + 1] = marks;
-    hot[event * HOT + 2] = this.gaps = (this.gaps + gap) | 0;
-    cold[event * COLD] = span;
-    cold[event * COLD + 1] = 0;
-    cold[event * COLD + 2] = site;
-    cold[event * COLD + 3] = symbol;
-    return event;
+    hot[at] = key;
+    hot[(at + MARKS) | 0] = marks;
+    hot[(at + GAPS) | 0] = this.gaps = (this.gaps + gap) | 0;
+    cold[coldAt] = span | ((marks & 0x3fff) << COLD_MARKS_SHIFT);
+    cold[coldAt | 1] = 0;
+    cold[coldAt | 2] = site;
+    cold[coldAt | 3] = symbol;
+  }
+
+  private grow(): void {
+    this.hot = doubled(this.hot, this.hot.length);
+    this.cold = doubled(this.cold, this.cold.length);
   }
 }

@@ -16,8 +16,8 @@ const MASKS = 3;
 
 /** The bits of one 32-byte chunk of a line that lie in [from, to). */
 function chunkBits(chunk: number, from: number, to: number): number {
-  const low = Math.max(from - chunk * 32, 0);
-  const high = Math.min(to - chunk * 32, 32);
+  const low = Math.max(from - (chunk << 5), 0);
+  const high = Math.min(to - (chunk << 5), 32);
   return (-1 >>> (32 - (high - low))) << low;
 }
 
@@ -45,12 +45,9 @@ export class FootprintMarker {
     const at = this.recordOf(line);
     const { records } = this;
     const masks = at + MASKS + (write ? this.chunks : 0);
-    let added = 0;
-    for (let chunk = from >> 5; chunk * 32 < to; chunk++) {
-      const bits = chunkBits(chunk, from, to);
-      added |= bits & ~records[masks + chunk];
-      records[masks + chunk] |= bits;
-    }
+    let added = this.addBytes(masks, from >> 5, from, to);
+    for (let chunk = (from >> 5) + 1; chunk << 5 < to; chunk++)
+      added |= this.addBytes(masks, chunk, from, to);
     if (added === 0) return 0;
     const first = (write ? FIRST_WRITE : FIRST_READ) & ~records[at + SEEN];
     records[at + SEEN] |= first;
@@ -75,6 +72,13 @@ export class FootprintMarker {
     return EARLY_RELEASE | (left === 0 ? LAST_RELEASE : 0) | this.link(cold, event, at);
   }
 
+  /** Returns the bits that are new. */
+  private addBytes(masks: number, chunk: number, from: number, to: number): number {
+    const added = chunkBits(chunk, from, to) & ~this.records[(masks + chunk) | 0];
+    if (added !== 0) this.records[(masks + chunk) | 0] |= added;
+    return added;
+  }
+
   private link(cold: Int32Array, event: number, at: number): number {
     const latest = this.records[at + LATEST];
     this.records[at + LATEST] = event;
@@ -84,10 +88,14 @@ export class FootprintMarker {
   }
 
   private recordOf(line: number): number {
+    const { table } = this.places;
+    const known = line < table.length ? table[line] : this.end;
+    return known < this.end && this.records[known + LINE] === line ? known : this.newRecord(line);
+  }
+
+  private newRecord(line: number): number {
     const { places } = this;
     if (line >= places.table.length) places.table = doubled(places.table, line);
-    const known = places.table[line];
-    if (known < this.end && this.records[known + LINE] === line) return known;
     const at = this.end;
     this.end += MASKS + 2 * this.chunks;
     if (this.end > this.records.length) this.records = doubled(this.records, this.end);

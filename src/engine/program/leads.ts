@@ -57,7 +57,7 @@ export class LeadFinder {
   annotate(segment: Segment): Segment {
     const end = this.findLeads(segment.hot);
     segment.leads = this.leads.slice(0, end);
-    segment.touches = this.touchesOf(segment.leads);
+    segment.touches = this.touchesOf(segment);
     return segment;
   }
 
@@ -111,16 +111,22 @@ export class LeadFinder {
     return end;
   }
 
-  private touchesOf(leads: Int32Array): Int32Array {
+  private touchesOf(segment: Segment): Int32Array {
+    const { leads } = segment;
     if (this.touches.length < leads.length) this.touches = new Int32Array(leads.length);
     const { touches } = this;
     let end = 0;
     for (let at = 0; at < leads.length; at += LEAD) {
       const marks = leads[at + MARKS];
-      if ((marks & CONTROL) !== 0) leads[at + TOUCHES] = end;
-      if ((marks & FIRST_TOUCH) === 0) continue;
-      touches[end++] = leads[at] >> 1;
-      touches[end++] = leads[at + EVENT];
+      const event = leads[at + EVENT];
+      if ((marks & FIRST_TOUCH) !== 0) {
+        touches[end++] = leads[at] >> 1;
+        touches[end++] = event;
+      } else if ((marks & CONTROL) !== 0 && leads[at] === BEGIN) {
+        touches[end++] = segment.siteOf(event);
+        touches[end++] = segment.symbolOf(event);
+        leads[at + TOUCHES] = end;
+      }
     }
     return touches.slice(0, end);
   }

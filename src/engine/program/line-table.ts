@@ -41,6 +41,8 @@ export class LineTable {
 
   /** The id of the line whose number (its address over the line size) has these halves. */
   idOf(low: number, high: number): number {
+    const line = this.slots[this.homeOf(low, high)];
+    if (line !== 0 && this.low[line] === low && this.high[line] === high) return line;
     const slot = this.slotOf(low, high);
     return this.slots[slot] || this.add(slot, low, high);
   }
@@ -66,10 +68,16 @@ export class LineTable {
     return ((BigInt(this.high[line] >>> 0) << 32n) | BigInt(this.low[line] >>> 0)) << BigInt(this.shift);
   }
 
+  private homeOf(low: number, high: number): number {
+    return (
+      (Math.imul(low ^ Math.imul(high, 0x85ebca6b), 0x9e3779b1) >>> Math.clz32(this.slots.length - 1)) | 0
+    );
+  }
+
   private slotOf(low: number, high: number): number {
     const { slots } = this;
     const mask = slots.length - 1;
-    let slot = Math.imul(low ^ Math.imul(high, 0x85ebca6b), 0x9e3779b1) >>> Math.clz32(mask);
+    let slot = this.homeOf(low, high);
     for (let line = slots[slot]; line !== 0; line = slots[(slot = (slot + 1) & mask)]) {
       if (this.low[line] === low && this.high[line] === high) break;
     }

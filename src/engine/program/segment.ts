@@ -43,11 +43,15 @@ export const EVENT = 3;
 export const NEXT_GAP = 4;
 /** Of an access: the last event that repeats it, or its own. */
 export const LAST_REPEAT = 5;
-/** Of a begin: the place of its transaction in `touches`. */
+/** Of a begin: the place of its transaction's first line in `touches`. */
 export const TOUCHES = 5;
 
-/** Words an event in `cold`: `size << 8 | offset`; the next event on the line; its site; its symbol. */
+/**
+ * Words an event in `cold`: `write << 31 | marks << 17 | size << 8 | offset`; the next event on the line; its site;
+ * its symbol, or a begin's order. It repeats a little of `hot`, as a conflict is labelled sooner from one place in memory than from two.
+ */
 export const COLD = 4;
+export const COLD_MARKS_SHIFT = 17;
 
 /**
  * A stretch of one thread's events, ready to replay. An access lies within one line, and a transaction
@@ -56,7 +60,7 @@ export const COLD = 4;
 export class Segment {
   /** The events that are no repeats. The program fills them in once it knows which lines are shared. */
   leads: Int32Array = new Int32Array(0);
-  /** The line and the index of each FIRST_TOUCH. */
+  /** For each transaction: its site and its recorded order, then the line and the index of each FIRST_TOUCH. */
   touches: Int32Array = new Int32Array(0);
 
   constructor(
@@ -73,11 +77,16 @@ export class Segment {
   }
 
   isWrite(event: number): boolean {
-    return (this.hot[event * HOT] & 1) !== 0;
+    return this.cold[event * COLD] < 0;
   }
 
   marksOf(event: number): number {
     return this.hot[event * HOT + MARKS];
+  }
+
+  /** Whether it has one of some marks, which are not those of sharing or of windows. */
+  isMarked(event: number, marks: number): boolean {
+    return (this.cold[event * COLD] & (marks << COLD_MARKS_SHIFT)) !== 0;
   }
 
   gapOf(event: number): number {
@@ -93,7 +102,7 @@ export class Segment {
   }
 
   sizeOf(event: number): number {
-    return this.cold[event * COLD] >> 8;
+    return (this.cold[event * COLD] >> 8) & 0x1ff;
   }
 
   /** The transaction's next event that adds or releases bytes of this line, or 0. */
@@ -107,10 +116,5 @@ export class Segment {
 
   symbolOf(event: number): number {
     return this.cold[event * COLD + 3];
-  }
-
-  /** A begin's place among all transactions, as recorded. */
-  orderOf(begin: number): number {
-    return this.symbolOf(begin);
   }
 }

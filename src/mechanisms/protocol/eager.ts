@@ -7,6 +7,8 @@ import { RETRY_DELAY } from '../../engine/stalls.js';
 import { COPY, OWNERSHIP, STORE } from '../../machine/memory.js';
 import type { Versioning } from './versioning.js';
 
+const isActive = (core: Core): boolean => core.active;
+
 /** Detects a conflict when a coherence request meets it, so that a commit is local and takes no time. */
 export class Eager implements Protocol {
   readonly writesInPlace: boolean;
@@ -104,7 +106,9 @@ export class Eager implements Protocol {
     this.decide(conflict);
     for (const observer of this.conflictObservers) observer.onConflict?.(conflict);
     if (conflict.withdrawn) return NOT_YET;
-    const refusers = conflict.refusers.filter((refuser) => refuser.active);
+    const refusers = conflict.refusers.every(isActive)
+      ? conflict.refusers
+      : conflict.refusers.filter(isActive);
     if (refusers.length === 0) return conflict.extraCycles;
     sim.stalls.refuse(access, refusers, conflict.retryDelay, conflict.messages);
     if (conflict.polls) sim.stalls.wake(access.core);

@@ -5,7 +5,7 @@ import type { Backoff, Part } from '../../engine/slots.js';
 
 /** For each kind, the bound on the pause after the n-th failure. */
 export const BACKOFF_WINDOWS = {
-  exponential: (n: number): number => 32 * 2 ** Math.min(n, 16),
+  exponential: (n: number): number => 32 << Math.min(n, 16),
   linear: (n: number): number => 100 * n,
   none: (): number => 0,
 } as const;

@@ -67,7 +67,7 @@ describe('spec-forward', () => {
       [1, 'cascade', 0],
     ]);
     const { segment } = aborts[1].killer.actor;
-    expect(aborts[1].line).toBe(segment.lineOf(aborts[1].killer.events()[0]));
+    expect(aborts[1].line).toBe(segment.lineOf(aborts[1].killer.first()));
     expect(aborts[1].line).not.toBe(aborts[0].line);
     const rolledBack = [0, 0];
     const onSpan = (thread, bucket, _from, to) =>
