@@ -81,14 +81,12 @@ class Spans {
   private release(segment: Segment, release: number, held: number): void {
     const cutFrom = segment.offsetOf(release);
     const cutTo = cutFrom + segment.sizeOf(release);
-    const spans = this.events
-      .slice(held, this.count)
-      .map((event, i) => ({
-        event,
-        from: this.from[held + i],
-        to: this.to[held + i],
-        write: this.writes[held + i],
-      }));
+    const spans = this.events.slice(held, this.count).map((event, i) => ({
+      event,
+      from: this.from[held + i],
+      to: this.to[held + i],
+      write: this.writes[held + i],
+    }));
     this.count = held;
     for (const { from, to, write, event } of spans) {
       if (write) this.push(from, to, write, event);

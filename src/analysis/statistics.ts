@@ -44,8 +44,9 @@ export function meanOf<T>(values: readonly T[]): T {
   if (typeof first === 'number') return mean(values.map((value) => Number(value ?? 0))) as T;
   if (typeof first !== 'object') return first;
   const records = values as readonly (Record<string, unknown> | undefined)[];
-  const keys = [...new Set(records.flatMap((record) => Object.keys(record ?? {})))];
-  const means = keys.map((key) => [key, meanOf(records.map((record) => record?.[key]))] as const);
+  const keys = new Set<string>();
+  for (const record of records) for (const key in record) keys.add(key);
+  const means = [...keys].map((key) => [key, meanOf(records.map((record) => record?.[key]))] as const);
   return (Array.isArray(first) ? means.map(([, value]) => value) : Object.fromEntries(means)) as T;
 }
 

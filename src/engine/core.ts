@@ -13,6 +13,9 @@ export type Task = Generator<number, void, void>;
 export const Mode = { plain: 0, irrevocable: 1, speculative: 2 } as const;
 export type Mode = (typeof Mode)[keyof typeof Mode];
 
+/** Has V8 hold a field as a float from the start. Changing over later would discard all optimised code. */
+const NO_CYCLES = -0;
+
 /** The access that a core is executing. The object is reused, so mechanisms must not keep it. */
 export class Access {
   line = 0;
@@ -57,7 +60,7 @@ export class Core {
   /** The next event. Call `sim.settle(core)` before reading another core's, its `accesses` or its read set. */
   pc = 0;
   /** When it next acts: at which the next event issues, or its task goes on. */
-  time = 0;
+  time = NO_CYCLES;
   /** Events of the segments that it has left behind. */
   eventsBehind = 0;
   /** Accesses executed so far, those of aborted attempts included. */
@@ -80,14 +83,14 @@ export class Core {
   /** The site of the static transaction, from its first begin to its commit; otherwise NONE. */
   transaction = NONE;
   /** When the transaction first reached its begin. It survives a retry. */
-  timestamp = 0;
+  timestamp = NO_CYCLES;
   /** Attempts begun by this thread. */
   attempt = 0;
   /** Aborts of this transaction so far, and the latest of them. */
   retries = 0;
   lastAbort: Abort | undefined = undefined;
   beginEvent = 0;
-  beginTime = 0;
+  beginTime = NO_CYCLES;
   accessesAtBegin = 0;
   /** The sizes of the attempt's sets, in lines. */
   linesRead = 0;
@@ -97,13 +100,13 @@ export class Core {
 
   /** The engine's own: accounting, tasks, stalls and running ahead. */
   bucket: Bucket = Bucket.nonTransactional;
-  since = 0;
-  executed = 0;
+  since = NO_CYCLES;
+  executed = NO_CYCLES;
   task: Task | undefined = undefined;
   afterTask: ((core: Core) => void) | undefined = undefined;
   condition: (() => boolean) | undefined = undefined;
   awaited = '';
-  owed = 0;
+  owed = NO_CYCLES;
   stalled = false;
   mode: Mode = Mode.plain;
   hookMarks = 0;
