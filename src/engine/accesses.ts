@@ -1,50 +1,65 @@
 import { NONE } from '../machine/cache.js';
+import type { Attempts } from './attempts.js';
 import { Bucket } from './buckets.js';
 import { type Access, type Core, Mode } from './core.js';
 import { NEWEST } from './history.js';
-import { FIRST_READ, FIRST_TOUCH, FIRST_WRITE, LAST_RELEASE, SHARED } from './program/segment.js';
+import type { LineSets } from './line-sets.js';
+import { FIRST_ACCESS, FIRST_TOUCH, LAST_RELEASE, SHARED } from './program/segment.js';
 import type { Simulation } from './simulation.js';
-import { NOT_YET } from './slots.js';
+import { NOT_YET, type Protocol } from './slots.js';
+import type { Stalls } from './stalls.js';
 
 /** Executes the accesses and releases that have waited for their turn. */
 export class Accesses {
   /** Some mechanism wants to hear of every access that it sees. */
   private readonly isHeard: boolean;
+  private readonly isRecorded: boolean;
+  private readonly sets: LineSets;
+  private readonly stalls: Stalls;
+  private readonly attempts: Attempts;
+  private readonly protocol: Protocol;
 
   constructor(private readonly sim: Simulation) {
     this.isHeard = sim.mechanisms.onAccess.length + sim.mechanisms.onReplace.length > 0;
+    this.isRecorded = sim.history !== undefined;
+    this.sets = sim.sets;
+    this.stalls = sim.stalls;
+    this.attempts = sim.attempts;
+    this.protocol = sim.mechanisms.protocol;
   }
 
   execute(core: Core, key: number, marks: number): void {
-    const { sim } = this;
+    const { sim, sets } = this;
     const { access, mode } = core;
-    const line = key >> 1;
     const write = (key & 1) !== 0;
+    const first = (marks & FIRST_ACCESS) !== 0 && mode !== Mode.plain && !sets.has(core, key);
     const wasStalled = core.bucket === Bucket.stall;
-    access.line = line;
+    access.line = key >> 1;
     access.write = access.exclusive = write;
     access.speculative = mode === Mode.speculative;
     access.marks = marks;
     access.event = core.pc;
-    access.first = false;
-    if ((marks & core.hookMarks) === 0 && !wasStalled && this.hitsSilently(core, key, marks)) {
-      return this.finish(access, sim.memory.hitLatency);
-    }
-
-    const first =
-      mode !== Mode.plain && (marks & (FIRST_READ | FIRST_WRITE)) !== 0 && !sim.sets.has(core, key);
     access.first = first;
-    if (sim.attempts.irrevocable !== undefined && this.meetsIrrevocable(access, sim.attempts.irrevocable))
+    if ((marks & core.hookMarks) === 0 && !wasStalled && this.hitsSilently(core, key, marks)) return;
+    if (this.attempts.irrevocable !== undefined && this.meetsIrrevocable(access, this.attempts.irrevocable))
       return;
-    const cycles = sim.mechanisms.protocol.access(access);
+    const cycles = this.protocol.access(access);
     if (cycles === NOT_YET) return;
     if (wasStalled) this.endStall(core);
     if ((marks & FIRST_TOUCH) !== 0) core.touched++;
-    if (first) sim.sets.add(core, line, write);
-    this.finish(access, cycles);
-    if (sim.stalls.refusals.length > 0) this.wakeStalled(access);
+    if (first) sets.add(core, key >> 1, write);
+    if (this.isRecorded) this.record(access);
+    core.accesses++;
+    core.pass(cycles);
+    if (this.stalls.anyStalled) this.wakeStalled(access);
     if (this.isHeard) this.tell(access);
-    if (core.caches.hasEvicted) this.tellEvictions(core);
+    const { caches } = core;
+    if (caches.forcedOutOfL1 !== NONE) core.run.trusted = false;
+    if (
+      core.active &&
+      (caches.hasOuter ? caches.hasEvicted : caches.leftL1 !== NONE && sets.holds(core, caches.leftL1))
+    )
+      sim.tellEvictions(core);
   }
 
   release(core: Core, line: number, marks: number): void {
@@ -62,13 +77,16 @@ export class Accesses {
   }
 
   private hitsSilently(core: Core, key: number, marks: number): boolean {
-    const { memory } = this.sim;
     const { l1 } = core;
     const first = l1.firstOf(marks >>> 16);
     const way = l1.wayOf(first, key, (key | ~1) & core.permissionMask);
     if (way === NONE) return false;
     l1.raise(first, way);
+    const { memory } = this.sim;
     memory.counts.l1.accesses++;
+    if (this.isRecorded) this.record(core.access);
+    core.accesses++;
+    core.pass(memory.hitLatency);
     return true;
   }
 
@@ -84,21 +102,14 @@ export class Accesses {
     this.sim.clock.charge(core, core.active ? Bucket.executing : Bucket.nonTransactional);
   }
 
-  private finish(access: Access, cycles: number): void {
-    const { core } = access;
-    if (this.sim.history !== undefined && (access.marks & SHARED) !== 0) this.record(access);
-    core.accesses++;
-    core.pass(cycles);
-  }
-
   /** A try may go otherwise once another core has accessed or evicted its line. */
   private wakeStalled({ core, line }: Access): void {
-    const { stalls } = this.sim;
+    const { stalls } = this;
     const { leftL1, forcedOutOfL1, leftCore } = core.caches;
     stalls.wakeOnLine(line);
-    stalls.wakeOnLine(leftCore);
     stalls.wakeOnLine(leftL1);
-    stalls.wakeOnLine(forcedOutOfL1);
+    if (leftCore !== leftL1) stalls.wakeOnLine(leftCore);
+    if (forcedOutOfL1 !== NONE) stalls.wakeOnLine(forcedOutOfL1);
   }
 
   private tell(access: Access): void {
@@ -113,12 +124,8 @@ export class Accesses {
     }
   }
 
-  private tellEvictions(core: Core): void {
-    if (core.caches.forcedOutOfL1 !== NONE) core.run.trusted = false;
-    if (core.active) this.sim.tellEvictions(core);
-  }
-
-  private record({ core, line, offset, size, write, speculative }: Access): void {
+  private record({ core, line, offset, size, write, speculative, marks }: Access): void {
+    if ((marks & SHARED) === 0) return;
     const { history, attempts, mechanisms } = this.sim;
     if (core.mode !== Mode.plain) {
       if (write) return history?.write(core.id, line, offset, size);

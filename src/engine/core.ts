@@ -95,6 +95,8 @@ export class Core {
   /** The sizes of the attempt's sets, in lines. */
   linesRead = 0;
   linesWritten = 0;
+  /** The first writes, of all its attempts, that the protocol was not called for. */
+  unseenWrites = 0;
   /** How many lines the attempt has touched, released ones included. */
   touched = 0;
 

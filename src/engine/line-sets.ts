@@ -43,10 +43,8 @@ export class LineSets {
   isContended(requester: Core, line: number, exclusive: boolean): boolean {
     const { bits } = this;
     const { id } = requester;
-    return (
-      (exclusive && bits.hasOther(line << 1, id) && this.isReadByNow(id, line)) ||
-      bits.hasOther((line << 1) | 1, id)
-    );
+    if (exclusive && bits.hasOther(line << 1, id) && this.hasOtherByNow(line << 1, id)) return true;
+    return bits.hasOther((line << 1) | 1, id) && this.hasOtherByNow((line << 1) | 1, id);
   }
 
   /** Appends the attempts, other than the requester's, for which `conflicts` holds. */
@@ -54,13 +52,13 @@ export class LineSets {
     if (this.isContended(requester, line, exclusive)) this.listConflicts(requester, line, exclusive, found);
   }
 
-  /** Whether other attempts have read the line, once those that only ran ahead to it have been taken back. */
-  private isReadByNow(asker: number, line: number): boolean {
+  /** As `hasOther`, once those that have only run ahead to the access have been taken back. */
+  private hasOtherByNow(key: number, asker: number): boolean {
     const { bits, cores } = this;
-    for (let id = bits.next(line << 1, 0); id >= 0; id = bits.next(line << 1, id + 1)) {
-      if (id !== asker) this.sim.runAhead.takeBackRead(cores[id], line);
+    for (let id = bits.next(key, 0); id >= 0; id = bits.next(key, id + 1)) {
+      if (id !== asker && cores[id].run.open) this.sim.runAhead.takeBackFirst(cores[id], key);
     }
-    return bits.hasOther(line << 1, asker);
+    return bits.hasOther(key, asker);
   }
 
   private listConflicts(requester: Core, line: number, exclusive: boolean, found: Core[]): void {
@@ -92,13 +90,29 @@ export class LineSets {
     else core.linesRead++;
   }
 
-  /** Adds a line to the read set, unless it is there or another attempt has written it. */
-  addQuietRead(core: Core, line: number): boolean {
+  /** Adds a first access that no mechanism will see, unless it conflicts or is not new after all. */
+  addUnseen(core: Core, key: number): boolean {
     const { bits } = this;
     const { id } = core;
-    if (bits.hasOther((line << 1) | 1, id) || !bits.add(line << 1, id)) return false;
-    core.linesRead++;
+    const write = (key & 1) !== 0;
+    if (bits.hasOther(key | 1, id) || (write && bits.hasOther(key ^ 1, id)) || !bits.add(key, id))
+      return false;
+    this.countUnseen(core, write, 1);
     return true;
+  }
+
+  takeBackUnseen(core: Core, key: number): void {
+    this.bits.remove(key, core.id);
+    this.countUnseen(core, (key & 1) !== 0, -1);
+  }
+
+  private countUnseen(core: Core, write: boolean, lines: number): void {
+    if (write) {
+      core.linesWritten += lines;
+      core.unseenWrites += lines;
+    } else {
+      core.linesRead += lines;
+    }
   }
 
   release(core: Core, line: number): void {

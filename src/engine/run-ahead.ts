@@ -11,6 +11,7 @@ import {
   EARLY_RELEASE,
   NEXT_GAP,
   EVENT,
+  FIRST_ACCESS,
   FIRST_READ,
   FIRST_TOUCH,
   GAPS,
@@ -50,11 +51,11 @@ export class RunAhead {
   }
 
   /**
-   * Lets speculative attempts run through first reads that hit too, for a policy to which they mean nothing
-   * until another core asks who has read the line.
+   * Lets speculative attempts run through first accesses that hit too, for a policy to which they mean nothing
+   * until another core asks who holds the line.
    */
-  passFirstReads(): void {
-    this.passedMarks = FIRST_READ | FIRST_TOUCH;
+  passFirstAccesses(writesToo: boolean): void {
+    this.passedMarks = FIRST_TOUCH | (writesToo ? FIRST_ACCESS : FIRST_READ);
   }
 
   /** The core's mode, or what the mechanisms watch of it, has changed. */
@@ -103,8 +104,8 @@ export class RunAhead {
       // A read ignores the tag's WRITABLE bit, and a write needs it.
       const way = l1.wayOf(first, key, (key | ~1) & permissionMask);
       if (way === NONE) break;
-      if ((marks & FIRST_READ) !== 0) {
-        if (this.waiting[key >> 1] !== 0 || !this.sets.addQuietRead(core, key >> 1)) break;
+      if ((marks & FIRST_ACCESS) !== 0) {
+        if (this.waiting[key >> 1] !== 0 || !this.sets.addUnseen(core, key)) break;
         if ((marks & FIRST_TOUCH) !== 0) core.touched++;
       }
       if (way !== 0) {
@@ -203,12 +204,11 @@ export class RunAhead {
     return leads[lead + LAST_REPEAT] > event && this.liesAhead(core, leads[lead + LAST_REPEAT]);
   }
 
-  /** Takes the core back if it has run through its first read of the line. */
-  takeBackRead(core: Core, line: number): void {
+  /** Takes the core back if its open run has been through that first read or write. */
+  takeBackFirst(core: Core, key: number): void {
     const { leads, run } = core;
-    if (!run.open) return;
     for (let lead = run.fromLead; lead < core.lead; lead += LEAD) {
-      if (leads[lead] === line << 1 && (leads[lead + MARKS] & FIRST_READ) !== 0) return this.takeBack(core);
+      if (leads[lead] === key && (leads[lead + MARKS] & FIRST_ACCESS) !== 0) return this.takeBack(core);
     }
   }
 
@@ -251,7 +251,7 @@ export class RunAhead {
     for (let lead = core.lead - LEAD; lead >= run.fromLead; lead -= LEAD) {
       if (this.hasPassed(core, leads[lead + EVENT], leads[lead + GAPS])) break;
       const marks = leads[lead + MARKS];
-      if ((marks & FIRST_READ) !== 0) this.sets.release(core, leads[lead] >> 1);
+      if ((marks & FIRST_ACCESS) !== 0) this.sets.takeBackUnseen(core, leads[lead]);
       if ((marks & FIRST_TOUCH) !== 0) core.touched--;
       core.lead = lead;
       pc = leads[lead + EVENT];

@@ -69,7 +69,8 @@ export class Simulation {
     this.random = new Random(seed, POLICY_STREAM);
     this.attempts = new Attempts(this, observers);
     this.mechanisms = new Mechanisms(this, slots);
-    if (this.mechanisms.isPlain) this.runAhead.passFirstReads();
+    if (this.mechanisms.isPlain)
+      this.runAhead.passFirstAccesses(!!this.mechanisms.protocol.ignoresFirstWrites);
     for (const core of this.cores) this.attempts.setMode(core);
     for (const observer of observers) observer.onStart?.(this);
   }

@@ -56,6 +56,8 @@ export interface Protocol extends Mechanism {
   readonly detectsEagerly: boolean;
   /** To it, a first read that hits in L1, on a line that no other attempt has written, is a hit like any other. */
   readonly ignoresFirstReads?: boolean;
+  /** So is a first write that hits, on a line that no other attempt holds. `Core.unseenWrites` counts those. */
+  readonly ignoresFirstWrites?: boolean;
   /** Performs any access, speculative or not. Returns its cycles, or NOT_YET to have it issued again. */
   access(access: Access): number;
   /** The task must call `sim.publish` or `sim.abort`. Without a task, the attempt commits at once. */

@@ -24,6 +24,7 @@ interface Refusal {
  */
 export class Stalls {
   nacks = 0;
+  anyStalled = false;
   readonly refusals: Refusal[] = [];
   /** For each line, the cores that are stalled on it. */
   readonly waiting: Uint8Array;
@@ -64,6 +65,7 @@ export class Stalls {
     messages ??= 1 + (memory.isBus ? 1 : 2) * refusers.length;
     const refusal = { core, line, refusers, triedAt: clock.now, period, messages, onTries };
     this.refusals.push(refusal);
+    this.anyStalled = true;
     this.waiting[line]++;
     this.latest[core.id] = refusal;
     this.count(refusal, 1);
@@ -92,7 +94,10 @@ export class Stalls {
   }
 
   wakeOnLine(line: number): void {
-    if (line === NONE || this.waiting[line] === 0) return;
+    if (line !== NONE && this.waiting[line] !== 0) this.wakeAllOn(line);
+  }
+
+  private wakeAllOn(line: number): void {
     for (let i = 0; i < this.refusals.length; i++)
       if (this.refusals[i].line === line) this.retry(this.refusals[i]);
   }
@@ -109,6 +114,7 @@ export class Stalls {
     const refusal = this.latest[core.id];
     const last = refusals.pop() as Refusal;
     if (last !== refusal) refusals[refusals.indexOf(refusal)] = last;
+    this.anyStalled = refusals.length > 0;
     this.waiting[refusal.line]--;
     const upTo = Math.min(core.time, this.nextTry(refusal));
     this.count(refusal, Math.round((upTo - refusal.triedAt) / refusal.period) - 1);

@@ -40,6 +40,12 @@ export class Directory {
     return this.listed.next(line, from);
   }
 
+  /** As `nextListed`, passing over `core`. */
+  nextOther(line: number, core: number, from: number): number {
+    const next = this.listed.next(line, from);
+    return next === core ? this.listed.next(line, core + 1) : next;
+  }
+
   setOwner(line: number, core: number, dirty: boolean): void {
     this.states[line] = ((core + 1) << 1) | (dirty ? 1 : 0);
     this.listed.add(line, core);

@@ -3,7 +3,7 @@ import type { MachineConfig } from './config.js';
 import { Directory } from './directory.js';
 import { Network } from './network.js';
 import { type Counts, PrivateLevels } from './private-levels.js';
-import { SharedLevels } from './shared-levels.js';
+import { type SharedLevel, sharedLevels } from './shared-levels.js';
 
 /** What an access needs: a copy (GETS), the only copy (GETX), or the only copy, to change it. */
 export const COPY = 0;
@@ -12,6 +12,7 @@ export const STORE = 2;
 export type Need = typeof COPY | typeof OWNERSHIP | typeof STORE;
 
 export interface Processors {
+  readonly now: number;
   /** Called before a line of a core's L1 is changed from outside. */
   disturb(core: number, line: number): void;
 }
@@ -38,7 +39,7 @@ export class Memory {
   readonly caches: readonly PrivateLevels[];
   readonly directory: Directory;
   readonly network: Network;
-  readonly shared: SharedLevels;
+  readonly shared: SharedLevel;
   readonly numbers: Int32Array;
   readonly hitLatency: number;
   /** Cycles to miss in every private level. */
@@ -57,7 +58,7 @@ export class Memory {
     this.caches = Array.from({ length: cores }, () => new PrivateLevels(config, this.counts, numbers));
     this.directory = new Directory(numbers.length, cores);
     this.network = new Network(config, cores, numbers);
-    this.shared = new SharedLevels(config, this.counts, numbers, seed, shortcuts);
+    this.shared = sharedLevels(config, this.counts, numbers, seed, shortcuts);
     const latencies = [config.l1, config.l2, config.l3].flatMap((c) => (c && !c.shared ? [c.latency] : []));
     this.hitLatency = config.l1.latency;
     this.missLatency = latencies.reduce((a, b) => a + b);
@@ -75,19 +76,19 @@ export class Memory {
     return (!exclusive || this.directory.ownerOf(line) === core) && this.holds(core, line);
   }
 
-  access(core: number, line: number, need: Need, now: number): number {
+  access(core: number, line: number, need: Need): number {
     const caches = this.caches[core];
     const { l1 } = caches;
     const number = this.numbers[line];
     const first = l1.firstOf(number);
     const way = l1.wayOf(first, line << 1, ~WRITABLE);
     this.counts.l1.accesses++;
-    if (way !== NONE) return this.hit(core, line, need, first, way, now);
+    if (way !== NONE) return this.hit(core, line, need, first, way);
     this.counts.l1.misses++;
     const beyond = caches.hasOuter ? caches.lookBeyondL1(line, number) : NONE;
     const cycles =
       beyond === NONE || (need !== COPY && this.directory.ownerOf(line) !== core)
-        ? this.missLatency + this.request(core, line, need !== COPY, beyond !== NONE, now)
+        ? this.missLatency + this.request(core, line, need !== COPY, beyond !== NONE)
         : this.hitLatency + beyond;
     if (need === STORE) this.directory.setOwner(line, core, true);
     caches.fill(line, number, need === STORE);
@@ -95,10 +96,10 @@ export class Memory {
     return cycles;
   }
 
-  private hit(core: number, line: number, need: Need, first: number, way: number, now: number): number {
+  private hit(core: number, line: number, need: Need, first: number, way: number): number {
     const caches = this.caches[core];
     const upgrades = need !== COPY && this.directory.ownerOf(line) !== core;
-    const cycles = upgrades ? this.missLatency + this.request(core, line, true, true, now) : this.hitLatency;
+    const cycles = upgrades ? this.missLatency + this.request(core, line, true, true) : this.hitLatency;
     caches.forgetEvictions();
     caches.l1.raise(first, way);
     if (need === STORE) {
@@ -157,11 +158,10 @@ export class Memory {
     const { directory } = this;
     let copies = 0;
     for (
-      let other = directory.nextListed(line, 0);
+      let other = directory.nextOther(line, core, 0);
       other !== NONE;
-      other = directory.nextListed(line, other + 1)
+      other = directory.nextOther(line, core, other + 1)
     ) {
-      if (other === core) continue;
       this.invalidate(other, line);
       copies++;
     }
@@ -171,8 +171,8 @@ export class Memory {
   }
 
   /** As `takeOwnership`, by a GETX that is paid for. Returns the cycles to its last answer. */
-  upgrade(core: number, line: number, now: number): number {
-    const cycles = this.request(core, line, true, true, now);
+  upgrade(core: number, line: number): number {
+    const cycles = this.request(core, line, true, true);
     this.takeOwnership(core, line);
     return cycles;
   }
@@ -199,35 +199,36 @@ export class Memory {
 
   /** A line has been put out of the core's last level. */
   private leave(core: number, victim: number): void {
-    const dirty = this.directory.isDirtyIn(victim, core);
-    if (dirty) {
+    if (this.directory.isDirtyIn(victim, core)) {
       this.network.messages++;
       this.shared.write(victim);
+    } else if (!this.isBus) {
+      // Only a bus has no list that could go stale: its snoops see what the caches hold.
+      return;
     }
-    // A bus has no list that could go stale: its snoops see what the caches hold.
-    if (dirty || this.isBus) this.directory.unlist(victim, core);
+    this.directory.unlist(victim, core);
   }
 
   /** A GETS or GETX, from leaving the core to its last answer. */
-  private request(core: number, line: number, exclusive: boolean, hasData: boolean, now: number): number {
+  private request(core: number, line: number, exclusive: boolean, hasData: boolean): number {
     const { network, directory } = this;
-    const home = network.homeOf(line, core);
-    let toHome = network.send(core, home);
-    if (this.isBus) toHome += network.queueForBus(now + this.missLatency + toHome);
+    const home = network.wayHome(line, core);
+    const distance = network.distance(core, home);
+    const toHome = this.isBus
+      ? distance + network.queueForBus(this.cpus.now + this.missLatency + distance)
+      : distance;
     const owner = directory.ownerOf(line);
     let answer: number;
     if (owner === NONE || owner === core) {
-      answer = (hasData ? 0 : this.shared.read(line)) + network.send(home, core);
+      network.messages += 2;
+      answer = hasData ? distance : this.shared.read(line) + distance;
     } else {
+      network.messages++;
       answer = this.forward(core, line, home, owner, exclusive);
     }
-    if (exclusive) {
-      if (directory.listsOther(line, core))
-        answer = Math.max(answer, this.invalidateSharers(core, line, home));
-      directory.setOwner(line, core, directory.isDirty(line));
-    } else {
-      this.share(core, line);
-    }
+    if (exclusive) answer = this.makeOwner(core, line, home, answer);
+    else if (owner === NONE) directory.addReader(line, core);
+    else this.share(core, line);
     return toHome + this.directoryLatency + answer;
   }
 
@@ -247,20 +248,20 @@ export class Memory {
     return asked + network.send(owner, core);
   }
 
-  /** Returns the cycles from the home to the last acknowledgement. On a bus the request itself invalidates. */
-  private invalidateSharers(core: number, line: number, home: number): number {
+  /** Returns the cycles from the home to the last of `answer` and the acknowledgements. A bus needs none. */
+  private makeOwner(core: number, line: number, home: number, answer: number): number {
     const { network, directory } = this;
-    let slowest = 0;
+    let slowest = answer;
     for (
-      let other = directory.nextListed(line, 0);
+      let other = directory.nextOther(line, core, 0);
       other !== NONE;
-      other = directory.nextListed(line, other + 1)
+      other = directory.nextOther(line, core, other + 1)
     ) {
-      if (other === core) continue;
       this.invalidate(other, line);
       if (this.isBus) continue;
       slowest = Math.max(slowest, network.send(home, other) + this.snoopLatency + network.send(other, core));
     }
+    directory.setOwner(line, core, directory.isDirty(line));
     return slowest;
   }
 }

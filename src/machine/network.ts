@@ -27,10 +27,13 @@ export class Network {
   messages = 0;
   /** The node of whatever the machine has only one of, such as an arbiter. */
   readonly centre: number;
+  /** No distance depends on where a line's home is, and asking for it decides nothing. */
+  private readonly isFlat: boolean;
   private readonly table: Int32Array;
   private readonly homes: Int16Array | undefined;
   private readonly uniform: boolean;
   private readonly pageHomes = new Map<number, number>();
+  private readonly latency: number;
   private busFreeAt = 0;
 
   constructor(
@@ -41,6 +44,8 @@ export class Network {
     const { kind, homes } = config.coherence;
     this.centre = cores;
     this.table = distances(config, cores);
+    this.isFlat = config.interconnect.topology === 'fixed' && homes !== 'first-touch';
+    this.latency = config.interconnect.latency;
     this.uniform = homes === 'uniform' || kind === 'bus';
     this.homes = homes === 'first-touch' ? new Int16Array(numbers.length).fill(NONE) : undefined;
   }
@@ -53,8 +58,13 @@ export class Network {
     return this.homes[line];
   }
 
+  /** As `homeOf`, for a caller that only sends messages there. */
+  wayHome(line: number, asker: number): number {
+    return this.isFlat ? this.centre : this.homeOf(line, asker);
+  }
+
   distance(from: number, to: number): number {
-    return this.table[(Math.imul(from, this.cores + 1) + to) | 0];
+    return this.isFlat ? this.latency : this.table[(Math.imul(from, this.cores + 1) + to) | 0];
   }
 
   /** Counts a message, and returns the cycles it takes. */

@@ -30,24 +30,48 @@ function startState(numbers: Int32Array, sets: number, ways: number): Uint8Array
   return state.slice();
 }
 
-/** A shared cache. A set that can never fill needs no LRU order, only a mark on each line. */
-class SharedCache {
+/** A level that all cores share. */
+export interface SharedLevel {
+  /** Cycles to look a line up. */
+  readonly latency: number;
+  /** Fetches a line, filling each level on the way, and returns the cycles. */
+  read(line: number): number;
+  /** A write-back is off the critical path, and is no access. */
+  write(line: number): void;
+}
+
+/** A set that can never fill needs no LRU order, only a mark on each line. */
+class SharedCache implements SharedLevel {
+  readonly latency: number;
   private readonly state: Uint8Array;
-  private crowded: Cache | undefined;
+  private crowded: Cache | undefined = undefined;
   private readonly sets: number;
 
   constructor(
-    readonly config: CacheConfig,
-    readonly counts: CacheCounts,
+    private readonly config: CacheConfig,
+    private readonly counts: CacheCounts,
+    private readonly behind: SharedLevel,
     lineSize: number,
     private readonly numbers: Int32Array,
     shortcuts: boolean,
   ) {
+    this.latency = config.latency;
     this.sets = setsOf(config, lineSize);
     this.state = startState(numbers, this.sets, shortcuts ? config.ways : 0);
   }
 
-  use(line: number): boolean {
+  read(line: number): number {
+    this.counts.accesses++;
+    if (this.state[line] === PRESENT || this.use(line)) return this.latency;
+    this.counts.misses++;
+    return this.latency + this.behind.read(line);
+  }
+
+  write(line: number): void {
+    this.use(line);
+  }
+
+  private use(line: number): boolean {
     const state = this.state[line];
     if (state === CROWDED) {
       this.crowded ??= new Cache(this.sets, this.config.ways);
@@ -60,50 +84,37 @@ class SharedCache {
 
 const JITTER_STREAM = 1;
 
-/** What lies behind the directory: the shared caches, which do not include the private ones, and memory. */
-export class SharedLevels {
-  private readonly caches: SharedCache[] = [];
+class MainMemory implements SharedLevel {
   private readonly random: Random;
-  private readonly memoryLatency: number;
-  private readonly jitter: number;
 
   constructor(
-    config: MachineConfig,
-    counts: Readonly<Record<'l2' | 'l3', CacheCounts>>,
-    numbers: Int32Array,
+    readonly latency: number,
+    private readonly jitter: number,
     seed: number,
-    shortcuts: boolean,
   ) {
-    for (const name of ['l2', 'l3'] as const) {
-      const level = config[name];
-      if (level?.shared)
-        this.caches.push(new SharedCache(level, counts[name], config.lineSize, numbers, shortcuts));
-    }
     this.random = new Random(seed, JITTER_STREAM);
-    this.memoryLatency = config.memory.latency;
-    this.jitter = config.memory.jitter;
   }
 
-  /** Cycles to reach the nearest level that all cores share. */
-  get nearestLatency(): number {
-    return this.caches.length > 0 ? this.caches[0].config.latency : this.memoryLatency;
+  read(): number {
+    return this.latency + this.random.below(this.jitter + 1);
   }
 
-  /** Fetches a line, filling each level on the way, and returns the cycles. */
-  read(line: number): number {
-    let cycles = 0;
-    for (let level = 0; level < this.caches.length; level++) {
-      const cache = this.caches[level];
-      cycles += cache.config.latency;
-      cache.counts.accesses++;
-      if (cache.use(line)) return cycles;
-      cache.counts.misses++;
-    }
-    return cycles + this.memoryLatency + this.random.below(this.jitter + 1);
-  }
+  write(): void {}
+}
 
-  /** A write-back is off the critical path, and is no access. */
-  write(line: number): void {
-    if (this.caches.length > 0) this.caches[0].use(line);
+/** The nearest of the levels behind the directory: the shared caches, which do not include the private ones, and memory. */
+export function sharedLevels(
+  config: MachineConfig,
+  counts: Readonly<Record<'l2' | 'l3', CacheCounts>>,
+  numbers: Int32Array,
+  seed: number,
+  shortcuts: boolean,
+): SharedLevel {
+  let nearest: SharedLevel = new MainMemory(config.memory.latency, config.memory.jitter, seed);
+  for (const name of ['l3', 'l2'] as const) {
+    const level = config[name];
+    if (level?.shared)
+      nearest = new SharedCache(level, counts[name], nearest, config.lineSize, numbers, shortcuts);
   }
+  return nearest;
 }

@@ -4,6 +4,7 @@
 /** The first read, or write, of the line in this transaction; again after a release. */
 export const FIRST_READ = 1;
 export const FIRST_WRITE = 2;
+export const FIRST_ACCESS = 3;
 /** The first event on the line in this transaction. */
 export const FIRST_TOUCH = 4;
 /** Reads bytes that the transaction has not read, or writes bytes that it has not written. */

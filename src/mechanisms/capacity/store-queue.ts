@@ -73,7 +73,7 @@ class StoreQueue extends Eager {
     const stores = this.queued[core.id];
     core.safe = true;
     this.drained += stores;
-    const cycles = sim.memory.shared.nearestLatency + stores * this.options.drainCycles;
+    const cycles = sim.memory.shared.latency + stores * this.options.drainCycles;
     yield sim.spend(core, Bucket.committing, cycles);
     sim.publish(core);
   }

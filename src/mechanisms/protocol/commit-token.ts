@@ -71,7 +71,7 @@ export class CommitToken extends Lazy {
       memory.takeOwnership(core.id, line);
       memory.writeBack(line);
     }
-    return lines.length && memory.shared.nearestLatency + lines.length * this.options.lineCycles;
+    return lines.length && memory.shared.latency + lines.length * this.options.lineCycles;
   }
 
   private *acquire(core: Core): Task {

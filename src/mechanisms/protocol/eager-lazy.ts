@@ -111,7 +111,7 @@ class EagerLazy extends Lazy {
   /** Returns the cycles until the directory and the other accessors have confirmed. */
   private write(drain: Drain, line: number): number {
     const { memory, now } = this.sim;
-    const cycles = memory.upgrade(drain.core.id, line, now);
+    const cycles = memory.upgrade(drain.core.id, line);
     if (!this.options.writeBack) memory.writeBack(line);
     this.unwritten[line] = 0;
     this.marks.clean(line);

@@ -15,6 +15,7 @@ export class Eager implements Protocol {
   readonly writesToCopies = false;
   readonly detectsEagerly = true;
   readonly ignoresFirstReads: boolean = this.access === Eager.prototype.access;
+  readonly ignoresFirstWrites: boolean;
   readonly watch: Watch;
   private found: Core[] = [];
   private readonly requestObservers: readonly Observer[];
@@ -25,6 +26,7 @@ export class Eager implements Protocol {
     private readonly versioning: Versioning,
   ) {
     this.writesInPlace = versioning.inPlace;
+    this.ignoresFirstWrites = this.constructor === Eager && !!versioning.isSilent;
     this.watch = { speculative: versioning.marks };
     this.requestObservers = observersOf(sim.observers, 'onWriteRequest');
     this.conflictObservers = observersOf(sim.observers, 'onConflict');
@@ -32,20 +34,24 @@ export class Eager implements Protocol {
 
   access(access: Access): number {
     const { sim } = this;
-    const { core, line, write, speculative } = access;
-    if (speculative && access.first && !write) access.exclusive ||= this.expectsWrite(access);
-    sim.mechanisms.tracking.findConflicts(access, this.found);
-    if (sim.mechanisms.guards.length > 0 && !access.exclusive) this.findGuards(access);
+    const { mechanisms } = sim;
+    if (mechanisms.predicts) this.findPredictedConflicts(access);
+    else mechanisms.tracking.findConflicts(access, this.found);
     const extra = this.arbitrate(access, this.found);
     if (extra === NOT_YET) return NOT_YET;
+    if (access.exclusive) return extra + this.own(access);
+    return extra + sim.memory.access(access.core.id, access.line, COPY);
+  }
 
+  private own(access: Access): number {
+    const { sim } = this;
+    const { core, line, write, speculative } = access;
     const { messages } = sim.memory.network;
-    const cycles =
-      extra + sim.memory.access(core.id, line, write ? STORE : access.exclusive ? OWNERSHIP : COPY, sim.now);
+    const cycles = sim.memory.access(core.id, line, write ? STORE : OWNERSHIP);
     if (!speculative) return cycles;
     if (sim.memory.network.messages !== messages) this.tellRequest(access);
     if (write) return cycles + this.versioning.write(access);
-    if (access.exclusive) sim.sets.add(core, line, true);
+    sim.sets.add(core, line, true);
     return cycles;
   }
 
@@ -72,6 +78,13 @@ export class Eager implements Protocol {
 
   protected decide(conflict: Conflict): void {
     this.sim.mechanisms.resolution.resolve(conflict);
+  }
+
+  private findPredictedConflicts(access: Access): void {
+    const { tracking, guards } = this.sim.mechanisms;
+    if (access.speculative && access.first && !access.write) access.exclusive ||= this.expectsWrite(access);
+    tracking.findConflicts(access, this.found);
+    if (guards.length > 0 && !access.exclusive) this.findGuards(access);
   }
 
   private expectsWrite(access: Access): boolean {

@@ -15,12 +15,12 @@ class InstantValidation extends Lazy {
   }
 
   *commit(core: Core): Task {
-    const { memory, sets, now } = this.sim;
+    const { memory, sets } = this.sim;
     const lines = sets.writeSetOf(core);
     for (const line of lines) {
       this.abortReaders(core, line);
       if (memory.permits(core.id, line, true)) memory.takeOwnership(core.id, line);
-      else memory.upgrade(core.id, line, now);
+      else memory.upgrade(core.id, line);
     }
     this.sim.publish(core);
     yield lines.length * this.lineCycles;

@@ -34,7 +34,7 @@ export abstract class Lazy implements Protocol {
     const stores = access.write && !access.speculative;
     if (stores && sim.sets.isContended(access.core, access.line, true) && !this.commitStore(access))
       return NOT_YET;
-    return sim.memory.access(access.core.id, access.line, stores ? STORE : COPY, sim.now);
+    return sim.memory.access(access.core.id, access.line, stores ? STORE : COPY);
   }
 
   rollBack(core: Core): number {

@@ -26,7 +26,7 @@ export class TxMarks {
 
   /** Performs an attempt's first read or write of a line. Returns its cycles, or NOT_YET after a tryLater. */
   mark(access: Access): number {
-    const { memory, now } = this.sim;
+    const { memory } = this.sim;
     const { directory, network } = memory;
     const { core, line, write } = access;
     const home = network.homeOf(line, core.id);
@@ -46,7 +46,7 @@ export class TxMarks {
     if (write) this.dirty[line] = 1;
     // On a miss, txMark and txMarkAck are the request and its answer.
     if (memory.holds(core.id, line)) network.messages += 2;
-    return Math.max(cycles, memory.access(core.id, line, COPY, now));
+    return Math.max(cycles, memory.access(core.id, line, COPY));
   }
 
   /** The line has been written for good. An abort does not clear the bit. */

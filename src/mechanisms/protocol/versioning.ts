@@ -15,6 +15,8 @@ export interface Versioning {
   readonly inPlace: boolean;
   /** Marks of the speculative hits that `write` must see, beyond first writes. */
   readonly marks: number;
+  /** `write` need not see a first write that hits: it takes no time, and `Core.unseenWrites` says enough. */
+  readonly isSilent?: boolean;
   /** Returns the cycles that a speculative write takes beyond the access itself. */
   write(access: Access): number;
   /** Returns the cycles that the abort takes. */
@@ -33,6 +35,7 @@ export function discardWrites(sim: Simulation, core: Core): number {
 export const buffered: Part<Versioning> = (sim) => ({
   inPlace: false,
   marks: 0,
+  isSilent: true,
   write: () => 0,
   rollBack: (core) => discardWrites(sim, core),
   reset: () => {},
@@ -50,6 +53,8 @@ export interface LogOptions {
 class UndoLog implements Versioning {
   readonly inPlace = true;
   readonly marks: number;
+  readonly isSilent: boolean;
+  /** Of each core's attempt, less the core's `unseenWrites`. */
   private readonly entries: Int32Array;
   private readonly shift: number;
   private logged = 0;
@@ -60,6 +65,7 @@ class UndoLog implements Versioning {
     private readonly options: LogOptions,
   ) {
     this.marks = options.granularity === 'word' ? NEW_BYTES : 0;
+    this.isSilent = options.logging === 'hardware' && options.granularity === 'line';
     this.entries = new Int32Array(sim.cores.length);
     this.shift = shiftOf(sim, options.granularity);
   }
@@ -83,15 +89,16 @@ class UndoLog implements Versioning {
   }
 
   rollBack(core: Core): number {
-    return TRAP_CYCLES + this.entries[core.id] * this.sim.memory.hitLatency;
+    return TRAP_CYCLES + ((this.entries[core.id] + core.unseenWrites) | 0) * this.sim.memory.hitLatency;
   }
 
   reset(core: Core): void {
-    this.entries[core.id] = 0;
+    this.entries[core.id] = -core.unseenWrites;
   }
 
   counters(): Counters {
-    return { logEntries: this.logged, ...(this.options.logging === 'buffer' && { logSpills: this.spills }) };
+    const logEntries = this.sim.cores.reduce((sum, core) => sum + core.unseenWrites, this.logged);
+    return { logEntries, ...(this.options.logging === 'buffer' && { logSpills: this.spills }) };
   }
 
   private newEntries(access: Access): number {

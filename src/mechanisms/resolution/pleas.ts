@@ -81,10 +81,7 @@ export class Pleas implements Resolution {
     if (winner === undefined) return;
     conflict.abortRequester(winner, ACCEPTED);
     // Coherence knows nothing of pleas, so the line moves all the same.
-    this.answers.expect(
-      requester,
-      sim.memory.access(requester.id, line, exclusive ? OWNERSHIP : COPY, sim.now),
-    );
+    this.answers.expect(requester, sim.memory.access(requester.id, line, exclusive ? OWNERSHIP : COPY));
   }
 
   commitGate(core: Core): Task | undefined {
@@ -172,7 +169,7 @@ export class Pleas implements Resolution {
     }
     this.refetches++;
     plea.copy = 'refetched';
-    const latency = sim.memory.access(core.id, line, exclusive ? STORE : COPY, sim.now);
+    const latency = sim.memory.access(core.id, line, exclusive ? STORE : COPY);
     const cycles = Math.max(1, latency - plea.headStart);
     plea.due = sim.now + cycles;
     sim.clock.after(cycles, () => this.validate(core, plea));

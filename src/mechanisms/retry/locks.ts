@@ -19,8 +19,8 @@ export abstract class Lock {
 
   /** The cycles of one access to a line of the lock. */
   touch(core: Core, line: number, need: Need): number {
-    const { memory, stalls, now } = this.sim;
-    const cycles = memory.access(core.id, line, need, now);
+    const { memory, stalls } = this.sim;
+    const cycles = memory.access(core.id, line, need);
     stalls.wakeOnLine(memory.caches[core.id].leftCore);
     return cycles;
   }

@@ -82,9 +82,11 @@ export class Views {
         return core.active ? core.progress : 0;
       },
       get linesRead() {
+        sim.settle(core);
         return core.linesRead;
       },
       get linesWritten() {
+        sim.settle(core);
         return core.linesWritten;
       },
       isOlderThan: (other) => {

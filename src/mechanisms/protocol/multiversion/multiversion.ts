@@ -46,6 +46,7 @@ class Multiversion implements Protocol {
   private readonly queues: CommitQueue[];
   /** The global timestamp, with the phase above the bits that the hardware keeps. */
   private timestamp = 0;
+  private phaseStart = 0;
   private readonly timestampsPerPhase: number;
   private readonly snapshots: Float64Array;
   /** The core's begin request has reached the OMC. */
@@ -77,24 +78,23 @@ class Multiversion implements Protocol {
     const { network } = this.sim.memory;
     this.asked[core.id] = 0;
     if (core.irrevocable) return;
-    this.versions.openSnapshot((this.snapshots[core.id] = ++this.timestamp));
+    this.versions.openSnapshot((this.snapshots[core.id] = this.tick()));
     this.sim.delay(core, network.send(network.centre, core.id));
   }
 
   access(access: Access): number {
-    const { sim, options } = this;
-    const { core, line } = access;
     if (!access.speculative) return this.plainAccess(access);
-    const cached = sim.memory.holds(core.id, line);
-    const confirms = cached && !options.reusesCopies && (access.marks & FIRST_TOUCH) !== 0;
-    const old = !cached || confirms ? this.versions.newerThan(line, this.snapshots[core.id]) : undefined;
-    if ((!cached || confirms) && this.failsRequest(access, old?.writer)) return NOT_YET;
+    const { memory } = this.sim;
+    const { core, line } = access;
+    const cached = core.caches.holds(line);
+    const asks = !cached || (!this.options.reusesCopies && (access.marks & FIRST_TOUCH) !== 0);
+    const old = asks ? this.versions.newerThan(line, this.snapshots[core.id]) : undefined;
+    if (asks && (old !== undefined || this.isStale(core)) && this.failsRequest(access, old?.writer))
+      return NOT_YET;
     if (access.first && access.write) this.directory.noteStore(line);
-    if (access.first && options.nodes > 1) this.abortOtherNodes(access);
+    if (access.first && this.options.nodes > 1) this.abortOtherNodes(access);
     if (!cached) return this.directory.load(core, line, old !== undefined);
-    return (
-      sim.memory.access(core.id, line, COPY, sim.now) + (confirms ? this.directory.confirm(core, line) : 0)
-    );
+    return memory.access(core.id, line, COPY) + (asks ? this.directory.confirm(core, line) : 0);
   }
 
   visibleTo(core: Core, line: number): number {
@@ -140,7 +140,7 @@ class Multiversion implements Protocol {
       ...this.directory.counters(),
       speculativeVersionsSpilled: this.spilled,
       ...this.versions.counters(),
-      timestampWraps: this.phaseOf(this.timestamp),
+      timestampWraps: this.phaseStart / this.timestampsPerPhase,
     };
   }
 
@@ -152,7 +152,7 @@ class Multiversion implements Protocol {
       versions.add(line, this.timestamp + 0.5, sim.attempts.publications + 1, access.party());
     }
     this.directory.notePlainAccess(core.id, line, write);
-    return sim.memory.access(core.id, line, write ? STORE : COPY, sim.now);
+    return sim.memory.access(core.id, line, write ? STORE : COPY);
   }
 
   /** Aborts an attempt whose version request the OMC would answer with "aborted". */
@@ -169,7 +169,7 @@ class Multiversion implements Protocol {
 
   /** The timestamps have wrapped since the attempt began. */
   private isStale(core: Core): boolean {
-    return this.phaseOf(this.snapshots[core.id]) !== this.phaseOf(this.timestamp);
+    return this.snapshots[core.id] < this.phaseStart;
   }
 
   private abortOtherNodes(access: Access): void {
@@ -211,7 +211,7 @@ class Multiversion implements Protocol {
   private commitVersions(core: Core): number {
     const { sim, versions, directory } = this;
     const { memory, sets, program, attempts } = sim;
-    const timestamp = ++this.timestamp;
+    const timestamp = this.tick();
     const snapshotsRemain = versions.readers > 1;
     const actor = core.actor();
     let merge = 0;
@@ -229,18 +229,16 @@ class Multiversion implements Protocol {
         versions.add(line, timestamp, attempts.publications + 1, new Party(actor, core.touchedHead(i), NONE));
       }
     }
-    return (
-      merge +
-      (this.options.flushes ? core.linesWritten * memory.hitLatency + memory.shared.nearestLatency : 0)
-    );
+    return merge + (this.options.flushes ? core.linesWritten * memory.hitLatency + memory.shared.latency : 0);
   }
 
   private queueOf(core: Core): CommitQueue {
     return this.queues[Math.floor((core.id * this.queues.length) / this.sim.cores.length)];
   }
 
-  private phaseOf(timestamp: number): number {
-    return Math.floor(timestamp / this.timestampsPerPhase);
+  private tick(): number {
+    if (++this.timestamp - this.phaseStart === this.timestampsPerPhase) this.phaseStart = this.timestamp;
+    return this.timestamp;
   }
 }
 

@@ -73,7 +73,7 @@ export class VersionDirectory {
   /** The cycles to get one version's data to a core. */
   fetch(core: number, line: number, old: boolean): number {
     const { network, shared, snoopLatency, directoryLatency } = this.sim.memory;
-    const home = network.homeOf(line, core);
+    const home = network.wayHome(line, core);
     const holder = this.holderOf(line);
     const known = holder !== NONE && (!this.tagged || this.omtNames(holder, line));
     let cycles = network.send(core, home) + directoryLatency;

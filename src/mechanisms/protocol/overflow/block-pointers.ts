@@ -14,7 +14,7 @@ class BlockPointers extends Spilling<number> {
     sim: Simulation,
     private readonly checks: PointerChecks,
   ) {
-    super(sim, sim.memory.shared.nearestLatency);
+    super(sim, sim.memory.shared.latency);
   }
 
   protected search({ line, exclusive }: Access): number | undefined {

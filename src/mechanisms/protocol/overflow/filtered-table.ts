@@ -28,7 +28,7 @@ class FilteredTable extends Spilling<Lookup> {
   private readonly counts = { filterLookups: 0, tableWalks: 0, falseWalks: 0 };
 
   constructor(sim: Simulation, { buckets, counters, hashes }: FilteredTableOptions) {
-    super(sim, sim.memory.shared.nearestLatency);
+    super(sim, sim.memory.shared.latency);
     this.table = new Chains(buckets, sim.memory.numbers);
     this.filter = new Int32Array(counters);
     this.hashes = Array.from({ length: hashes }, (_, index) => h3(index));

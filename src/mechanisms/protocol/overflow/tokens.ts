@@ -104,7 +104,7 @@ class Tokens extends Eager {
   }
 
   private refer(core: Core, references: number): number {
-    return refer(this.sim, core, references, this.sim.memory.shared.nearestLatency);
+    return refer(this.sim, core, references, this.sim.memory.shared.latency);
   }
 }
 
