@@ -121,7 +121,8 @@ export class Core {
   /** `segment.gapsUpTo(pc)` */
   gaps = 0;
   private beginLead = 0;
-  private firstTouch = 0;
+  /** The place in `segment.touches` of the transaction's first line. */
+  firstTouch = 0;
 
   constructor(
     readonly id: number,

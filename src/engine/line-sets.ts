@@ -122,9 +122,10 @@ export class LineSets {
 
   clear(core: Core): void {
     const { bits } = this;
-    const { id, touched } = core;
-    for (let i = 0; i < touched; i++) {
-      const readers = core.touchedLine(i) << 1;
+    const { id, firstTouch } = core;
+    const { touches } = core.segment;
+    for (let at = firstTouch + (core.touched << 1); at > firstTouch;) {
+      const readers = touches[(at = (at - 2) | 0)] << 1;
       bits.remove(readers, id);
       bits.remove(readers | 1, id);
     }

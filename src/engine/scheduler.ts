@@ -2,6 +2,12 @@ const ID_BITS = 8;
 const HORIZON = 2 ** (30 - ID_BITS);
 const FAR = 2 ** 30;
 
+/** Enters a key at a node, and returns the lesser of it and its rival. */
+function play(tree: Int32Array, node: number, key: number): number {
+  const difference = (tree[node ^ 1] - (tree[node] = key)) | 0;
+  return (key + (difference & (difference >> 31))) | 0;
+}
+
 /**
  * A tournament tree that finds who acts next: the earliest, and among those the lowest id. Keys are small
  * integers, `(time - base) << ID_BITS | id`, so that the comparisons need no branches.
@@ -12,7 +18,7 @@ export class Scheduler {
   private base = 0;
 
   constructor(entrants: number) {
-    this.leaves = 1 << Math.ceil(Math.log2(entrants));
+    this.leaves = entrants <= 16 ? 16 : 256;
     this.tree = new Int32Array(2 * this.leaves).fill(FAR);
   }
 
@@ -22,11 +28,13 @@ export class Scheduler {
     const ahead = time - this.base;
     let key = ahead < HORIZON ? (ahead << ID_BITS) | id : FAR;
     let node = this.leaves | id;
-    for (; node > 1; node >>= 1) {
-      tree[node] = key;
-      const difference = (tree[node ^ 1] - key) | 0;
-      key = (key + (difference & (difference >> 31))) | 0;
-    }
+    // Four levels a round, since V8 checks the array anew on each.
+    do {
+      key = play(tree, node, key);
+      key = play(tree, node >> 1, key);
+      key = play(tree, node >> 2, key);
+      key = play(tree, node >> 3, key);
+    } while ((node >>= 4) > 1);
     tree[1] = key;
   }
 

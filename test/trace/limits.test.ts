@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { describe, expect, it } from 'vitest';
 import { Checker } from '../../src/analysis/checker/checker.js';
-import { limitedBatches } from '../../src/engine/program/transaction-limit.js';
+import { Program } from '../../src/engine/program/program.js';
 import { openTrace } from '../../src/trace/open.js';
 import { MAIN, sandbox } from '../helpers/cli.js';
 
@@ -77,7 +77,8 @@ it('counts each transaction apart, with its nested ones, and an access once a li
   const five = '0,begin,,,0,a\n0,read,0x3f,66,0,\n0,commit,,,0,\n0,read,0x0,4096,0,\n';
   const six = '0,begin,,,0,b\n0,begin,,,0,c\n0,commit,,,0,\n0,read,0x40,128,0,\n0,commit,,,0,\n';
   const trace = await openTrace(write('sizes.csv', HEADER + five + five + six));
-  const read = (limit: number) => () => [...limitedBatches(trace, 0, 64, limit)];
+  const read = (transactionEvents: number) => () =>
+    new Program(trace, { lineSize: 64, sets: 1 }, undefined, { transactionEvents });
   expect(read(4)).toThrow('"a"');
   expect(read(5)).toThrow('"b"');
   expect(read(6)).not.toThrow();

@@ -19,9 +19,11 @@ export default defineCommand({
     ['trace replay bank --policy logtm:predictor=load-pc --runs 10', 'Means over ten seeds'],
   ],
   async run({ trace, format, ...options }) {
-    const { resolvePolicy } = await import('../../policies/resolve.js');
-    const { replay } = await import('../../library/replay.js');
-    const { describeReplay } = await import('../../report/replay.js');
+    const [{ resolvePolicy }, { replay }, { describeReplay }] = await Promise.all([
+      import('../../policies/resolve.js'),
+      import('../../library/replay.js'),
+      import('../../report/replay.js'),
+    ]);
     // A mistyped policy should not have to wait for a long import.
     await resolvePolicy(options.policy);
     const opened = await traceFrom(trace);

@@ -1,3 +1,4 @@
+import { InputError } from '../../support/errors.js';
 import {
   BEGIN,
   COMMIT,
@@ -7,6 +8,7 @@ import {
   RELEASE,
   RESUME,
   SUSPEND,
+  type Trace,
   WRITE,
 } from '../../trace/events.js';
 import { doubled, FootprintMarker } from './footprint-marker.js';
@@ -26,6 +28,13 @@ import {
   SEGMENT_END,
 } from './segment.js';
 
+export interface SegmentLimits {
+  /** A segment ends at the first event outside a transaction once it has this many. */
+  readonly segmentEvents: number;
+  /** A retry replays a transaction from memory, where it must fit whole. */
+  readonly transactionEvents: number;
+}
+
 /** Turns one thread's events into segments. */
 export class Compiler {
   private hot: Int32Array;
@@ -35,23 +44,26 @@ export class Compiler {
   /** The sites of the open transactions. */
   private readonly open: number[] = [];
   private inTransaction = false;
+  /** The first event that the open transaction has no room for, or -1. */
+  private tooFar = -1;
+  private site = 0;
   private suspended = false;
   private readonly marker: FootprintMarker;
 
-  /** A segment ends at the first event outside a transaction once it has `segmentEvents`. */
   constructor(
+    private readonly trace: Trace,
     private readonly thread: number,
     private readonly lines: LineTable,
     places: { table: Int32Array },
-    private readonly segmentEvents: number,
+    private readonly limits: SegmentLimits,
   ) {
     this.hot = new Int32Array(1024 * HOT);
     this.cold = new Int32Array(1024 * COLD);
     this.marker = new FootprintMarker(lines.lineSize, places);
   }
 
-  *segments(batches: Iterable<EventBatch>): Generator<Segment, void, void> {
-    for (const batch of batches) {
+  *segments(): Generator<Segment, void, void> {
+    for (const batch of this.trace.batches(this.thread)) {
       for (let next = this.take(batch, 0); next < batch.length; next = this.take(batch, next))
         yield this.cut();
     }
@@ -61,8 +73,9 @@ export class Compiler {
   /** Compiles events until the batch ends or a segment is full, and returns where it stopped. */
   private take(batch: EventBatch, from: number): number {
     const { length, op } = batch;
+    const { segmentEvents } = this.limits;
     for (let i = from; i < length; i++) {
-      if (!this.inTransaction && this.count >= this.segmentEvents) return i;
+      if (!this.inTransaction && this.count >= segmentEvents) return i;
       const code = op[i];
       if (isAccess(code) || code === RELEASE) this.addPieces(batch, i, code);
       else this.addControl(batch, i, code);
@@ -83,9 +96,14 @@ export class Compiler {
     if (op === BEGIN && this.open.push(site) > 1) code = PHASE_BEGIN;
     if (op === COMMIT && this.open.length > 0) code = PHASE_END;
     this.inTransaction = this.open.length > 0;
-    if (code === BEGIN) this.marker.reset();
+    if (code === BEGIN) {
+      this.marker.reset();
+      this.site = site;
+      this.tooFar = this.count + this.limits.transactionEvents;
+    }
     if (op === SUSPEND || op === RESUME) this.suspended = op === SUSPEND;
     this.add(code, CONTROL, batch.gap[i], 0, site, code === BEGIN ? batch.order[i] : 0);
+    if (code === COMMIT) this.tooFar = -1;
   }
 
   /** One event for each line that an access or a release covers. */
@@ -138,6 +156,7 @@ export class Compiler {
   }
 
   private add(key: number, marks: number, gap: number, span: number, site: number, symbol: number): void {
+    if (this.count === this.tooFar) throw this.tooLong();
     const at = Math.imul(this.count, HOT);
     const coldAt = Math.imul(this.count++, COLD);
     if (at === this.hot.length) this.grow();
@@ -149,6 +168,15 @@ export class Compiler {
     cold[coldAt | 1] = 0;
     cold[coldAt | 2] = site;
     cold[coldAt | 3] = symbol;
+  }
+
+  private tooLong(): InputError {
+    const { trace, thread, site, limits } = this;
+    const name = site ? `transaction "${trace.sites[site]}"` : 'a transaction';
+    return new InputError(
+      `${trace.name}, thread ${thread}: ${name} has more than ${limits.transactionEvents.toLocaleString('en-US')} events, ` +
+        'the most a replay takes. An access counts once for each cache line that it covers.',
+    );
   }
 
   private grow(): void {

@@ -76,15 +76,16 @@ export class LeadFinder {
       const gaps = hot[at + GAPS];
       let marks = hot[at + MARKS];
       if (event === nextWindow || (gaps - windowGaps) >>> 0 > WINDOW_GAPS) {
-        marks |= WINDOW_START;
+        hot[at + MARKS] = marks |= WINDOW_START;
         nextWindow = event + WINDOW_EVENTS;
         windowLead = end;
         windowGaps = gaps;
       }
       if ((marks & ANY_ACCESS) !== 0) {
-        if (lines.isShared(key >> 1))
+        if (lines.isShared(key >> 1)) {
           marks |= (key & 1 ? SHARED_WRITE : SHARED_READ) | (marks & NEW_BYTES ? SHARED_NEW_BYTES : 0);
-        hot[at + MARKS] = marks;
+          hot[at + MARKS] = marks;
+        }
         const set = (marks >>> 16) & setMask;
         const lead = latest[set];
         // A read repeats a write, but not the other way round.
@@ -93,12 +94,9 @@ export class LeadFinder {
           continue;
         }
         latest[set] = end;
-      } else {
-        hot[at + MARKS] = marks;
-        if ((marks & CONTROL) !== 0) {
-          if (key === BEGIN || key === COMMIT) barred ^= SHARED_WRITE;
-          nextWindow = event + 1;
-        }
+      } else if ((marks & CONTROL) !== 0) {
+        if (key === BEGIN || key === COMMIT) barred ^= SHARED_WRITE;
+        nextWindow = event + 1;
       }
       if (end === leads.length) leads = this.leads = doubled(leads, end);
       leads[end] = key;

@@ -1,20 +1,22 @@
 import { setsOf } from '../../machine/cache.js';
 import type { MachineConfig } from '../../machine/config.js';
 import type { Progress } from '../../support/progress.js';
-import type { EventBatch, Trace } from '../../trace/events.js';
-import { Compiler } from './compiler.js';
+import type { Trace } from '../../trace/events.js';
+import { Compiler, type SegmentLimits } from './compiler.js';
 import { LineTable } from './line-table.js';
 import { LeadFinder } from './leads.js';
 import type { Segment } from './segment.js';
-import { limitedBatches } from './transaction-limit.js';
 
-export interface ProgramLimits {
+export interface ProgramLimits extends SegmentLimits {
   /** A trace with more events is not kept in memory, but read again for each replay. */
   readonly keptEvents: number;
-  readonly segmentEvents: number;
 }
 
-const DEFAULT_LIMITS: ProgramLimits = { keptEvents: 6_000_000, segmentEvents: 16_384 };
+const DEFAULT_LIMITS: ProgramLimits = {
+  keptEvents: 6_000_000,
+  segmentEvents: 16_384,
+  transactionEvents: 2 ** 24,
+};
 
 export interface L1Shape {
   readonly lineSize: number;
@@ -28,6 +30,7 @@ export class Program {
   /** Compiled events, of all threads. */
   readonly length: number;
   private readonly kept: Segment[][] | undefined;
+  private readonly limits: ProgramLimits;
   private readonly leadFinder: LeadFinder;
   private readonly places = { table: new Int32Array(1024) };
 
@@ -35,15 +38,16 @@ export class Program {
     readonly trace: Trace,
     readonly shape: L1Shape,
     progress?: Progress,
-    private readonly limits = DEFAULT_LIMITS,
+    settings: Partial<ProgramLimits> = {},
   ) {
+    const limits = (this.limits = { ...DEFAULT_LIMITS, ...settings });
     this.lines = new LineTable(shape.lineSize, trace.name);
     this.leadFinder = new LeadFinder(shape.sets, this.lines);
     let kept: Segment[][] | undefined = trace.counts.events <= limits.keptEvents ? [] : undefined;
     let length = 0;
     for (let thread = 0; thread < trace.counts.threads; thread++) {
       kept?.push([]);
-      for (const segment of this.compile(thread, limitedBatches(trace, thread, shape.lineSize))) {
+      for (const segment of this.compile(thread)) {
         length += segment.length;
         // Wide accesses can make many events of few.
         if (length > 1.25 * limits.keptEvents) kept = undefined;
@@ -67,12 +71,8 @@ export class Program {
     for (const segment of this.compile(thread)) yield this.leadFinder.annotate(segment);
   }
 
-  private compile(
-    thread: number,
-    batches: Iterable<EventBatch> = this.trace.batches(thread),
-  ): Iterable<Segment> {
-    const compiler = new Compiler(thread, this.lines, this.places, this.limits.segmentEvents);
-    return compiler.segments(batches);
+  private compile(thread: number): Iterable<Segment> {
+    return new Compiler(this.trace, thread, this.lines, this.places, this.limits).segments();
   }
 }
 

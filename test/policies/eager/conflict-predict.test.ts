@@ -121,7 +121,10 @@ describe('lengths', () => {
 
   test('the history reaches across segments', () => {
     for (const segmentEvents of [1, 2, 5]) {
-      const program = new Program(schedule(paths), 64, undefined, { keptEvents: 0, segmentEvents });
+      const program = new Program(schedule(paths), { lineSize: 64, sets: 128 }, undefined, {
+        keptEvents: 0,
+        segmentEvents,
+      });
       const seen = [];
       const observers = [{ scorecardFor: () => ({ estimate: (_site, length) => void seen.push(length) }) }];
       simulate({
