@@ -78,10 +78,7 @@ export class Accesses {
 
   private hitsSilently(core: Core, key: number, marks: number): boolean {
     const { l1 } = core;
-    const first = l1.firstOf(marks >>> 16);
-    const way = l1.wayOf(first, key, (key | ~1) & core.permissionMask);
-    if (way === NONE) return false;
-    l1.raise(first, way);
+    if (l1.promote(l1.firstOf(marks >>> 16), key, (key | ~1) & core.permissionMask) === NONE) return false;
     const { memory } = this.sim;
     memory.counts.l1.accesses++;
     if (this.isRecorded) this.record(core.access);

@@ -102,14 +102,13 @@ export class RunAhead {
       const key = records[at];
       const first = l1.firstOf(marks >>> 16);
       // A read ignores the tag's WRITABLE bit, and a write needs it.
-      const way = l1.wayOf(first, key, (key | ~1) & permissionMask);
+      const way = l1.promote(first, key, (key | ~1) & permissionMask);
       if (way === NONE) break;
-      if ((marks & FIRST_ACCESS) !== 0) {
-        if (this.waiting[key >> 1] !== 0 || !this.sets.addUnseen(core, key)) break;
-        if ((marks & FIRST_TOUCH) !== 0) core.touched++;
+      if ((marks & FIRST_ACCESS) !== 0 && !this.passFirst(core, key, marks)) {
+        l1.demote(first, way);
+        break;
       }
       if (way !== 0) {
-        l1.raise(first, way);
         run.moves[moved] = (way << MOVE_BITS) | (at - start);
         moved = (moved + 1) | 0;
       }
@@ -118,6 +117,12 @@ export class RunAhead {
     }
     run.moved = moved;
     return at;
+  }
+
+  private passFirst(core: Core, key: number, marks: number): boolean {
+    if (this.waiting[key >> 1] !== 0 || !this.sets.addUnseen(core, key)) return false;
+    if ((marks & FIRST_TOUCH) !== 0) core.touched++;
+    return true;
   }
 
   /** A release that the policy does not honour is only its gap. */
@@ -267,7 +272,7 @@ export class RunAhead {
     for (let move = run.moved - 1; move >= 0; move--) {
       const at = start + (run.moves[move] & ((1 << MOVE_BITS) - 1));
       if (at < end) break;
-      l1.lower(l1.firstOf(records[at + MARKS] >>> 16), run.moves[move] >> MOVE_BITS);
+      l1.demote(l1.firstOf(records[at + MARKS] >>> 16), run.moves[move] >> MOVE_BITS);
     }
   }
 

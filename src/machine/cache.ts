@@ -31,23 +31,22 @@ export class Cache {
     return Math.imul(number & this.setMask, this.ways);
   }
 
-  /** The way whose tag equals `key` in the bits of `compared`, or NONE. */
-  wayOf(first: number, key: number, compared: number): number {
+  /**
+   * Makes the tag that equals `key` in the bits of `compared` the most recent of its set. Returns the way that
+   * it had, or NONE.
+   */
+  promote(first: number, key: number, compared: number): number {
     const { tags, ways } = this;
-    for (let way = 0; way < ways; way++) if (((tags[first + way] ^ key) & compared) === 0) return way;
-    return NONE;
-  }
-
-  /** Makes a way's line the most recent of its set. */
-  raise(first: number, way: number): void {
-    const { tags } = this;
+    let way = 0;
+    while (((tags[first + way] ^ key) & compared) !== 0) if (++way === ways) return NONE;
     const tag = tags[first + way];
     for (let to = first + way; to > first; to--) tags[to] = tags[to - 1];
     tags[first] = tag;
+    return way;
   }
 
-  /** Takes back the `raise` of that way. */
-  lower(first: number, way: number): void {
+  /** Takes back the promotion of that way. */
+  demote(first: number, way: number): void {
     const { tags } = this;
     const tag = tags[first];
     for (let to = first; to < first + way; to++) tags[to] = tags[to + 1];
@@ -57,8 +56,9 @@ export class Cache {
   /** The line's slot, or NONE. Leaves the LRU order alone. */
   find(line: number, number: number): number {
     const first = this.firstOf(number);
-    const way = this.wayOf(first, line << 1, ~WRITABLE);
-    return way === NONE ? NONE : first + way;
+    const { tags, ways } = this;
+    for (let slot = first; slot < first + ways; slot++) if (tags[slot] >> 1 === line) return slot;
+    return NONE;
   }
 
   /** Adds a tag whose line is absent, and returns the line that it replaced, or NONE. */
@@ -73,11 +73,9 @@ export class Cache {
 
   /** Makes the line the most recent, adding it if need be. Returns whether it was there. */
   use(line: number, number: number): boolean {
-    const first = this.firstOf(number);
-    const way = this.wayOf(first, line << 1, ~WRITABLE);
-    if (way === NONE) this.insert(line << 1, number);
-    else this.raise(first, way);
-    return way !== NONE;
+    if (this.promote(this.firstOf(number), line << 1, ~WRITABLE) !== NONE) return true;
+    this.insert(line << 1, number);
+    return false;
   }
 
   remove(line: number, number: number): boolean {
@@ -104,21 +102,35 @@ class FourWayCache extends Cache {
     return (number & this.setMask) << 2;
   }
 
-  override wayOf(first: number, key: number, compared: number): number {
+  override promote(first: number, key: number, compared: number): number {
     const { tags } = this;
-    if (((tags[first] ^ key) & compared) === 0) return 0;
-    if (((tags[first | 1] ^ key) & compared) === 0) return 1;
-    if (((tags[first | 2] ^ key) & compared) === 0) return 2;
-    return ((tags[first | 3] ^ key) & compared) === 0 ? 3 : NONE;
+    const newest = tags[first];
+    if (((newest ^ key) & compared) === 0) return 0;
+    let way = 1;
+    let tag = tags[first | 1];
+    if (((tag ^ key) & compared) !== 0) {
+      way = 2;
+      tag = tags[first | 2];
+      if (((tag ^ key) & compared) !== 0) {
+        way = 3;
+        tag = tags[first | 3];
+        if (((tag ^ key) & compared) !== 0) return NONE;
+        tags[first | 3] = tags[first | 2];
+      }
+      tags[first | 2] = tags[first | 1];
+    }
+    tags[first | 1] = newest;
+    tags[first] = tag;
+    return way;
   }
 
-  override raise(first: number, way: number): void {
+  override find(line: number, number: number): number {
     const { tags } = this;
-    const tag = tags[first | way];
-    if (way > 2) tags[first | 3] = tags[first | 2];
-    if (way > 1) tags[first | 2] = tags[first | 1];
-    if (way > 0) tags[first | 1] = tags[first];
-    tags[first] = tag;
+    const first = this.firstOf(number);
+    if (tags[first] >> 1 === line) return first;
+    if (tags[first | 1] >> 1 === line) return first | 1;
+    if (tags[first | 2] >> 1 === line) return first | 2;
+    return tags[first | 3] >> 1 === line ? first | 3 : NONE;
   }
 
   override insert(tag: number, number: number): number {

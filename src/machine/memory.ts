@@ -81,9 +81,8 @@ export class Memory {
     const { l1 } = caches;
     const number = this.numbers[line];
     const first = l1.firstOf(number);
-    const way = l1.wayOf(first, line << 1, ~WRITABLE);
     this.counts.l1.accesses++;
-    if (way !== NONE) return this.hit(core, line, need, first, way);
+    if (l1.promote(first, line << 1, ~WRITABLE) !== NONE) return this.hit(core, line, need, first);
     this.counts.l1.misses++;
     const beyond = caches.hasOuter ? caches.lookBeyondL1(line, number) : NONE;
     const cycles =
@@ -96,12 +95,11 @@ export class Memory {
     return cycles;
   }
 
-  private hit(core: number, line: number, need: Need, first: number, way: number): number {
+  private hit(core: number, line: number, need: Need, first: number): number {
     const caches = this.caches[core];
     const upgrades = need !== COPY && this.directory.ownerOf(line) !== core;
     const cycles = upgrades ? this.missLatency + this.request(core, line, true, true) : this.hitLatency;
     caches.forgetEvictions();
-    caches.l1.raise(first, way);
     if (need === STORE) {
       this.directory.setOwner(line, core, true);
       caches.l1.tags[first] |= WRITABLE;
