@@ -2,6 +2,7 @@ import { Bucket, BUCKETS } from './buckets.js';
 import type { Core, Task } from './core.js';
 import type { Observer } from './observer.js';
 import { Scheduler } from './scheduler.js';
+import { Sleepers } from './sleepers.js';
 
 interface Timer {
   readonly time: number;
@@ -19,7 +20,7 @@ export class Clock {
   /** Latest first. */
   private readonly timers: Timer[] = [];
   private nextTimer = Infinity;
-  private readonly sleepers: Core[] = [];
+  private readonly sleepers = new Sleepers();
   private changed = false;
   private readonly spanObservers: readonly Observer[];
 
@@ -36,7 +37,10 @@ export class Clock {
   /** Moves time on to the next core that acts, running timers on the way. Undefined if there is none. */
   advance(): Core | undefined {
     for (;;) {
-      if (this.changed) this.wakeSleepers();
+      if (this.changed) {
+        this.changed = false;
+        this.sleepers.wake(this);
+      }
       const id = this.scheduler.next();
       if (id >= 0 && this.cores[id].time <= this.nextTimer) {
         const core = this.cores[id];
@@ -101,8 +105,7 @@ export class Clock {
 
   /** Gives a core a task, from this cycle on, in place of whatever it was doing. */
   start(core: Core, task: Task, afterTask: (core: Core) => void): void {
-    if (core.condition !== undefined && core.time === Infinity)
-      this.sleepers.splice(this.sleepers.indexOf(core), 1);
+    if (core.condition !== undefined && core.time === Infinity) this.sleepers.remove(core, core.condition);
     core.condition = undefined;
     core.task = task;
     core.afterTask = afterTask;
@@ -125,7 +128,7 @@ export class Clock {
       cycles = step.value;
     }
     core.time = this.now + cycles;
-    if (cycles === Infinity) this.sleepers.push(core);
+    if (core.condition !== undefined && cycles === Infinity) this.sleepers.add(core, core.condition);
   }
 
   /** Has the sleepers' conditions tested again before time moves on. */
@@ -138,19 +141,9 @@ export class Clock {
     this.now = time;
   }
 
-  private wakeSleepers(): void {
-    const { sleepers } = this;
-    this.changed = false;
-    let kept = 0;
-    for (let i = 0; i < sleepers.length; i++) {
-      const core = sleepers[i];
-      if (core.condition?.()) {
-        core.time = this.now;
-        this.schedule(core);
-      } else {
-        sleepers[kept++] = core;
-      }
-    }
-    if (kept < sleepers.length) sleepers.length = kept;
+  /** For `Sleepers`. */
+  wake(core: Core): void {
+    core.time = this.now;
+    this.schedule(core);
   }
 }

@@ -27,6 +27,7 @@ export class Executor {
   private living: number;
   private atBarrier = 0;
   private barriers = 0;
+  private hasOpened = (): boolean => false;
 
   constructor(private readonly sim: Simulation) {
     this.accesses = new Accesses(sim);
@@ -103,10 +104,11 @@ export class Executor {
   }
 
   private *barrier(core: Core): Task {
-    const barrier = this.barriers;
-    this.atBarrier++;
+    const { barriers } = this;
+    if (this.atBarrier++ === 0) this.hasOpened = () => this.barriers > barriers;
+    const { hasOpened } = this;
     this.openBarrier();
-    yield this.sim.until(core, Bucket.barrier, 'a barrier', () => this.barriers > barrier);
+    yield this.sim.until(core, Bucket.barrier, 'a barrier', hasOpened);
   }
 
   private openBarrier(): void {

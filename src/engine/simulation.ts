@@ -88,6 +88,7 @@ export class Simulation {
   /**
    * For a task to yield: sleeps until a condition holds, which it does when the task goes on. Conditions are
    * tested after each begin, commit, abort, timer and step of a task; call `clock.notify` after other changes.
+   * Cores that wait for the same thing should pass the same function.
    * `awaited` ends the sentence "it waits for ..." in the report of a deadlock.
    */
   until(core: Core, bucket: Bucket, awaited: string, condition: () => boolean): number {

@@ -1,4 +1,5 @@
 import { NONE } from '../machine/cache.js';
+import { type CoreSets, newCoreSets } from '../machine/core-sets.js';
 import { Bucket } from './buckets.js';
 import type { Access, Core } from './core.js';
 import { type Observer, observersOf, type Stall } from './observer.js';
@@ -30,6 +31,8 @@ export class Stalls {
   readonly waiting: Uint8Array;
   /** For each core, the refusal that stalls it, or last did. */
   private readonly latest: Refusal[];
+  /** For each core, those that it has refused since it last woke them. */
+  private readonly refused: CoreSets;
   private readonly open: (Stall | undefined)[];
   private readonly observers: readonly Observer[];
   private readonly refusalObservers: readonly Observer[];
@@ -42,6 +45,7 @@ export class Stalls {
     this.refusalObservers = observersOf(observers, 'onRefusal');
     this.waiting = new Uint8Array(sim.memory.numbers.length);
     this.latest = new Array<Refusal>(sim.cores.length);
+    this.refused = newCoreSets(sim.cores.length, sim.cores.length);
     this.open = sim.cores.map(() => undefined);
   }
 
@@ -59,8 +63,10 @@ export class Stalls {
     const { memory, clock, shortcuts } = this.sim;
     const { core, line } = request;
     let roundTrip = 0;
-    for (const refuser of refusers)
-      roundTrip = Math.max(roundTrip, memory.roundTrip(core.id, line, refuser.id));
+    for (let i = 0; i < refusers.length; i++) {
+      roundTrip = Math.max(roundTrip, memory.roundTrip(core.id, line, refusers[i].id));
+      this.refused.add(refusers[i].id, core.id);
+    }
     const period = roundTrip + retryDelay;
     messages ??= 1 + (memory.isBus ? 1 : 2) * refusers.length;
     const refusal = { core, line, refusers, triedAt: clock.now, period, messages, onTries };
@@ -87,9 +93,11 @@ export class Stalls {
   }
 
   wakeRefusedBy(holder: Core): void {
-    for (let i = 0; i < this.refusals.length; i++) {
-      const refusal = this.refusals[i];
-      if (refusal.core.time === Infinity && refusal.refusers.includes(holder)) this.retry(refusal);
+    const { refused } = this;
+    for (let id = refused.next(holder.id, 0); id >= 0; id = refused.next(holder.id, id + 1)) {
+      refused.remove(holder.id, id);
+      const { core, refusers } = this.latest[id];
+      if (core.stalled && core.time === Infinity && refusers.includes(holder)) this.wake(core);
     }
   }
 

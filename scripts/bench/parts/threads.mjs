@@ -1,48 +1,45 @@
 import { record } from '../../../dist/index.js';
+import { workloadNames } from '../../../dist/record/load.js';
 import { replayJob } from '../context.mjs';
 import { byPolicy, interleave, tableOf } from '../measure.mjs';
 
 const THREADS = [16, 128];
-/** For each workload, the option that sets one thread's work, and the total that the threads divide. */
+/** The options that set one thread's work, and the totals that the threads divide. Other workloads divide theirs. */
 const WORK = {
-  bank: ['operations', 12_800],
-  counter: ['increments', 12_800],
-  'linked-list': ['operations', 2560],
+  array: { scans: 512, updates: 16_000 },
+  bank: { operations: 12_800 },
+  counter: { increments: 12_800 },
+  'linked-list': { operations: 2560 },
+  'write-skew': { requests: 3200 },
 };
+/** At its own size the longer of the two traces would be streamed, and the other kept in memory. */
+const SIZES = { 'bplus-tree': { keys: 8192 } };
 
-export const summary =
-  'ns for each recorded event and simulated access with the same work divided among 16 and 128 threads';
+export const summary = 'the cost of an event with the same work divided among 128 threads, over that with 16';
 export const quick = false;
 
-function compare(unit, costs) {
-  const columns = THREADS.map((threads, i) => [`${unit}, ${threads}`, costs[i] * 1e9]);
-  return { ...Object.fromEntries(columns), [`${unit} ratio`]: costs[1] / costs[0] };
+function recordWith(workload, threads) {
+  const shares = Object.entries(WORK[workload] ?? {}).map(([option, total]) => [option, total / threads]);
+  return record(workload, { threads, set: { ...SIZES[workload], ...Object.fromEntries(shares) } });
 }
 
 export async function run(context) {
   const rows = [];
-  for (const [workload, [option, total]] of Object.entries(WORK)) {
+  for (const workload of workloadNames()) {
     const traces = [];
-    for (const threads of THREADS)
-      traces.push(await record(workload, { threads, set: { [option]: total / threads } }));
+    for (const threads of THREADS) traces.push(await recordWith(workload, threads));
     for (const policy of await context.policies()) {
-      const replays = traces.map((trace) => replayJob(trace, policy));
-      const times = await interleave(
-        replays.map(({ job }) => job),
-        context.rounds,
-        { warm: false },
-      );
+      const [few, many] = traces.map((trace) => replayJob(trace, policy));
+      const [fewSeconds, manySeconds] = await interleave([few.job, many.job], context.rounds, {
+        warm: false,
+      });
+      const slowdown = manySeconds / fewSeconds;
       rows.push({
         workload,
         policy: policy.spec,
-        ...compare(
-          'event',
-          times.map((seconds, i) => seconds / traces[i].counts.events),
-        ),
-        ...compare(
-          'access',
-          times.map((seconds, i) => seconds / replays[i].simulated),
-        ),
+        'ns an access, 16': (1e9 * fewSeconds) / few.simulated,
+        'simulated access': (slowdown * few.simulated) / many.simulated,
+        'recorded event': (slowdown * traces[0].counts.events) / traces[1].counts.events,
       });
     }
   }

@@ -7,6 +7,7 @@ import type { Counters, Mechanism, Part } from '../../engine/slots.js';
 /** A transaction that has aborted too often takes a token. No other begins until it commits, and none is aborted. */
 class Hourglass implements Mechanism {
   private holder: Core | undefined = undefined;
+  private readonly isFree = (): boolean => this.holder === undefined;
   private turns = 0;
 
   constructor(
@@ -33,7 +34,7 @@ class Hourglass implements Mechanism {
   }
 
   private *wait(core: Core): Task {
-    yield this.sim.until(core, Bucket.wait, 'the hourglass', () => this.holder === undefined);
+    yield this.sim.until(core, Bucket.wait, 'the hourglass', this.isFree);
   }
 }
 

@@ -10,6 +10,7 @@ export type LockKind = 'tts' | 'queue';
 /** A lock in simulated memory: its reads and writes go through the caches. */
 export abstract class Lock {
   holder: Core | undefined = undefined;
+  private readonly isFree = (): boolean => this.holder === undefined;
 
   constructor(protected readonly sim: Simulation) {}
 
@@ -27,7 +28,7 @@ export abstract class Lock {
 
   /** Spins in the core's own cache, at no cost to others. */
   untilFree(core: Core): number {
-    return this.sim.until(core, Bucket.wait, 'the lock', () => this.holder === undefined);
+    return this.sim.until(core, Bucket.wait, 'the lock', this.isFree);
   }
 }
 

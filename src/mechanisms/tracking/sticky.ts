@@ -10,6 +10,8 @@ import type { PartialTracking } from './exact.js';
  */
 class StickyOverflow implements Tracking {
   private readonly overflowBits: Uint8Array;
+  /** Scratch space, by core. */
+  private readonly isFound: Uint8Array;
   private overflowing = 0;
   private stickyLines = 0;
 
@@ -18,21 +20,30 @@ class StickyOverflow implements Tracking {
     private readonly inCache: Tracking,
   ) {
     this.overflowBits = new Uint8Array(sim.cores.length);
+    this.isFound = new Uint8Array(sim.cores.length);
     if (sim.memory.isBus) sim.notes.add('A bus has no sticky states, so evicted lines are tracked exactly.');
   }
 
   findConflicts(request: Access, found: Core[]): void {
     this.inCache.findConflicts(request, found);
     if (this.overflowing === 0) return;
+    if (request.exclusive || this.sim.memory.directory.ownerOf(request.line) !== NONE)
+      this.findOverflowed(request, found);
+  }
+
+  private findOverflowed({ core, line }: Access, found: Core[]): void {
     const { memory, cores } = this.sim;
     const { directory } = memory;
-    const { core, line, exclusive } = request;
-    const owner = directory.ownerOf(line);
-    if (!exclusive && owner === NONE) return;
-    for (let id = directory.nextListed(line, 0); id !== NONE; id = directory.nextListed(line, id + 1)) {
-      if (this.overflowBits[id] === 0 || id === core.id || memory.holds(id, line)) continue;
-      if (!found.includes(cores[id])) found.push(cores[id]);
+    const { isFound } = this;
+    for (let i = 0; i < found.length; i++) isFound[found[i].id] = 1;
+    for (
+      let id = directory.nextOther(line, core.id, 0);
+      id !== NONE;
+      id = directory.nextOther(line, core.id, id + 1)
+    ) {
+      if (this.overflowBits[id] === 1 && isFound[id] === 0 && !memory.holds(id, line)) found.push(cores[id]);
     }
+    for (let i = 0; i < found.length; i++) isFound[found[i].id] = 0;
   }
 
   onEvict(core: Core, line: number, leftCore: boolean): void {

@@ -21,7 +21,8 @@ export class Versions {
   private collected = 0;
   private readonly newest: (Version | undefined)[];
   /** The begin timestamps of running attempts, oldest first. */
-  private readonly snapshots: number[] = [];
+  private readonly snapshots = new Set<number>();
+  private lowWater = Infinity;
   private created = 0;
   private mostLive = 0;
 
@@ -31,19 +32,19 @@ export class Versions {
 
   /** Running attempts that may need old versions. */
   get readers(): number {
-    return this.snapshots.length;
+    return this.snapshots.size;
   }
 
   openSnapshot(timestamp: number): void {
-    this.snapshots.push(timestamp);
+    if (this.snapshots.add(timestamp).size === 1) this.lowWater = timestamp;
   }
 
   /** Collects what lies below the new low-water mark. */
   closeSnapshot(timestamp: number): void {
     const { snapshots, queue } = this;
-    for (let i = snapshots.indexOf(timestamp) + 1; i < snapshots.length; i++) snapshots[i - 1] = snapshots[i];
-    snapshots.pop();
-    const lowWater = snapshots.length > 0 ? snapshots[0] : Infinity;
+    snapshots.delete(timestamp);
+    if (timestamp === this.lowWater) this.lowWater = snapshots.values().next().value ?? Infinity;
+    const { lowWater } = this;
     while (this.collected < queue.length && queue[this.collected].timestamp < lowWater) {
       const version = queue[this.collected++];
       version.older = undefined;

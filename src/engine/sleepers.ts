@@ -1,0 +1,36 @@
+import type { Core } from './core.js';
+
+interface Group {
+  readonly condition: () => boolean;
+  readonly cores: Core[];
+}
+
+/** The cores that wait for a condition. Those that share one function cost one test between them. */
+export class Sleepers {
+  private readonly groups: Group[] = [];
+
+  add(core: Core, condition: () => boolean): void {
+    const group = this.groups.find((each) => each.condition === condition);
+    if (group) group.cores.push(core);
+    else this.groups.push({ condition, cores: [core] });
+  }
+
+  remove(core: Core, condition: () => boolean): void {
+    const place = this.groups.findIndex((each) => each.condition === condition);
+    const { cores } = this.groups[place];
+    cores.splice(cores.indexOf(core), 1);
+    if (cores.length === 0) this.groups.splice(place, 1);
+  }
+
+  /** Hands over those whose condition holds. */
+  wake(alarm: { wake(core: Core): void }): void {
+    const { groups } = this;
+    let kept = 0;
+    for (let i = 0; i < groups.length; i++) {
+      const group = groups[i];
+      if (group.condition()) for (const core of group.cores) alarm.wake(core);
+      else groups[kept++] = group;
+    }
+    if (kept < groups.length) groups.length = kept;
+  }
+}
