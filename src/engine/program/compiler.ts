@@ -11,7 +11,8 @@ import {
   type Trace,
   WRITE,
 } from '../../trace/events.js';
-import { doubled, FootprintMarker } from './footprint-marker.js';
+import { FootprintMarker } from './footprint-marker.js';
+import { doubled, ROOMY } from './growth.js';
 import type { LineTable } from './line-table.js';
 import {
   ANY_ACCESS,
@@ -35,10 +36,26 @@ export interface SegmentLimits {
   readonly transactionEvents: number;
 }
 
+/** Where segments are built. A compiler leaves nothing in it when it yields, so those of all threads share one. */
+export class Workspace {
+  hot: Int32Array = new Int32Array(0);
+  cold: Int32Array = new Int32Array(0);
+  readonly marker: FootprintMarker;
+
+  constructor(lineSize: number) {
+    this.marker = new FootprintMarker(lineSize);
+    this.grow();
+  }
+
+  grow(): void {
+    const events = Math.max(this.hot.length / HOT, ROOMY);
+    this.hot = doubled(this.hot, events * HOT);
+    this.cold = doubled(this.cold, events * COLD);
+  }
+}
+
 /** Turns one thread's events into segments. */
 export class Compiler {
-  private hot: Int32Array;
-  private cold: Int32Array;
   private count = 0;
   private gaps = 0;
   /** The sites of the open transactions. */
@@ -54,12 +71,10 @@ export class Compiler {
     private readonly trace: Trace,
     private readonly thread: number,
     private readonly lines: LineTable,
-    places: { table: Int32Array },
+    private readonly space: Workspace,
     private readonly limits: SegmentLimits,
   ) {
-    this.hot = new Int32Array(1024 * HOT);
-    this.cold = new Int32Array(1024 * COLD);
-    this.marker = new FootprintMarker(lines.lineSize, places);
+    this.marker = space.marker;
   }
 
   *segments(): Generator<Segment, void, void> {
@@ -85,7 +100,8 @@ export class Compiler {
 
   private cut(): Segment {
     this.add(SEGMENT_END, CONTROL, 0, 0, 0, 0);
-    const segment = new Segment(this.hot.slice(0, this.count * HOT), this.cold.slice(0, this.count * COLD));
+    const { hot, cold } = this.space;
+    const segment = new Segment(hot.slice(0, this.count * HOT), cold.slice(0, this.count * COLD));
     this.count = this.gaps = 0;
     return segment;
   }
@@ -145,7 +161,8 @@ export class Compiler {
 
   /** Of the event that is about to be added. */
   private marksOf(op: number, line: number, from: number, to: number): number {
-    const { cold, count } = this;
+    const { count } = this;
+    const { cold } = this.space;
     if (op === RELEASE) return this.marker.release(cold, count, line, from, to);
     const write = op === WRITE;
     this.lines.noteUse(line, this.thread, write);
@@ -159,8 +176,8 @@ export class Compiler {
     if (this.count === this.tooFar) throw this.tooLong();
     const at = Math.imul(this.count, HOT);
     const coldAt = Math.imul(this.count++, COLD);
-    if (at === this.hot.length) this.grow();
-    const { hot, cold } = this;
+    if (at === this.space.hot.length) this.space.grow();
+    const { hot, cold } = this.space;
     hot[at] = key;
     hot[(at + MARKS) | 0] = marks;
     hot[(at + GAPS) | 0] = this.gaps = (this.gaps + gap) | 0;
@@ -177,10 +194,5 @@ export class Compiler {
       `${trace.name}, thread ${thread}: ${name} has more than ${limits.transactionEvents.toLocaleString('en-US')} events, ` +
         'the most a replay takes. An access counts once for each cache line that it covers.',
     );
-  }
-
-  private grow(): void {
-    this.hot = doubled(this.hot, this.hot.length);
-    this.cold = doubled(this.cold, this.cold.length);
   }
 }

@@ -1,3 +1,4 @@
+import { doubled, ROOMY } from './growth.js';
 import {
   COLD,
   EARLY_RELEASE,
@@ -24,16 +25,16 @@ function chunkBits(chunk: number, from: number, to: number): number {
 /** Follows the bytes that the open transaction has read and written, to mark what each event adds. */
 export class FootprintMarker {
   /** A record for each line touched: LINE, its LATEST linked event, the marks SEEN, then byte masks. */
-  private records = new Int32Array(1024);
+  private records = new Int32Array(0);
+  /** Where each line's record was. Stale places are harmless. */
+  private places = new Int32Array(0);
   private end = 0;
   private readonly chunks: number;
 
-  /** `places` remembers where a line's record was. Stale places are harmless, so threads share it. */
-  constructor(
-    lineSize: number,
-    private readonly places: { table: Int32Array },
-  ) {
+  constructor(lineSize: number) {
     this.chunks = Math.ceil(lineSize / 32);
+    this.records = doubled(this.records, ROOMY);
+    this.places = doubled(this.places, ROOMY);
   }
 
   reset(): void {
@@ -88,26 +89,18 @@ export class FootprintMarker {
   }
 
   private recordOf(line: number): number {
-    const { table } = this.places;
-    const known = line < table.length ? table[line] : this.end;
-    return known < this.end && this.records[known + LINE] === line ? known : this.newRecord(line);
+    const { places, end } = this;
+    const known = line < places.length ? places[line] : end;
+    return known < end && this.records[known + LINE] === line ? known : this.newRecord(line);
   }
 
   private newRecord(line: number): number {
-    const { places } = this;
-    if (line >= places.table.length) places.table = doubled(places.table, line);
+    if (line >= this.places.length) this.places = doubled(this.places, line);
     const at = this.end;
     this.end += MASKS + 2 * this.chunks;
     if (this.end > this.records.length) this.records = doubled(this.records, this.end);
     for (let word = at; word < this.end; word++) this.records[word] = 0;
     this.records[at + LINE] = line;
-    return (places.table[line] = at);
+    return (this.places[line] = at);
   }
-}
-
-/** A copy with room for twice `needed`. */
-export function doubled(array: Int32Array, needed: number): Int32Array<ArrayBuffer> {
-  const larger = new Int32Array(needed * 2);
-  larger.set(array);
-  return larger;
 }

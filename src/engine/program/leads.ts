@@ -1,5 +1,5 @@
 import { BEGIN, COMMIT } from '../../trace/events.js';
-import { doubled } from './footprint-marker.js';
+import { ROOMY } from './growth.js';
 import type { LineTable } from './line-table.js';
 import {
   ANY_ACCESS,
@@ -43,8 +43,8 @@ const WINDOW_GAPS = 2 ** 30;
 export class LeadFinder {
   /** For each set, the place of its latest lead. */
   private readonly latest: Int32Array;
-  private leads: Int32Array = new Int32Array(1024 * LEAD);
-  private touches: Int32Array = new Int32Array(1024);
+  private leads: Int32Array = new Int32Array(0);
+  private touches: Int32Array = new Int32Array(0);
 
   constructor(
     sets: number,
@@ -55,6 +55,10 @@ export class LeadFinder {
 
   /** Marks the shared accesses and the windows, and lists the leads and the touches. */
   annotate(segment: Segment): Segment {
+    if (this.leads.length < segment.length * LEAD) {
+      this.leads = new Int32Array(Math.max(segment.length, ROOMY) * LEAD);
+      this.touches = new Int32Array(Math.max(segment.length, ROOMY) * 2);
+    }
     const end = this.findLeads(segment.hot);
     segment.leads = this.leads.slice(0, end);
     segment.touches = this.touchesOf(segment);
@@ -62,10 +66,9 @@ export class LeadFinder {
   }
 
   private findLeads(hot: Int32Array): number {
-    const { latest, lines } = this;
+    const { latest, lines, leads } = this;
     const setMask = latest.length - 1;
     latest.fill(-1);
-    let { leads } = this;
     let barred = NEVER_A_REPEAT | SHARED_WRITE;
     let nextWindow = 0;
     let windowLead = 0;
@@ -98,7 +101,6 @@ export class LeadFinder {
         if (key === BEGIN || key === COMMIT) barred ^= SHARED_WRITE;
         nextWindow = event + 1;
       }
-      if (end === leads.length) leads = this.leads = doubled(leads, end);
       leads[end] = key;
       leads[end + MARKS] = marks;
       leads[end + GAPS] = gaps;
@@ -111,7 +113,6 @@ export class LeadFinder {
 
   private touchesOf(segment: Segment): Int32Array {
     const { leads } = segment;
-    if (this.touches.length < leads.length) this.touches = new Int32Array(leads.length);
     const { touches } = this;
     let end = 0;
     for (let at = 0; at < leads.length; at += LEAD) {

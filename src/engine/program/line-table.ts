@@ -1,5 +1,6 @@
 import { InputError } from '../../support/errors.js';
 import { LIMITS } from '../../trace/events.js';
+import { doubled, ROOMY } from './growth.js';
 
 export const MAX_LINES = 2 ** 24;
 
@@ -11,28 +12,23 @@ const RESERVED_LINES = FIRST_FLAG_LINE + LIMITS.threads;
 const MANY_THREADS = 0xff;
 const WRITTEN = 0x100;
 
-function grown<T extends Int32Array | Uint16Array>(array: T, make: new (length: number) => T): T {
-  const larger = new make(array.length * 2);
-  larger.set(array);
-  return larger;
-}
-
 /** Gives the lines of a trace dense ids, and learns which of them threads communicate through. */
 export class LineTable {
   count = RESERVED_LINES;
   readonly shift: number;
-  private low: Int32Array = new Int32Array(1024);
-  private high: Int32Array = new Int32Array(1024);
+  private low: Int32Array = new Int32Array(0);
+  private high: Int32Array = new Int32Array(0);
   /** The one thread that uses the line plus 1, or MANY_THREADS; and WRITTEN. */
-  private use: Uint16Array = new Uint16Array(1024);
+  private use: Int32Array = new Int32Array(0);
   /** Open addressing. 0 is free, since no line of the trace has that id. */
-  private slots = new Int32Array(4096);
+  private slots = new Int32Array(0);
 
   constructor(
     readonly lineSize: number,
     private readonly traceName: string,
   ) {
     this.shift = Math.log2(lineSize);
+    this.grow(ROOMY / 2);
     for (let line = 0; line < RESERVED_LINES; line++) {
       this.low[line] = ~line;
       this.high[line] = -1 >>> this.shift;
@@ -90,20 +86,21 @@ export class LineTable {
         `${this.traceName} touches more than ${(MAX_LINES - RESERVED_LINES).toLocaleString('en-US')} cache lines, the most a replay takes.`,
       );
     }
-    if (this.count === this.low.length) {
-      this.low = grown(this.low, Int32Array);
-      this.high = grown(this.high, Int32Array);
-      this.use = grown(this.use, Uint16Array);
-    }
     const line = this.count++;
     this.low[line] = low;
     this.high[line] = high;
     this.slots[slot] = line;
-    if (this.count * 2 > this.slots.length) {
-      this.slots = new Int32Array(this.slots.length * 2);
-      for (let id = RESERVED_LINES; id < this.count; id++)
-        this.slots[this.slotOf(this.low[id], this.high[id])] = id;
-    }
+    if (this.count === this.low.length && this.count < MAX_LINES) this.grow(this.count);
     return line;
+  }
+
+  /** Makes room for twice as many lines, with the slots at most half full. */
+  private grow(lines: number): void {
+    this.low = doubled(this.low, lines);
+    this.high = doubled(this.high, lines);
+    this.use = doubled(this.use, lines);
+    this.slots = new Int32Array(4 * lines);
+    for (let id = RESERVED_LINES; id < this.count; id++)
+      this.slots[this.slotOf(this.low[id], this.high[id])] = id;
   }
 }

@@ -2,7 +2,7 @@ import { setsOf } from '../../machine/cache.js';
 import type { MachineConfig } from '../../machine/config.js';
 import type { Progress } from '../../support/progress.js';
 import type { Trace } from '../../trace/events.js';
-import { Compiler, type SegmentLimits } from './compiler.js';
+import { Compiler, type SegmentLimits, Workspace } from './compiler.js';
 import { LineTable } from './line-table.js';
 import { LeadFinder } from './leads.js';
 import type { Segment } from './segment.js';
@@ -32,7 +32,7 @@ export class Program {
   private readonly kept: Segment[][] | undefined;
   private readonly limits: ProgramLimits;
   private readonly leadFinder: LeadFinder;
-  private readonly places = { table: new Int32Array(1024) };
+  private readonly space: Workspace;
 
   constructor(
     readonly trace: Trace,
@@ -42,6 +42,7 @@ export class Program {
   ) {
     const limits = (this.limits = { ...DEFAULT_LIMITS, ...settings });
     this.lines = new LineTable(shape.lineSize, trace.name);
+    this.space = new Workspace(shape.lineSize);
     this.leadFinder = new LeadFinder(shape.sets, this.lines);
     let kept: Segment[][] | undefined = trace.counts.events <= limits.keptEvents ? [] : undefined;
     let length = 0;
@@ -72,7 +73,7 @@ export class Program {
   }
 
   private compile(thread: number): Iterable<Segment> {
-    return new Compiler(this.trace, thread, this.lines, this.places, this.limits).segments();
+    return new Compiler(this.trace, thread, this.lines, this.space, this.limits).segments();
   }
 }
 
