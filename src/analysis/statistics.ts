@@ -1,4 +1,5 @@
-import { mean, sampleStandardDeviation } from 'simple-statistics';
+import { mean, sampleStandardDeviation, sum } from 'simple-statistics';
+import { groupBy } from './costs.js';
 
 /** A mean over seeds, with its 95% interval. One seed gives no interval, and `low` and `high` are the mean. */
 export interface Interval {
@@ -37,32 +38,32 @@ export function intervalOf(values: readonly number[]): Interval {
   return { mean: centre, low: centre - half, high: centre + half };
 }
 
-/** The mean of each number in structures of one shape. A missing number is 0; the rest is the first's. */
-export function meanOf<T>(values: readonly T[]): T {
+/** The mean of each number in `count` structures of one shape. A missing number is 0; the rest is the first's. */
+export function meanOf<T>(values: readonly T[], count = values.length): T {
   const first = values.find((value) => value !== undefined) as T;
-  if (values.length === 1 || first === null) return first;
-  if (typeof first === 'number') return mean(values.map((value) => Number(value ?? 0))) as T;
+  if (count === 1 || first === null) return first;
+  if (typeof first === 'number') return (sum(values.map((value) => Number(value ?? 0))) / count) as T;
   if (typeof first !== 'object') return first;
   const records = values as readonly (Record<string, unknown> | undefined)[];
   const keys = new Set<string>();
   for (const record of records) for (const key in record) keys.add(key);
-  const means = [...keys].map((key) => [key, meanOf(records.map((record) => record?.[key]))] as const);
+  const means = [...keys].map(
+    (key) =>
+      [
+        key,
+        meanOf(
+          records.map((record) => record?.[key]),
+          count,
+        ),
+      ] as const,
+  );
   return (Array.isArray(first) ? means.map(([, value]) => value) : Object.fromEntries(means)) as T;
 }
 
 /** For each key that some run's rows have, the mean of its rows, where a run without one counts as zeros. */
 export function meanRows<Row>(runs: readonly (readonly Row[])[], keyOf: (row: Row) => string): Row[] {
   if (runs.length === 1) return [...runs[0]];
-  const groups = new Map<string, (Row | undefined)[]>();
-  runs.forEach((rows, run) => {
-    for (const row of rows) {
-      const key = keyOf(row);
-      const group = groups.get(key) ?? runs.map((): Row | undefined => undefined);
-      groups.set(key, group);
-      group[run] = row;
-    }
-  });
-  return [...groups.values()].map((group) => meanOf(group) as Row);
+  return [...groupBy(runs.flat(), keyOf).values()].map((rows) => meanOf(rows, runs.length));
 }
 
 /**

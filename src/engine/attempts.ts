@@ -18,9 +18,6 @@ export class Attempts {
   overflowed = 0;
   readonly abortsByCause: Record<string, number> = { [CAPACITY]: 0, [SYSCALL]: 0, [FALLBACK_LOCK]: 0 };
   readonly watchdog: Watchdog;
-  /** For each core, the marks that `watchMore` has added for its attempt. */
-  private readonly extraMarks: Int32Array;
-  private readonly extraPlainMarks: Int32Array;
   private readonly beginObservers: readonly Observer[];
   private readonly commitObservers: readonly Observer[];
   private readonly abortObservers: readonly Observer[];
@@ -34,8 +31,6 @@ export class Attempts {
     observers: readonly Observer[],
   ) {
     this.watchdog = new Watchdog(sim);
-    this.extraPlainMarks = new Int32Array(sim.cores.length);
-    this.extraMarks = new Int32Array(sim.cores.length);
     this.beginObservers = observersOf(observers, 'onBegin');
     this.commitObservers = observersOf(observers, 'onCommit');
     this.abortObservers = observersOf(observers, 'onAbort');
@@ -128,16 +123,12 @@ export class Attempts {
   /** Sets which of the core's hits the mechanisms see, and which copies its writes can hit on. */
   setMode(core: Core): void {
     const { mechanisms } = this.sim;
-    const speculative = core.active && !core.irrevocable && !core.suspended;
-    core.mode = speculative
-      ? Mode.speculative
-      : core.active && !core.suspended
-        ? Mode.irrevocable
-        : Mode.plain;
-    core.hookMarks = speculative
-      ? mechanisms.speculativeMarks
-      : mechanisms.plainMarks | this.extraPlainMarks[core.id];
-    core.hookMarks |= this.extraMarks[core.id];
+    const counts = core.active && !core.suspended;
+    const speculative = counts && !core.irrevocable;
+    core.mode = speculative ? Mode.speculative : counts ? Mode.irrevocable : Mode.plain;
+    core.hookMarks =
+      core.extraMarks |
+      (speculative ? mechanisms.speculativeMarks : mechanisms.plainMarks | core.extraPlainMarks);
     core.permissionMask = speculative && mechanisms.protocol.writesToCopies ? ~1 : ~0;
     this.sim.runAhead.follow(core);
   }
@@ -145,14 +136,14 @@ export class Attempts {
   /** Until its attempt ends, the mechanisms also see the core's hits that have one of these marks. */
   watchMore(core: Core, marks: number): void {
     this.sim.settle(core);
-    this.extraMarks[core.id] |= marks;
+    core.extraMarks |= marks;
     this.setMode(core);
   }
 
   /** Until this is called again, the mechanisms also see the core's plain hits that have one of these marks. */
   watchPlain(core: Core, marks: number): void {
     this.sim.settle(core);
-    this.extraPlainMarks[core.id] = marks;
+    core.extraPlainMarks = marks;
     this.setMode(core);
   }
 
@@ -219,7 +210,7 @@ export class Attempts {
     if (core.irrevocable) this.irrevocable = undefined;
     this.active--;
     core.active = core.rollingBack = core.irrevocable = core.safe = core.suspended = false;
-    this.extraMarks[core.id] = 0;
+    core.extraMarks = 0;
     this.setMode(core);
     stalls.wakeRefusedBy(core);
     clock.notify();

@@ -1,3 +1,4 @@
+import { emptyList } from '../support/empty-list.js';
 import type { Access, Core } from './core.js';
 import type { Simulation } from './simulation.js';
 
@@ -35,7 +36,7 @@ export class Conflict {
     this.abortsBefore = request.core.aborts;
     const allAbortable = found.every(isAbortable);
     this.holders = allAbortable ? found : found.filter(isAbortable);
-    this.refusers = allAbortable ? [] : found.filter((holder) => !holder.abortable);
+    this.refusers = allAbortable ? emptyList() : found.filter((holder) => !holder.abortable);
   }
 
   /** The holder sends a NACK. */

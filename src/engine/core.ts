@@ -3,7 +3,7 @@ import type { PrivateLevels } from '../machine/private-levels.js';
 import type { Abort } from './abort.js';
 import { Bucket } from './buckets.js';
 import { type Actor, Party } from './party.js';
-import { EVENT, GAPS, LEAD, NEXT_GAP, type Segment, TOUCHES } from './program/segment.js';
+import { EVENT, GAPS, HOT, LEAD, MARKS, NEXT_GAP, type Segment, TOUCHES } from './program/segment.js';
 import { Run } from './run.js';
 
 /** Something that takes time. It yields what `spend` or `until` return. An abort drops it where it stands. */
@@ -112,6 +112,9 @@ export class Core {
   stalled = false;
   mode: Mode = Mode.plain;
   hookMarks = 0;
+  /** What `watchMore` and `watchPlain` have added to them. */
+  extraMarks = 0;
+  extraPlainMarks = 0;
   permissionMask = -1;
   readonly l1: Cache;
   readonly run = new Run();
@@ -120,7 +123,14 @@ export class Core {
   lead = 0;
   /** `segment.gapsUpTo(pc)` */
   gaps = 0;
+  /** Of the fetched event. */
+  key = 0;
+  marks = 0;
+  private nextGap = 0;
+  private nextLead = 0;
   private beginLead = 0;
+  /** Where `headOf` last found a line. Those who wait for an attempt ask again and again. */
+  private lastFound = 0;
   /** The place in `segment.touches` of the transaction's first line. */
   firstTouch = 0;
 
@@ -174,20 +184,39 @@ export class Core {
   headOf(line: number): number {
     const { firstTouch } = this;
     const { touches } = this.segment;
-    for (let at = firstTouch + 2 * this.touched - 2; at >= firstTouch; at -= 2)
-      if (touches[at] === line) return touches[at + 1];
-    return NONE;
+    const last = firstTouch + 2 * this.touched - 2;
+    let at = this.lastFound;
+    if (at < firstTouch || at > last || touches[at] !== line) at = last;
+    while (at >= firstTouch && touches[at] !== line) at = (at - 2) | 0;
+    return at < firstTouch ? NONE : touches[(this.lastFound = at) + 1];
   }
 
-  /** Goes on to the next event, which issues after `cycles` and its gap. */
-  pass(cycles: number): void {
-    const { leads, lead } = this;
+  /** Reads the next event. */
+  fetch(): void {
+    const { leads, lead, pc } = this;
     // Unlike `hot`, the leads are in the host's cache.
-    const isLead = leads[(lead + EVENT) | 0] === this.pc++;
-    const gap = isLead ? leads[(lead + NEXT_GAP) | 0] : this.segment.gapOf(this.pc);
-    if (isLead) this.lead = (lead + LEAD) | 0;
-    this.gaps = (this.gaps + gap) | 0;
-    this.time += cycles + gap;
+    if (leads[(lead + EVENT) | 0] !== pc) return this.fetchRepeat();
+    this.key = leads[lead];
+    this.marks = leads[(lead + MARKS) | 0];
+    this.nextGap = leads[(lead + NEXT_GAP) | 0];
+    this.nextLead = (lead + LEAD) | 0;
+  }
+
+  private fetchRepeat(): void {
+    const { segment, pc } = this;
+    this.key = segment.hot[pc * HOT];
+    this.marks = segment.marksOf(pc);
+    this.nextGap = segment.gapOf(pc + 1);
+    this.nextLead = this.lead;
+  }
+
+  /** Goes past the fetched event. The next issues after `cycles` and its gap. */
+  pass(cycles: number): void {
+    const { nextGap } = this;
+    this.pc++;
+    this.lead = this.nextLead;
+    this.gaps = (this.gaps + nextGap) | 0;
+    this.time += cycles + nextGap;
   }
 
   /** Notes that it stands at a transaction's begin. */
@@ -202,6 +231,7 @@ export class Core {
     this.pc = this.beginEvent;
     this.lead = this.beginLead;
     this.gaps = this.leads[this.lead + GAPS];
+    this.fetch();
   }
 
   startSegment(segment: Segment): void {

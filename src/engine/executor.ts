@@ -6,17 +6,7 @@ import { Accesses } from './accesses.js';
 import { Bucket } from './buckets.js';
 import type { Core, Task } from './core.js';
 import { Party } from './party.js';
-import {
-  ANY_ACCESS,
-  CONTROL,
-  EVENT,
-  HOT,
-  MARKS,
-  PHASE_BEGIN,
-  PHASE_END,
-  SEGMENT_END,
-  WINDOW_START,
-} from './program/segment.js';
+import { ANY_ACCESS, CONTROL, PHASE_BEGIN, PHASE_END, SEGMENT_END, WINDOW_START } from './program/segment.js';
 import type { Simulation } from './simulation.js';
 
 const TURNS_PER_REPORT = 0x3fff;
@@ -60,10 +50,8 @@ export class Executor {
   }
 
   private step(core: Core): void {
-    const { leads, lead, pc } = core;
-    const isLead = leads[(lead + EVENT) | 0] === pc;
-    const key = isLead ? leads[lead] : core.segment.hot[pc * HOT];
-    const marks = isLead ? leads[(lead + MARKS) | 0] : core.segment.marksOf(pc);
+    core.fetch();
+    const { key, marks } = core;
     if ((marks & WINDOW_START) !== 0) core.run.trusted = true;
     if ((marks & ANY_ACCESS) !== 0) this.access(core, key, marks);
     else if ((marks & CONTROL) !== 0) this.control(core, key);

@@ -1,3 +1,4 @@
+import { emptyList } from '../support/empty-list.js';
 import type { Core } from './core.js';
 
 interface Group {
@@ -7,7 +8,7 @@ interface Group {
 
 /** The cores that wait for a condition. Those that share one function cost one test between them. */
 export class Sleepers {
-  private readonly groups: Group[] = [];
+  private readonly groups = emptyList<Group>();
 
   add(core: Core, condition: () => boolean): void {
     const group = this.groups.find((each) => each.condition === condition);

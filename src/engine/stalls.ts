@@ -1,5 +1,6 @@
 import { NONE } from '../machine/cache.js';
 import { type CoreSets, newCoreSets } from '../machine/core-sets.js';
+import { emptyList } from '../support/empty-list.js';
 import { Bucket } from './buckets.js';
 import type { Access, Core } from './core.js';
 import { type Observer, observersOf, type Stall } from './observer.js';
@@ -26,7 +27,7 @@ interface Refusal {
 export class Stalls {
   nacks = 0;
   anyStalled = false;
-  readonly refusals: Refusal[] = [];
+  readonly refusals = emptyList<Refusal>();
   /** For each line, the cores that are stalled on it. */
   readonly waiting: Uint8Array;
   /** For each core, the refusal that stalls it, or last did. */

@@ -5,6 +5,7 @@ import type { Simulation } from '../../engine/simulation.js';
 import { type Counters, NOT_YET, type Part, type Protocol, type Watch } from '../../engine/slots.js';
 import { RETRY_DELAY } from '../../engine/stalls.js';
 import { COPY, OWNERSHIP, STORE } from '../../machine/memory.js';
+import { emptyList } from '../../support/empty-list.js';
 import type { Versioning } from './versioning.js';
 
 const isActive = (core: Core): boolean => core.active;
@@ -17,7 +18,7 @@ export class Eager implements Protocol {
   readonly ignoresFirstReads: boolean = this.access === Eager.prototype.access;
   readonly ignoresFirstWrites: boolean;
   readonly watch: Watch;
-  private found: Core[] = [];
+  private found = emptyList<Core>();
   private readonly requestObservers: readonly Observer[];
   private readonly conflictObservers: readonly Observer[];
 
@@ -113,7 +114,7 @@ export class Eager implements Protocol {
   private resolve(access: Access): number {
     const { sim } = this;
     const { found } = this;
-    this.found = [];
+    this.found = emptyList();
     const conflict = new Conflict(sim, access, found, RETRY_DELAY);
     this.tellRequest(access);
     this.decide(conflict);

@@ -1,5 +1,6 @@
 import type { Party } from '../../../engine/party.js';
 import type { Counters } from '../../../engine/slots.js';
+import { emptyList } from '../../../support/empty-list.js';
 
 /** What one commit, or one plain store, made of one line. */
 export interface Version {
@@ -17,7 +18,7 @@ export interface Version {
  */
 export class Versions {
   /** Oldest first, from `collected` on. */
-  private queue: Version[] = [];
+  private queue = emptyList<Version>();
   private collected = 0;
   private readonly newest: (Version | undefined)[];
   /** The begin timestamps of running attempts, oldest first. */
