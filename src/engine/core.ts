@@ -48,7 +48,7 @@ export class Access {
   party(): Party {
     const { core } = this;
     if (core.active && !core.suspended) return new Party(core.actor(), core.headOf(this.line), this.event);
-    return new Party({ ...core.actor(), transaction: NONE }, NONE, this.event);
+    return new Party(core.actor(NONE), NONE, this.event);
   }
 }
 
@@ -166,8 +166,8 @@ export class Core {
     return this.timestamp < other.timestamp || (this.timestamp === other.timestamp && this.id < other.id);
   }
 
-  actor(): Actor {
-    const { id, transaction, attempt, segment, pc, ignored } = this;
+  actor(transaction = this.transaction): Actor {
+    const { id, attempt, segment, pc, ignored } = this;
     return { thread: id, transaction, attempt, segment, end: pc, ignored };
   }
 
