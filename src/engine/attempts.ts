@@ -39,7 +39,7 @@ export class Attempts {
   /** The core has reached a transaction's begin. */
   enter(core: Core): void {
     core.timestamp = this.sim.now;
-    core.markBegin();
+    core.transaction = core.markBegin();
     core.retries = 0;
     core.lastAbort = undefined;
     this.admit(core);

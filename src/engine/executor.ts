@@ -61,14 +61,14 @@ export class Executor {
   private access(core: Core, key: number, marks: number): void {
     if (!this.sim.mechanisms.isPlain) return this.checkedAccess(core, key, marks);
     this.accesses.execute(core, key, marks);
-    if (!core.run.trusted) this.sim.runAhead.review(core);
+    if (!core.run.trusted) this.sim.repeats.review(core);
   }
 
   private checkedAccess(core: Core, key: number, marks: number): void {
     const { l1 } = this.sim.memory.counts;
     const before = l1.accesses;
     this.accesses.execute(core, key, marks);
-    this.sim.runAhead.checkAccess(core, key, marks, l1.accesses - before);
+    this.sim.repeats.checkAccess(core, key, marks, l1.accesses - before);
   }
 
   private control(core: Core, code: number): void {
@@ -106,15 +106,12 @@ export class Executor {
   }
 
   private nextSegment(core: Core): void {
-    const next = core.segments.next();
-    if (next.done) {
-      core.ended = true;
-      this.living--;
-      this.openBarrier();
-      core.time = Infinity;
-      this.sim.clock.charge(core, Bucket.idle);
-      return this.sim.clock.notify();
-    }
-    core.startSegment(next.value);
+    if (core.nextSegment()) return;
+    core.ended = true;
+    this.living--;
+    this.openBarrier();
+    core.time = Infinity;
+    this.sim.clock.charge(core, Bucket.idle);
+    this.sim.clock.notify();
   }
 }

@@ -56,7 +56,7 @@ export class LineSets {
   private hasOtherByNow(key: number, asker: number): boolean {
     const { bits, cores } = this;
     for (let id = bits.next(key, 0); id >= 0; id = bits.next(key, id + 1)) {
-      if (id !== asker && cores[id].run.open) this.sim.runAhead.takeBackFirst(cores[id], key);
+      if (id !== asker && cores[id].run.open) this.sim.rewinder.takeBackFirst(cores[id], key);
     }
     return bits.hasOther(key, asker);
   }

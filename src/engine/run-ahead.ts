@@ -1,24 +1,19 @@
 import { NONE } from '../machine/cache.js';
-import type { Memory } from '../machine/memory.js';
 import type { CacheCounts } from '../machine/shared-levels.js';
-import type { Clock } from './clock.js';
 import { type Core, Mode } from './core.js';
 import type { LineSets } from './line-sets.js';
 import { PLAIN_REPEAT_MARKS, REPEAT_MARKS } from './program/leads.js';
 import {
-  ANY_ACCESS,
-  CONTROL,
   EARLY_RELEASE,
-  NEXT_GAP,
   EVENT,
   FIRST_ACCESS,
   FIRST_READ,
   FIRST_TOUCH,
   GAPS,
   HOT,
-  LAST_REPEAT,
   LEAD,
   MARKS,
+  NEXT_GAP,
   WINDOW_START,
 } from './program/segment.js';
 import { MOVE_BITS } from './run.js';
@@ -26,11 +21,9 @@ import type { Simulation } from './simulation.js';
 
 /**
  * Lets a core execute L1 hits that no mechanism watches without waiting for its turn. If another core then
- * disturbs it, the hits that lay in the future are taken back, so the result is the same as without.
+ * disturbs it, `Rewinder` takes back the hits that lay in the future, so the result is the same as without.
  */
 export class RunAhead {
-  private readonly memory: Memory;
-  private readonly clock: Clock;
   private readonly sets: LineSets;
   private readonly waiting: Uint8Array;
   private readonly counts: CacheCounts;
@@ -42,8 +35,6 @@ export class RunAhead {
     sim: Simulation,
     private readonly stopMarks: number,
   ) {
-    this.memory = sim.memory;
-    this.clock = sim.clock;
     this.sets = sim.sets;
     this.waiting = sim.stalls.waiting;
     this.counts = sim.memory.counts.l1;
@@ -154,134 +145,5 @@ export class RunAhead {
     core.lead = lead;
     core.accesses += hits;
     this.counts.accesses += hits;
-  }
-
-  /** An access has been executed in its turn. Its repeats can be skipped only if it left L1 as a hit would. */
-  checkAccess(core: Core, key: number, marks: number, lookups: number): void {
-    if (lookups !== 1 || !this.isMostRecent(core, key, marks)) core.run.trusted = false;
-    else if (!core.run.trusted) this.review(core);
-  }
-
-  /** In the core's own turn: an access may have put right what was disturbed. */
-  review(core: Core): void {
-    const { leads, run, pc } = core;
-    if (!run.maySkip) return;
-    for (let lead = core.lead - LEAD; lead >= 0; lead -= LEAD) {
-      const marks = leads[lead + MARKS];
-      const isRepeated = (marks & ANY_ACCESS) !== 0 && leads[lead + LAST_REPEAT] >= pc;
-      if (isRepeated && !this.isMostRecent(core, leads[lead], marks)) return;
-      if ((marks & (WINDOW_START | CONTROL)) !== 0) break;
-    }
-    run.trusted = true;
-  }
-
-  private isMostRecent({ l1, permissionMask }: Core, key: number, marks: number): boolean {
-    return ((l1.tags[l1.firstOf(marks >>> 16)] ^ key) & (key | ~1) & permissionMask) === 0;
-  }
-
-  /** A line of the core's L1 is about to change. That matters only to uses of its set that are yet to come. */
-  disturb(core: Core, line: number): void {
-    const { leads, run } = core;
-    if (!run.open && !run.trusted) return;
-    const compared = (core.l1.setMask << 16) | ANY_ACCESS;
-    const wanted = (this.memory.numbers[line] << 16) | ANY_ACCESS;
-    let shiftsMoves = false;
-    for (let lead = core.lead - LEAD; lead >= 0; lead -= LEAD) {
-      const marks = leads[lead + MARKS];
-      if (((marks ^ wanted) & compared) === 0) {
-        if (!this.isInUse(core, lead)) break;
-        if (leads[lead] >> 1 === line) {
-          run.trusted = false;
-          return this.takeBack(core);
-        }
-        shiftsMoves = run.moved > 0;
-      }
-      if ((marks & (WINDOW_START | CONTROL)) !== 0) break;
-    }
-    if (shiftsMoves) this.takeBack(core);
-  }
-
-  /** Whether a lead or one of its repeats lies ahead. The lead is asked first, as its time is at hand. */
-  private isInUse(core: Core, lead: number): boolean {
-    const { leads, run } = core;
-    const event = leads[lead + EVENT];
-    if (run.open && lead >= run.fromLead && !this.hasPassed(core, event, leads[lead + GAPS])) return true;
-    return leads[lead + LAST_REPEAT] > event && this.liesAhead(core, leads[lead + LAST_REPEAT]);
-  }
-
-  /** Takes the core back if its open run has been through that first read or write. */
-  takeBackFirst(core: Core, key: number): void {
-    const { leads, run } = core;
-    for (let lead = run.fromLead; lead < core.lead; lead += LEAD) {
-      if (leads[lead] === key && (leads[lead + MARKS] & FIRST_ACCESS) !== 0) return this.takeBack(core);
-    }
-  }
-
-  /** Whether global time has yet to reach one of the core's events, or the core itself has. */
-  liesAhead(core: Core, event: number): boolean {
-    const { run } = core;
-    if (event >= core.pc) return true;
-    return run.open && event >= run.from && !this.hasPassed(core, event, core.segment.gapsUpTo(event));
-  }
-
-  /** Takes back the core's hits that global time has not reached. */
-  takeBack(core: Core): void {
-    const { run } = core;
-    if (!run.open) return;
-    run.open = false;
-    let pc = this.takeBackLeads(core);
-    let passed = core.lead > run.fromLead ? core.leads[core.lead - LEAD + EVENT] : run.from - 1;
-    while (pc - passed > 1) {
-      const middle = (passed + pc) >> 1;
-      if (this.hasPassed(core, middle, core.segment.gapsUpTo(middle))) passed = middle;
-      else pc = middle;
-    }
-    if (pc === core.pc) return;
-    this.takeBackMoves(core, pc);
-    const gaps =
-      core.leads[core.lead + EVENT] === pc ? core.leads[core.lead + GAPS] : core.segment.gapsUpTo(pc);
-    const hits = (core.pc - pc) * run.lookups;
-    core.time = this.timeOf(core, pc, gaps);
-    core.gaps = gaps;
-    core.accesses -= hits;
-    this.counts.accesses -= hits;
-    core.pc = pc;
-    this.clock.schedule(core);
-  }
-
-  /** Returns the first of the events that are known to lie ahead. */
-  private takeBackLeads(core: Core): number {
-    const { leads, run } = core;
-    let { pc } = core;
-    for (let lead = core.lead - LEAD; lead >= run.fromLead; lead -= LEAD) {
-      if (this.hasPassed(core, leads[lead + EVENT], leads[lead + GAPS])) break;
-      const marks = leads[lead + MARKS];
-      if ((marks & FIRST_ACCESS) !== 0) this.sets.takeBackUnseen(core, leads[lead]);
-      if ((marks & FIRST_TOUCH) !== 0) core.touched--;
-      core.lead = lead;
-      pc = leads[lead + EVENT];
-    }
-    return pc;
-  }
-
-  private takeBackMoves(core: Core, pc: number): void {
-    const { run, l1 } = core;
-    const records = run.skipping ? core.leads : core.segment.hot;
-    const start = run.skipping ? run.fromLead : run.from * HOT;
-    const end = run.skipping ? core.lead : pc * HOT;
-    for (let move = run.moved - 1; move >= 0; move--) {
-      const at = start + (run.moves[move] & ((1 << MOVE_BITS) - 1));
-      if (at < end) break;
-      l1.demote(l1.firstOf(records[at + MARKS] >>> 16), run.moves[move] >> MOVE_BITS);
-    }
-  }
-
-  private hasPassed(core: Core, event: number, gaps: number): boolean {
-    return this.clock.hasPassed(this.timeOf(core, event, gaps), core);
-  }
-
-  /** When an event of the core's latest run issued. */
-  private timeOf(core: Core, event: number, gaps: number): number {
-    return core.time - ((core.gaps - gaps) >>> 0) - (core.pc - event) * core.run.lookups * this.hitLatency;
   }
 }

@@ -15,6 +15,8 @@ import type { Observer } from './observer.js';
 import { Party } from './party.js';
 import type { Program } from './program/program.js';
 import { EARLY_RELEASE, SHARED, SUSPENDED } from './program/segment.js';
+import { Repeats } from './repeats.js';
+import { Rewinder } from './rewinder.js';
 import { RunAhead } from './run-ahead.js';
 import type { Slots } from './slots.js';
 import { Stalls } from './stalls.js';
@@ -42,6 +44,8 @@ export class Simulation {
   readonly stalls: Stalls;
   readonly attempts: Attempts;
   readonly runAhead: RunAhead;
+  readonly rewinder: Rewinder;
+  readonly repeats: Repeats;
   readonly random: Random;
   readonly mechanisms: Mechanisms;
   readonly slots: Slots;
@@ -66,6 +70,8 @@ export class Simulation {
     this.sets = new LineSets(numbers.length, this);
     this.stalls = new Stalls(this, observers);
     this.runAhead = new RunAhead(this, history ? SHARED : 0);
+    this.rewinder = new Rewinder(this);
+    this.repeats = new Repeats(numbers, this.rewinder);
     this.random = new Random(seed, POLICY_STREAM);
     this.attempts = new Attempts(this, observers);
     this.mechanisms = new Mechanisms(this, slots);
@@ -136,18 +142,18 @@ export class Simulation {
 
   /** Brings a core that may have run ahead back to the present, so that it can be looked at or changed. */
   settle(core: Core): void {
-    this.runAhead.takeBack(core);
+    this.rewinder.takeBack(core);
     core.run.trusted = false;
   }
 
   /** For `Memory`. */
   disturb(core: number, line: number): void {
-    this.runAhead.disturb(this.cores[core], line);
+    this.repeats.disturb(this.cores[core], line);
   }
 
   /** What the core's attempt has done to a line so far. */
   partyOf(core: Core, line: number): Party {
-    this.runAhead.takeBack(core);
+    this.rewinder.takeBack(core);
     return new Party(core.actor(), core.headOf(line), -1);
   }
 

@@ -12,3 +12,20 @@ test("a victim's wasted time ends when it is hit, in the middle of a gap", () =>
   expect(abortsByAddress).toMatchObject([{ symbol: 'a', aborts: 1, wastedCycles: 1000 }]);
   expect(breakdown).toMatchObject({ bad: 1000, aborting: 10 });
 });
+
+test('gaps that add up to more than 32 bits are all counted, also where hits are taken back', () => {
+  const gap = 2 ** 31 - 1;
+  const reads = `r(a) ${`${gap} r(a) `.repeat(5)}`;
+  expect(play('logtm', [reads], { check: false }).cycles).toBe(146 + 5 * (gap + 1));
+  const writer = `${gap} work ${gap} work 1000 w(a)`;
+  expect(play('logtm', [reads, writer], { check: false }).cycles).toBe(146 + 5 * gap + 4 + 37);
+});
+
+test('a first write that hits ahead of its time is neither a conflict nor a log entry yet', () => {
+  const writer = 'w(a) [ 5000 w(a) ]';
+  const early = play('logtm', [writer, '1000 r(a)'], { check: false });
+  expect(early).toMatchObject({ nacks: 0, counters: { logEntries: 1 } });
+  const late = play('logtm', ['w(a) [ 500 w(a) 5000 ]', '1000 r(a)'], { check: false });
+  expect(late.nacks).toBeGreaterThan(0);
+  expect(late.counters.logEntries).toBe(1);
+});

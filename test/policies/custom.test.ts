@@ -109,3 +109,13 @@ test.for([
     message: expect.stringMatching(message),
   });
 });
+
+test("a policy sees another attempt's sets as they are at that cycle", async () => {
+  const policy = await mine(`resolve(conflict) {
+    const [holder] = conflict.holders;
+    throw new Error(\`read \${holder.linesRead}, wrote \${holder.linesWritten}\`);
+  }`);
+  // Every access of the transaction hits, so its core runs ahead of the conflict at cycle 2000.
+  const holder = 'w(a) r(b) r(c) w(d) [ w(a) 100 r(b) 5000 r(c) w(d) 100 ]';
+  expect(() => play(policy, [holder, '2000 r(a)'], { check: false })).toThrow('read 1, wrote 1');
+});

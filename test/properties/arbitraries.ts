@@ -38,6 +38,13 @@ const step = weighted(
   [3, fc.constantFrom('w(OWN)', 'r(OWN+64)', 'r(OWN*5)', 'w(OWN*3:256)', 'r(0x30000*4)')],
   // Hits within one set, late enough to be run ahead through and then taken back.
   [3, gap.map((cycles) => `r(OWN*2:4096) ${cycles} r(OWN) 20 r(OWN+4096) 20 r(OWN)`)],
+  // Repeats of a shared line, far enough apart for another core to come between them.
+  [
+    3,
+    fc
+      .tuple(access, gap)
+      .map(([word, cycles]) => `${word} ${cycles} ${word} r(OWN) ${cycles} ${word} 20 ${word}`),
+  ],
   [1, fc.constantFrom('syscall', 'work')],
 );
 const manyHits = fc.constantFrom('r(a*530:0)', 'w(OWN*530:0)', 'r(b/1*64:1) r(OWN/1*530:1)', 'w(b*530:0)');
@@ -46,6 +53,7 @@ function transaction(steps: fc.Arbitrary<string>, length: number) {
   const inner = weighted(
     [20, steps],
     [1, operand.map((at) => `release(${at})`)],
+    [1, gap.map((cycles) => `r(a*3) ${cycles} release(a*2) ${cycles} release(c) release(e)`)],
     [1, fc.tuple(operand, steps).map(([at, between]) => `r(${at}) ${between} release(${at})`)],
     [1, list(steps, 3).map((words) => join(['suspend', ...words, 'resume']))],
   );

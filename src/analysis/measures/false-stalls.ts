@@ -84,7 +84,7 @@ export class FalseStalls implements Observer {
     let hasReadThem = false;
     for (
       let event = head;
-      event > 0 && !sim.runAhead.liesAhead(holder, event);
+      event > 0 && !sim.rewinder.liesAhead(holder, event);
       event = segment.nextOnLine(event)
     ) {
       if (segment.isMarked(event, holder.ignored)) continue;
