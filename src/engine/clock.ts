@@ -115,6 +115,8 @@ export class Clock {
   /** Runs a core's task until it needs time, ends, or is dropped. */
   drive(core: Core, task: Task): void {
     this.changed = true;
+    // A task may use the caches, as for a lock.
+    core.run.trusted = false;
     // Others may have acted since its condition woke it.
     let cycles = core.condition === undefined || core.condition() ? 0 : Infinity;
     while (cycles === 0) {

@@ -29,3 +29,12 @@ test('a first write that hits ahead of its time is neither a conflict nor a log 
   expect(late.nacks).toBeGreaterThan(0);
   expect(late.counters.logEntries).toBe(1);
 });
+
+test('a repeat misses if a task has put its line out', () => {
+  const machine = { l1: { size: 64, ways: 1, latency: 1, shared: false } };
+  // The second line overflows L1, and the handler takes the lock, whose line replaces it.
+  const threads = ['[ w(a) r(b) 20 r(b) ]'];
+  const run = play('pre-abort', threads, { machine, check: false });
+  expect(run).toEqual(play('pre-abort', threads, { machine, check: false, shortcuts: false }));
+  expect(run.counters.capacityConversions).toBe(1);
+});
