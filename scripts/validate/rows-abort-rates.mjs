@@ -84,6 +84,6 @@ export default [
       ),
     ],
     cause:
-      "Most of genome's aborts are false sharing, which depends on the allocator and on the width of a pointer. The two papers themselves put vacation at 0.9% and at 38%, so their builds of it must differ widely, and one trace cannot match both. Yada has another input, and nearly half of its aborts come from refused writers that try again, which the model lets them do without ever blocking the directory.",
+      "Most of genome's aborts are false sharing, which depends on the allocator and on the width of a pointer. The two papers put vacation at 0.9% and at 38%, under different policies. Our input matches what table I gives, and we have not found the cause. Yada has another input, and nearly half of its aborts come from refused writers that try again, which the model lets them do without ever blocking the directory.",
   },
 ];

@@ -109,7 +109,7 @@ export default [
       ),
     ],
     cause:
-      "The preset's 8-way L1 overflows far less often than the chapter's 4-way one, which leaves less to save. On the tree, conversion saves half of the searches one repetition in a warm cache, so a gain of 70% needs an abort that costs more than a search, and ours costs 10 cycles.",
+      "The preset's 8-way L1 overflows far less often than the chapter's 4-way one, which leaves less to save. That does not explain genome, the chapter's largest gain at 2.4 times: ours hardly overflows even on the chapter's caches, and gains 12%. On the tree, conversion saves half of the searches one repetition in a warm cache, so a gain of 70% needs an abort that costs more than a search, and ours costs 10 cycles.",
   },
   {
     id: 18,
@@ -117,7 +117,7 @@ export default [
     paper: `${PARK}, section 4.4`,
     machine: 'haswell',
     differences:
-      'The paper has 8 out-of-order cores, and a STAMP that was changed for the C++ transactional constructs.',
+      'The paper has 8 out-of-order cores, and a STAMP that was changed for the C++ transactional constructs and allocates from per-thread pools. The chapter gives no cache sizes.',
     clauses: [
       effect('Faster on STAMP by', 29, faster(STAMP.map(stamp), BASELINE, 'forgive-tm')),
       ...['intruder', 'yada'].map((name) =>

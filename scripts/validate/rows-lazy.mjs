@@ -5,6 +5,7 @@ import { builtIn, STAMP, stamp } from './traces.mjs';
 
 const KOBAYASHI =
   'Kobayashi et al., on switching the policy of a transactional memory by analysis of its accesses (in Japanese)';
+const LAZY = 'tcc:backoff=exponential';
 const SUIT_EAGER = [stamp('ssca2'), stamp('vacation-low')];
 const HOT_SPOTS = ['contention', 'deque', 'prioqueue', 'id-counter'].map((name) => builtIn(name, 16));
 const SUIT_LAZY = [builtIn('btree', 16), ...HOT_SPOTS, stamp('kmeans-low')];
@@ -29,17 +30,17 @@ export default [
       'Eager detection suits ssca2 and vacation, lazy detection the rest, and `adaptive` finds the better',
     paper: `${KOBAYASHI}, sections 3.4, 5.3 and 6.4`,
     machine: 'gems',
-    differences: `${SWITCHING_DIFFERENCES} The paper gives no thresholds for the switch.`,
+    differences: `${SWITCHING_DIFFERENCES} The paper gives no thresholds for the switch. It backs off under both policies and names no kind of backoff, so both have that of \`logtm\`.`,
     clauses: [
       effect(
         'Cycles that `logtm` saves against `tcc` in ssca2 and vacation',
         25.4,
-        meanCut(SUIT_EAGER, 'tcc', 'logtm'),
+        meanCut(SUIT_EAGER, LAZY, 'logtm'),
       ),
       effect(
         'Cycles that it adds elsewhere',
         36.4,
-        async (run) => -(await meanCut(SUIT_LAZY, 'tcc', 'logtm')(run)),
+        async (run) => -(await meanCut(SUIT_LAZY, LAZY, 'logtm')(run)),
       ),
       bound(
         'Cycles that `adaptive` adds to the better of the two, on average',
@@ -47,21 +48,26 @@ export default [
         async (run) => {
           const added = await each(SWITCHING, async (source) => {
             const [own, ...others] = (
-              await each(['adaptive', 'logtm', 'tcc'], (policy) => run(source, policy))
+              await each(['adaptive', 'logtm', LAZY], (policy) => run(source, policy))
             ).map(cycles);
             return 100 * (own / Math.min(...others) - 1);
           });
           return mean(added);
         },
       ),
-      level("The token's queue (Qlen) in ssca2", 11.52, '', average([stamp('ssca2')], 'tcc', queue)),
+      level("The token's queue (Qlen) in ssca2", 11.52, '', average([stamp('ssca2')], LAZY, queue)),
       bound('The longest Qlen elsewhere', { below: 2, unit: '' }, async (run) => {
         const others = SWITCHING.filter(({ name }) => name !== 'ssca2');
-        return Math.max(...(await each(others, async (source) => queue(await run(source, 'tcc')))));
+        return Math.max(...(await each(others, async (source) => queue(await run(source, LAZY)))));
       }),
     ],
     evidence: [
       BACKOFF,
+      figure(
+        'Cycles that `logtm` adds elsewhere if `tcc` does not back off',
+        '%',
+        async (run) => -(await meanCut(SUIT_LAZY, 'tcc', 'logtm')(run)),
+      ),
       figure(
         'Prog in vacation, where the paper has 46.31%',
         '%',
@@ -72,7 +78,7 @@ export default [
         '%',
         average(HOT_SPOTS, 'adaptive', ({ counters }) => 100 * counters.switched),
       ),
-      figure('Qlen in btree', '', average([builtIn('btree', 16)], 'tcc', queue)),
+      figure('Qlen in btree', '', average([builtIn('btree', 16)], LAZY, queue)),
     ],
     cause:
       "The vacation trace has almost no conflicts, where the paper's has many and late ones, so eager detection gains next to nothing in it. On the workloads with one hot spot, `logtm` is mostly in backoff, whose constants are ours. Their transactions are so short that a conflict comes late in them, and Prog passes its threshold: `adaptive` turns eager where that is the worse choice. Our btree does little between commits, which lengthens the token's queue.",
@@ -106,7 +112,7 @@ export default [
       'Zhao et al., "Mitigating the Mismatch between the Coherence Protocol and Conflict Detection in Hardware Transactional Memory", sections I and IV',
     machine: 'puno',
     differences:
-      'Traffic is in messages here, and in flits through routers there. A request counts once here, however often it is tried.',
+      'Traffic is in messages here, and in flits through routers there. A request counts once here, however often it is tried. A third of the unicasts in intruder are mispredicted, where the paper has under a tenth.',
     clauses: [
       level(
         'Transactional write requests that abort others and still lose',
@@ -138,7 +144,7 @@ export default [
       ),
     ],
     cause:
-      'False aborts are common, but few requests cause them: one refused request is tried many times and counts once, while each write to a line that nobody shares counts too. The paper probably counts every try. The transactions that `puno` spares stall instead, and poll: a notification helps only until the holder outlives its mean length. The model has no blocked directory entries and no congestion, so fewer multicasts save no time.',
+      'False aborts are common, but few requests cause them: one refused request is tried many times and counts once, while each write to a line that nobody shares counts too. Counting every try gives only 11%. Of the requests that abort anyone, 45% do so in vain, and section I can be read that way. The transactions that `puno` spares stall instead, and poll: a notification helps only until the holder outlives its mean length. The model has no blocked directory entries and no congestion, so fewer multicasts save no time.',
   },
   {
     id: 15,
@@ -146,7 +152,8 @@ export default [
       '`eazyhtm` is a little faster than `scalable-tcc`, and its dirty bit saves most detection messages',
     paper: 'Tomić et al., "EazyHTM: Eager-Lazy Hardware Transactional Memory", section 5.2 and table 2',
     machine: 'eazyhtm',
-    differences: "The paper's 7% is not said to be of one thread count, and it runs from 1 to 32.",
+    differences:
+      "The paper's 7% is not said to be of one thread count, and it runs from 1 to 32. Its Scalable TCC has a memory module at each core; here both policies have uniform homes.",
     clauses: [
       effect('Faster than `scalable-tcc` by', 7, faster(BUT_BAYES, 'scalable-tcc', 'eazyhtm')),
       level(

@@ -1,15 +1,15 @@
-// OverlayTM. Every policy here detects by word, and takes the fallback lock after 12 retries.
+// OverlayTM. Every policy here detects by word, retries at once, and takes the fallback lock after 12 retries.
 import { bound, cut, each, effect, figure, level, ratio } from './clauses.mjs';
 import { aborts, average, faster, meanCut, pairs, spentIn } from './comparisons.mjs';
 import { builtIn, stamp } from './traces.mjs';
 
 const WANG =
   'Wang et al., "Multiversioned Page Overlays: Enabling Faster Serializable Hardware Transactional Memory"';
-const BASELINE = 'requester-wins:granularity=word';
+const BASELINE = 'requester-wins:granularity=word,backoff=none';
 const NO_RELEASE = 'overlaytm:release=off';
 const NO_REUSE = 'overlaytm:reuse=off';
 const DIFFERENCES =
-  "The paper's cores are 4-way superscalar, and it gives no number of retries. The default `reuse=on` is more generous than the paper, where a transaction's first touch of a line always misses.";
+  "The paper's cores are 4-way superscalar, and it gives no number of retries. All its designs retry alike and it names no backoff, so none has one here. The default `reuse=on` is more generous than the paper, where a transaction's first touch of a line always misses.";
 
 const LISTS = ['write-heavy', 'read-heavy'].map((mix) => builtIn('linked-list', 16, { mix }));
 const TREES = ['insert-only', 'read-update'].map((stage) => builtIn('bplus-tree', 16, { stage }));
@@ -27,7 +27,11 @@ const PROGRAMS = [
 const BUT_LABYRINTH = [...LISTS, ...TREES, ...ARRAYS, ...PROGRAMS.map(stamp)];
 const LABYRINTH = stamp('labyrinth');
 
-const queueShare = ({ counters }) => 100 * counters.commitQueueShare;
+const SERVICE_CYCLES = 20;
+/** The paper counts the wait for other requests, and our counter a request's own service too. */
+const queueShare = ({ counters, cycles, perThread }) =>
+  100 *
+  (counters.commitQueueShare - (SERVICE_CYCLES * counters.commitRequests) / (cycles * perThread.length));
 
 /** Labyrinth is two of the 16 workloads: with early release and without. */
 const clearWins = (reuse) => async (run) => {
@@ -47,9 +51,9 @@ export default [
     differences: `${DIFFERENCES} The paper does not say which input kmeans has.`,
     clauses: [
       level('Workloads, of 16, in which it saves over 20% of the cycles', 11, '', clearWins(true)),
-      bound(
+      effect(
         'Cycles that it adds to those of `si-tm`, labyrinth aside',
-        { below: 11 },
+        11,
         faster(BUT_LABYRINTH, 'overlaytm', 'si-tm'),
       ),
     ],
@@ -66,7 +70,7 @@ export default [
       ),
     ],
     cause:
-      'The linked lists. A writer has read the list up to its node, so any commit in that prefix aborts it under `overlaytm`, and none does under `si-tm`. The paper finds the two level there, which suggests that its threads conflict far less often than ours.',
+      'The linked lists. A writer has read the list up to its node, so any commit in that prefix aborts it under `overlaytm`, and none does under `si-tm`. The paper finds the two level there although it calls its list highly contended, which we cannot explain.',
   },
   {
     id: 20,
@@ -108,7 +112,7 @@ export default [
     differences: `${DIFFERENCES} The paper estimates the time from places in the queue, where we simulate the queue.`,
     clauses: [
       level(
-        'Cycles spent at the queue in ssca2',
+        'Cycles spent waiting at the queue in ssca2',
         26,
         '%',
         average([stamp('ssca2')], 'overlaytm', queueShare),
@@ -127,7 +131,7 @@ export default [
         average([stamp('ssca2')], 'overlaytm', spentIn('nonTransactional', 'barrier')),
       ),
       figure(
-        "Cycles at the queue in the B+tree's read-update stage",
+        "Cycles waiting at the queue in the B+tree's read-update stage",
         '%',
         average([TREES[1]], 'overlaytm', queueShare),
       ),

@@ -52,7 +52,8 @@ export class Stalls {
 
   /**
    * Stalls the requester. Each try lasts until the last NACK is in, and then `retryDelay` more. `onTries` is told
-   * of this try, and later of those that were only counted.
+   * of this try, and later of those that were only counted. `isGuess`: a prediction chose the refusers, so one
+   * that has no conflict is no alias.
    */
   refuse(
     request: Access,
@@ -60,6 +61,7 @@ export class Stalls {
     retryDelay = RETRY_DELAY,
     messages?: number,
     onTries?: (tries: number) => void,
+    isGuess = false,
   ): void {
     const { memory, clock, shortcuts } = this.sim;
     const { core, line } = request;
@@ -80,7 +82,7 @@ export class Stalls {
     core.stalled = true;
     core.time = shortcuts ? Infinity : clock.now + period;
     for (const observer of this.refusalObservers) observer.onRefusal?.(request, refusers);
-    if (this.observers.length > 0) this.observe(request, refusers[0]);
+    if (this.observers.length > 0) this.observe(request, refusers[0], isGuess);
   }
 
   /** The attempts that refused the core's latest try; none if it is not stalled. */
@@ -139,7 +141,7 @@ export class Stalls {
     for (const observer of this.observers) observer.onStall?.(stall);
   }
 
-  private observe(request: Access, holder: Core): void {
+  private observe(request: Access, holder: Core, isGuess: boolean): void {
     const { sim } = this;
     const { core, line } = request;
     const blamed = this.open[core.id]?.holder.actor;
@@ -149,7 +151,7 @@ export class Stalls {
     this.open[core.id] = {
       line,
       ...parties,
-      alias: sim.isAlias(request, holder),
+      alias: !isGuess && sim.isAlias(request, holder),
       from: sim.now,
       to: sim.now,
     };

@@ -1,5 +1,4 @@
 import { lazyThenEager } from '../../mechanisms/protocol/adaptive/slots.js';
-import { randomBackoff } from '../../mechanisms/retry/backoff.js';
 import { boundOf, integer, real } from '../../support/options.js';
 import { definePolicy } from '../define.js';
 import { tcc } from '../foundations/tcc.js';
@@ -14,7 +13,7 @@ export const adaptive = definePolicy({
   paper:
     'Kobayashi et al., on switching the policy of a transactional memory by analysis of its accesses (in Japanese)',
   extends: tcc,
-  // Those of logtm. They apply from the switch on.
+  // Those of logtm. The paper backs off on both sides of the switch; `retries` applies from it on.
   defaults: { backoff: 'exponential', retries: 32 },
   fixes: ['ideal'],
   options: {
@@ -22,6 +21,6 @@ export const adaptive = definePolicy({
     qlen: real(5, 'Mean Qlen above which it turns eager', { max: 128 }),
     'warm-up': integer(1, 'Commits of the master before the means count', { min: 1 }),
   },
-  slots: ({ granularity, 'line-cycles': lineCycles, prog, qlen, 'warm-up': warmUp, retries, backoff }) =>
-    lazyThenEager({ granularity, lineCycles, prog, qlen, warmUp }, boundOf(retries), randomBackoff(backoff)),
+  slots: ({ granularity, 'line-cycles': lineCycles, prog, qlen, 'warm-up': warmUp, retries }) =>
+    lazyThenEager({ granularity, lineCycles, prog, qlen, warmUp }, boundOf(retries)),
 });

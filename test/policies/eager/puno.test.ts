@@ -42,6 +42,12 @@ describe('a stale priority', () => {
     ]);
   });
 
+  test('stalls the writer, which is no signature alias', () => {
+    const aliases = [];
+    play('puno', threads, { observers: [{ onStall: ({ alias }) => void aliases.push(alias) }] });
+    expect(aliases).toEqual([false]);
+  });
+
   test('times out after a mean transaction length (figure 5b)', () => {
     expect(play('puno', [threads[0], '10 [ 1400 w(a) ]']).nacks).toBe(0);
     expect(play('puno:validity-timeout=2', [threads[0], '10 [ 1400 w(a) ]']).nacks).toBe(1);

@@ -64,3 +64,9 @@ test('an overflow takes the token early before the switch, and goes sticky after
 test('sixteen cores need 213 bits (section 6.4.2)', () => {
   expect(play('adaptive', Array(16).fill('[ ]')).counters.hardwareBits).toBe(213);
 });
+
+test('a victim backs off before the switch too (section 5.1)', () => {
+  const { aborts, counters, breakdown } = play('adaptive:prog=1', ['1000 [ w(a) ]', '[ r(a) 5000 ]']);
+  expect({ aborts, switched: counters.switched }).toEqual({ aborts: 1, switched: 0 });
+  expect(breakdown.backoff).toBeGreaterThan(0);
+});

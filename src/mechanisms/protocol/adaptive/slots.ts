@@ -1,7 +1,7 @@
 import type { Reason } from '../../../engine/abort.js';
 import type { Core } from '../../../engine/core.js';
 import type { Simulation } from '../../../engine/simulation.js';
-import type { Backoff, Part, Slots } from '../../../engine/slots.js';
+import type { Slots } from '../../../engine/slots.js';
 import { privateCaches } from '../../capacity/caches.js';
 import { onePerReplay } from '../../one-per-replay.js';
 import { possibleCycle } from '../../resolution/possible-cycle.js';
@@ -31,11 +31,7 @@ class EagerRetries extends FallbackLock {
 }
 
 /** The mechanisms of TCC and of LogTM, each at work on its own side of the switch. */
-export function lazyThenEager(
-  options: SwitchOptions,
-  retries: number,
-  backoff: Part<Backoff>,
-): Partial<Slots> {
+export function lazyThenEager(options: SwitchOptions, retries: number): Partial<Slots> {
   const changeoverOf = onePerReplay((sim) => new Changeover(sim));
   const stickyOf = onePerReplay(stickyOverflow(exactSets(options.granularity)));
   return {
@@ -58,10 +54,6 @@ export function lazyThenEager(
         onEvict: (core, line, leftCore) =>
           void (changeover.isEager || caches.onEvict?.(core, line, leftCore)),
       };
-    },
-    backoff(sim) {
-      const [changeover, pause] = [changeoverOf(sim), backoff(sim)];
-      return { after: (core, abort) => (changeover.isEager ? pause.after(core, abort) : undefined) };
     },
   };
 }

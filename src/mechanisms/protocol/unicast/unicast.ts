@@ -121,7 +121,7 @@ class Unicast extends Eager {
     // Right or wrong, it refuses: it cannot answer for the sharers that were not asked.
     const notified = isRight ? this.notify(access, destination) : undefined;
     const delay = (notified ?? this.options.retryDelay) + PREDICTION_CYCLES;
-    this.sim.stalls.refuse(access, [destination], delay, UNICAST_MESSAGES, this.countUnicasts);
+    this.sim.stalls.refuse(access, [destination], delay, UNICAST_MESSAGES, this.countUnicasts, true);
     if (!isRight) {
       this.mispredictions++;
       this.priorities.invalidate(this.home, destination);
