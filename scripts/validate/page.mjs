@@ -139,7 +139,7 @@ ${totalsText(rows)}
 Ours is the mean of ${runs} seed${runs === 1 ? '' : 's'} under model version \`${model}\`, with its 95% interval. The seeds vary the replay, not the
 recording. A row's first clause is its main one. Where a paper says only "similar" or "next to none", the bound is ours. Those
 bounds and the main clause of row 1 were chosen with results in sight. So were, on reading the papers again, the backoff of rows 12,
-19 and 20 and the measure of row 22. The figures within a likely cause are not measured anew.
+19 and 20, the kind of row 19's second clause and the measure of row 22. The figures within a likely cause are not measured anew.
 
 | verdict | meaning |
 | --- | --- |

@@ -81,7 +81,7 @@ export default [
       figure('Qlen in btree', '', average([builtIn('btree', 16)], LAZY, queue)),
     ],
     cause:
-      "The vacation trace has almost no conflicts, where the paper's has many and late ones, so eager detection gains next to nothing in it. On the workloads with one hot spot, `logtm` is mostly in backoff, whose constants are ours. Their transactions are so short that a conflict comes late in them, and Prog passes its threshold: `adaptive` turns eager where that is the worse choice. Our btree does little between commits, which lengthens the token's queue.",
+      "The vacation trace has almost no conflicts, where the paper's has many and late ones, so eager detection gains next to nothing in it. On the workloads with one hot spot both policies are mostly in backoff, whose kind and constants are ours, so the gap there rests on them. Those transactions are so short that a conflict comes late in them, and `adaptive` often turns eager where that is the worse choice. Our btree does little between commits, which lengthens the token's queue.",
   },
   {
     id: 13,

@@ -89,7 +89,7 @@ export default [
     ],
     evidence: [figure('Faster on the list with `reuse=off`', '%', faster(LISTS, BASELINE, NO_REUSE))],
     cause:
-      "A walk of the list is nearly all first touches, so the result turns on their cost. `reuse=on` makes them hits. `reuse=off` is nearer the paper's design, but makes an in-order core wait for each. The published gain lies between the two, so even the direction rests on this option.",
+      "A walk of the list is nearly all first touches, so the result turns on their cost. `reuse=on` makes them hits. `reuse=off` is nearer the paper's design, but makes an in-order core wait for each. It comes close to the published gain, which the default overstates.",
   },
   {
     id: 21,
