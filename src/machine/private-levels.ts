@@ -16,7 +16,9 @@ export class PrivateLevels {
   /** The outermost of them, which is L1 if there is no other. */
   readonly last: Cache;
   readonly hasOuter: boolean;
-  /** What the latest `fill` put out of L1, out of L1 for inclusion's sake, and out of the last level. */
+  /** The line of the latest `fill`. */
+  filled = NONE;
+  /** What it put out of L1, out of L1 for inclusion's sake, and out of the last level. */
   leftL1 = NONE;
   forcedOutOfL1 = NONE;
   leftCore = NONE;
@@ -58,6 +60,7 @@ export class PrivateLevels {
   /** Brings a line that L1 lacks into it, through the levels that it passes. */
   fill(line: number, number: number, writable: boolean): void {
     const tag = (line << 1) | (writable ? WRITABLE : 0);
+    this.filled = line;
     if (this.hasOuter) {
       this.fillOuter(line, number);
       this.leftL1 = this.l1.insert(tag, number);

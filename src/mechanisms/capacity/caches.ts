@@ -6,11 +6,11 @@ import type { Cache } from '../../machine/cache.js';
 
 export const unbounded: Part<Mechanism> = () => ({});
 
-/** Fails an attempt for a line that its latest access put out of a cache. */
+/** Fails an attempt for a line that its core's latest miss put out of a cache. */
 export function overflow(sim: Simulation, core: Core, line: number, cache: Cache): void {
   const number = sim.memory.numbers[line];
   const set = { index: number & cache.setMask, lines: [line, ...cache.linesOfSet(number)] };
-  const killer = sim.partyOf(core, core.access.line);
+  const killer = sim.partyOf(core, core.caches.filled);
   sim.fail(core, { cause: CAPACITY, line, killer, set });
 }
 

@@ -63,11 +63,11 @@ class ConflictOrder extends Dependencies {
   }
 
   onAccess({ core, line }: Access): void {
-    if (core.linesWritten > this.options.entries) this.overflow(core, line);
+    if (core.linesWritten > this.options.entries) this.overflow(core, line, line);
   }
 
   onEvict(core: Core, line: number): void {
-    this.overflow(core, line);
+    this.overflow(core, line, core.caches.filled);
   }
 
   override onAbort(core: Core, abort: Abort): void {
@@ -85,9 +85,9 @@ class ConflictOrder extends Dependencies {
     return { ...super.counters(), ...this.events };
   }
 
-  private overflow(core: Core, line: number): void {
+  private overflow(core: Core, line: number, newcomer: number): void {
     if (!core.abortable || this.isConventional(core)) return;
-    this.sim.abort(core, { cause: OVERFLOW, line, killer: this.sim.partyOf(core, core.access.line) });
+    this.sim.abort(core, { cause: OVERFLOW, line, killer: this.sim.partyOf(core, newcomer) });
   }
 }
 

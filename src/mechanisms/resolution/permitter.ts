@@ -52,7 +52,16 @@ export abstract class Permitter extends Dependencies {
 
   override onAbort(core: Core, abort: Abort): void {
     super.onAbort(core, abort);
-    // A holder that was willing refuses while it rolls back.
+    this.wakeHalfGranted();
+  }
+
+  override commitGate(core: Core): Task | undefined {
+    this.wakeHalfGranted();
+    return super.commitGate(core);
+  }
+
+  /** A holder that was willing refuses while it rolls back, or makes a commit that cannot fail. */
+  private wakeHalfGranted(): void {
     this.sim.stalls.wakeIf((refusal) => this.halfGranted[refusal.core.id] === 1);
   }
 

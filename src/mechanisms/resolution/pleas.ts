@@ -176,8 +176,7 @@ export class Pleas implements Resolution {
     for (const holder of pleaders) this.plead(holder, core, line, exclusive);
     const winner = this.judge(core, pleaders, line);
     if (winner === undefined) {
-      // The attempt has run on, so the line may need another's place. A capacity abort blames the latest request.
-      core.access.line = line;
+      // The attempt has run on, so the line may need another's place.
       return sim.tellEvictions(core);
     }
     this.answers.expect(core, cycles);
