@@ -9,7 +9,8 @@ import { Party } from './party.js';
 import { ANY_ACCESS, CONTROL, PHASE_BEGIN, PHASE_END, SEGMENT_END, WINDOW_START } from './program/segment.js';
 import type { Simulation } from './simulation.js';
 
-const TURNS_PER_REPORT = 0x3fff;
+const TURNS_PER_ROUND = 128;
+const ROUNDS_PER_REPORT = 128;
 
 /** The main loop: gives each core its turn, and executes its events. */
 export class Executor {
@@ -26,14 +27,23 @@ export class Executor {
 
   /** Returns when every thread has ended. Throws a StuckError if they never will. */
   run(progress?: Progress): void {
-    const { clock, cores, program, attempts } = this.sim;
-    for (let turns = 1; this.living > 0; turns = (turns + 1) & TURNS_PER_REPORT) {
-      const core = clock.advance();
-      if (core === undefined) throw attempts.watchdog.deadlock();
-      this.takeTurn(core);
-      if (turns === 0) progress?.(cores.reduce((sum, c) => sum + c.eventsBehind + c.pc, 0) / program.length);
+    const { clock, cores, program } = this.sim;
+    for (let rounds = 1; this.living > 0; rounds++) {
+      this.takeTurns();
+      if (rounds % ROUNDS_PER_REPORT === 0)
+        progress?.(cores.reduce((sum, c) => sum + c.eventsBehind + c.pc, 0) / program.length);
     }
     for (const core of cores) clock.charge(core, Bucket.idle);
+  }
+
+  /** A short loop is optimised once, and not thrown away when something around it first happens. */
+  private takeTurns(): void {
+    const { clock } = this.sim;
+    for (let turns = 0; turns < TURNS_PER_ROUND && this.living > 0; turns++) {
+      const core = clock.advance();
+      if (core === undefined) throw this.sim.attempts.watchdog.deadlock();
+      this.takeTurn(core);
+    }
   }
 
   /** A core does all that falls in this cycle. */
