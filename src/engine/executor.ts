@@ -49,13 +49,14 @@ export class Executor {
   /** A core does all that falls in this cycle. */
   private takeTurn(core: Core): void {
     const { clock, runAhead, stalls, shortcuts } = this.sim;
-    core.run.open = false;
     if (core.stalled) stalls.lift(core);
     do {
+      core.run.open = false;
       if (core.task !== undefined) clock.drive(core, core.task);
       else this.step(core);
+      // Hits need no turn, not even those of this very cycle.
+      if (shortcuts && core.task === undefined && core.time !== Infinity) runAhead.run(core);
     } while (core.time === clock.now);
-    if (shortcuts && core.task === undefined && core.time !== Infinity) runAhead.run(core);
     clock.schedule(core);
   }
 

@@ -23,4 +23,4 @@ export class Run {
   moved = 0;
 }
 
-export const MOVE_BITS = 12;
+export const MOVE_BITS = 15;

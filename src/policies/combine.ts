@@ -69,7 +69,7 @@ export function combine(members: readonly Policy[]): Policy {
   const combination: Policy = {
     name: members.map((member) => member.name).join('+'),
     summary: `A combination on ${foundationOf(members[0]).name}.`,
-    description: members.map(({ name, summary }) => `${name}: ${summary}`).join(' '),
+    description: members.map(({ name, summary }) => `${name}: ${summary}`).join('\n'),
     paper: papers.join('; ') || undefined,
     parent: undefined,
     options: {},

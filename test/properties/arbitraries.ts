@@ -47,7 +47,13 @@ const step = weighted(
   ],
   [1, fc.constantFrom('syscall', 'work')],
 );
-const manyHits = fc.constantFrom('r(a*530:0)', 'w(OWN*530:0)', 'r(b/1*64:1) r(OWN/1*530:1)', 'w(b*530:0)');
+const manyHits = fc.constantFrom(
+  'r(a*530:0)',
+  'w(OWN*530:0)',
+  'r(b/1*64:1) r(OWN/1*530:1)',
+  'w(b*530:0)',
+  'r(a*4100:0)',
+);
 
 function transaction(steps: fc.Arbitrary<string>, length: number) {
   const inner = weighted(

@@ -10,21 +10,13 @@ export async function run(context) {
   const rows = [];
   for (const trace of await context.traces()) {
     const lines = linesOf(trace);
-    const timeLoop = async () => (await interleave([() => bareLoop(lines)], context.rounds))[0];
     for (const { spec } of await context.policies()) {
-      const before = await timeLoop();
-      const start = performance.now();
-      const printed = node(
-        MAIN,
-        'replay',
-        trace.path,
-        `--policy=${spec}`,
-        `--runs=${RUNS}`,
-        '--jobs=1',
-        '--format=json',
-      );
-      const seconds = (performance.now() - start) / 1000 / RUNS;
-      const loopSeconds = (before + (await timeLoop())) / 2;
+      const flags = [`--policy=${spec}`, `--runs=${RUNS}`, '--jobs=1', '--format=json'];
+      let printed;
+      const jobs = [() => bareLoop(lines), () => (printed = node(MAIN, 'replay', trace.path, ...flags))];
+      await interleave([jobs[0]], 1);
+      const [loopSeconds, processSeconds] = await interleave(jobs, context.rounds, { warm: false });
+      const seconds = processSeconds / RUNS;
       const simulated = JSON.parse(printed).cache.l1.accesses;
       rows.push({
         trace: trace.name,

@@ -24,8 +24,12 @@ import {
   WINDOW_START,
 } from './segment.js';
 
-/** The most events from one WINDOW_START to the next. It bounds the work that one interruption can waste. */
-export const WINDOW_EVENTS = 512;
+/**
+ * The most events from one WINDOW_START to the next, inside a transaction and outside. It bounds the work that one
+ * interruption can waste, and inside there are fewer that the attempt survives.
+ */
+export const WINDOW_EVENTS = 4096;
+const PLAIN_WINDOW_EVENTS = 512;
 
 /** The marks that a repeat may have, outside a transaction and inside one. */
 export const PLAIN_REPEAT_MARKS = ANY_ACCESS | EXCLUSIVE_HINT | SHARED_READ;
@@ -80,7 +84,7 @@ export class LeadFinder {
       let marks = hot[at + MARKS];
       if (event === nextWindow || (gaps - windowGaps) >>> 0 > WINDOW_GAPS) {
         hot[at + MARKS] = marks |= WINDOW_START;
-        nextWindow = event + WINDOW_EVENTS;
+        nextWindow = event + ((barred & SHARED_WRITE) === 0 ? WINDOW_EVENTS : PLAIN_WINDOW_EVENTS);
         windowLead = end;
         windowGaps = gaps;
       }
