@@ -23,25 +23,35 @@ function recordWith(workload, threads) {
   return record(workload, { threads, set: { ...SIZES[workload], ...Object.fromEntries(shares) } });
 }
 
-export async function run(context) {
+/** The bank grows with the threads, so that each meets about the same misses and conflicts however many there are. */
+function recordSpread(threads) {
+  const set = { accounts: 256 * threads, operations: 128_000 / threads, hot: 0, audits: 0, padded: true };
+  return record('bank', { threads, set });
+}
+
+async function rowsOf(context, workload, recordFor) {
   const rows = [];
-  for (const workload of workloadNames()) {
-    const traces = [];
-    for (const threads of THREADS) traces.push(await recordWith(workload, threads));
-    for (const policy of await context.policies()) {
-      const [few, many] = traces.map((trace) => replayJob(trace, policy));
-      const [fewSeconds, manySeconds] = await interleave([few.job, many.job], context.rounds, {
-        warm: false,
-      });
-      const slowdown = manySeconds / fewSeconds;
-      rows.push({
-        workload,
-        policy: policy.spec,
-        'ns an access, 16': (1e9 * fewSeconds) / few.simulated,
-        'simulated access': (slowdown * few.simulated) / many.simulated,
-        'recorded event': (slowdown * traces[0].counts.events) / traces[1].counts.events,
-      });
-    }
+  const traces = [];
+  for (const threads of THREADS) traces.push(await recordFor(threads));
+  for (const policy of await context.policies()) {
+    const [few, many] = traces.map((trace) => replayJob(trace, policy));
+    const [fewSeconds, manySeconds] = await interleave([few.job, many.job], context.rounds, { warm: false });
+    const slowdown = manySeconds / fewSeconds;
+    rows.push({
+      workload,
+      policy: policy.spec,
+      'ns an access, 16': (1e9 * fewSeconds) / few.simulated,
+      'simulated access': (slowdown * few.simulated) / many.simulated,
+      'recorded event': (slowdown * traces[0].counts.events) / traces[1].counts.events,
+    });
   }
-  return tableOf(byPolicy(rows, 'workload'));
+  return rows;
+}
+
+export async function run(context) {
+  const spread = await rowsOf(context, 'bank, spread', recordSpread);
+  const rows = [];
+  for (const workload of workloadNames())
+    rows.push(...(await rowsOf(context, workload, (threads) => recordWith(workload, threads))));
+  return tableOf([...byPolicy(rows, 'workload'), ...spread]);
 }
