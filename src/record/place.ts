@@ -1,8 +1,12 @@
+import { claimHeap } from '../support/heap-limit.js';
 import { READ, WRITE } from '../trace/events.js';
 import { arrayHandle, findPlace, placeOf, shown, structHandle } from './handles.js';
-import { guardHeap } from './heap-guard.js';
 import { alike, f32, nameOf } from './types.js';
 import type { ArrayLayout, Layout, StructLayout } from './types.js';
+
+/** Roughly what a place and each of its members take of Node's heap. */
+const PLACE_BYTES = 256;
+const MEMBER_BYTES = 16;
 
 /** Told of each access to a number, flag or pointer. */
 export interface Observer {
@@ -32,8 +36,8 @@ export class Place {
     readonly address: number,
     readonly name: string,
   ) {
-    guardHeap();
     this.length = layout.kind === 'struct' ? layout.fields.length : layout.length;
+    claimHeap(PLACE_BYTES + MEMBER_BYTES * this.length);
     this.values = new Array(this.length);
     this.symbols = new Array(this.length);
     this.handle = layout.kind === 'struct' ? structHandle(this, layout.fields) : arrayHandle(this);

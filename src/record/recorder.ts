@@ -1,13 +1,13 @@
 import { dirname, relative, sep } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { InputError, messageOf } from '../support/errors.js';
+import { HeapFull, claimHeap, moreHeapAdvice } from '../support/heap-limit.js';
 import type { OptionValue } from '../support/options.js';
 import type { Progress } from '../support/progress.js';
 import { Random } from '../support/random.js';
 import { shownPath } from '../support/user-module.js';
 import { WORK } from '../trace/events.js';
 import type { TraceSink } from '../trace/events.js';
-import { guardHeap } from './heap-guard.js';
 import { AddressSpace, SetupHeap } from './heap.js';
 import type { LoadedWorkload } from './load.js';
 import type { Observer, Place } from './place.js';
@@ -28,6 +28,20 @@ export interface Plan {
 const JITTER = 16;
 /** Steps between two visits to the event loop, for progress and signals. */
 const BREATH = 65_536;
+/** What a workload may keep from an access or a turn is unknown. This makes a look at the heap every 1,024 of them. */
+const STEP_BYTES = 256;
+
+function causeOf(error: unknown): string {
+  if (error instanceof HeapFull) {
+    return (
+      "the workload's data and their names are filling the memory. Make it smaller, free allocations " +
+      `in the thread that makes them so that they are reused, or ${moreHeapAdvice()}`
+    );
+  }
+  return withoutProbes(messageOf(error))
+    .replace(/^Cannot (read|set) properties of null \(\w+ '(.*)'\)$/, 'null pointer: cannot $1 "$2".')
+    .trimEnd();
+}
 
 /** Runs a workload's threads one at a time, always the one that is furthest behind in virtual time. */
 export class Recorder implements Observer {
@@ -77,8 +91,9 @@ export class Recorder implements Observer {
   readonly handBack = (): void => this.wake();
 
   access(op: number, place: Place, index: number, size: number): void {
+    claimHeap(STEP_BYTES);
     if (!this.current) return;
-    const symbol = (place.symbols[index] ??= this.newSymbol(place.nameAt(index)));
+    const symbol = (place.symbols[index] ??= this.sink.symbol(place.nameAt(index)));
     this.emit(this.current, op, place.addressAt(index), size, this.currentSite(), symbol);
   }
 
@@ -121,11 +136,6 @@ export class Recorder implements Observer {
     else if (thread !== this.current)
       this.blame(new Error(`the "t" of thread ${thread.id} is used out of its turn.`));
     return !this.failure;
-  }
-
-  private newSymbol(name: string): number {
-    guardHeap();
-    return this.sink.symbol(name);
   }
 
   private async schedule(
@@ -180,6 +190,7 @@ export class Recorder implements Observer {
     probe.fraction = 0;
     probe.site = turn?.site ?? 0;
     this.step();
+    claimHeap(STEP_BYTES);
     if (!turn) start(thread);
     else turn.resume?.(turn.action());
   }
@@ -250,11 +261,7 @@ export class Recorder implements Observer {
     if (this.current?.turn && !this.current.turn.resume) this.blameAwait(this.current);
     const place = this.plan.workload.placeOf(error) ?? this.shownSite(probe.site);
     const who = this.current ? `thread ${this.current.id}` : `${this.phase} failed`;
-    const cause = withoutProbes(messageOf(error)).replace(
-      /^Cannot (read|set) properties of null \(\w+ '(.*)'\)$/,
-      'null pointer: cannot $1 "$2".',
-    );
-    this.fail(new InputError(`${place}: ${who}: ${cause.trimEnd()}`, { cause: error }));
+    this.fail(new InputError(`${place}: ${who}: ${causeOf(error)}`, { cause: error }));
   }
 
   /** The first failure stands, even if the workload catches it. Code that runs on is soon out of fuel. */

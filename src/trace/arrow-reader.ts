@@ -2,6 +2,7 @@ import { closeSync, fstatSync, openSync, readSync, type Stats } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { InputError } from '../support/errors.js';
 import { codeOf, fileError } from '../support/file-errors.js';
+import { HeapFull, claimHeap } from '../support/heap-limit.js';
 import { batchOver } from './batch.js';
 import type { EventBatch } from './events.js';
 import { crcText, damaged, type FileRecord } from './manifest.js';
@@ -16,6 +17,8 @@ const FIRST_MESSAGE = 8;
 const MESSAGE = { header: 2, bodyLength: 3 };
 const RECORD_BATCH = { length: 0, buffers: 2 };
 const CHECK_CHUNK = 1 << 20;
+/** What a string in a list takes, besides its text. */
+const NAME_BYTES = 32;
 
 function fieldAt(bytes: Buffer, table: number, field: number): number {
   return table + bytes.readUInt16LE(table - bytes.readInt32LE(table) + 4 + 2 * field);
@@ -71,6 +74,11 @@ export class StoredFile {
     for (const { rows, buffers } of this.batches()) {
       const offsets = new Int32Array(buffers[3]);
       const text = Buffer.from(buffers[4]);
+      try {
+        claimHeap(NAME_BYTES * rows + text.length);
+      } catch (error) {
+        throw error instanceof HeapFull ? new InputError(`${this.path}: ${error.message}`) : error;
+      }
       for (let i = 0; i < rows; i++) names.push(text.toString('utf8', offsets[i], offsets[i + 1]));
     }
     return names;

@@ -1,4 +1,5 @@
 import { InputError } from '../support/errors.js';
+import { claimHeap } from '../support/heap-limit.js';
 import { doubled, headOf, newBatch } from './batch.js';
 import { BEGIN, LIMITS, WRITE, isAccess } from './events.js';
 import type { EventBatch, TraceCounts, TraceSink } from './events.js';
@@ -9,6 +10,8 @@ const BATCH_EVENTS = 16_384;
 const FIRST_CAPACITY = 64;
 /** The most entries that a Map holds. */
 const MAX_NAMES = 2 ** 24;
+/** What a string in a list and a map takes, besides its text. */
+const NAME_BYTES = 96;
 
 class Names {
   readonly list = [''];
@@ -21,6 +24,7 @@ class Names {
     if (index === undefined) {
       index = this.list.length;
       if (index === MAX_NAMES) throw new InputError(`A trace holds fewer than ${MAX_NAMES} ${this.kind}.`);
+      claimHeap(NAME_BYTES + 2 * name.length);
       this.list.push(name);
       this.indexes.set(name, index);
     }

@@ -2,6 +2,19 @@ import { createHash, type Hash } from 'node:crypto';
 import { COLUMNS } from './batch.js';
 import type { EventBatch } from './events.js';
 
+const PIECE_CHARACTERS = 1 << 16;
+
+function addNames(hash: Hash, names: readonly string[]): void {
+  let piece = '';
+  names.forEach((name, i) => {
+    piece += `${i > 0 ? ',' : ''}${JSON.stringify(name)}`;
+    if (piece.length < PIECE_CHARACTERS) return;
+    hash.update(piece);
+    piece = '';
+  });
+  hash.update(piece);
+}
+
 /** The SHA-256 of a trace's content. Columns are hashed apart, so it is the same wherever batches end. */
 export class Digest {
   private readonly columns: Hash[][] = [];
@@ -16,7 +29,10 @@ export class Digest {
     for (let thread = 0; thread < threads; thread++) {
       for (const hash of this.hashesOf(thread)) whole.update(hash.digest());
     }
-    return whole.update(JSON.stringify([sites, symbols])).digest('hex');
+    // The JSON of [sites, symbols], in pieces: as one string, it might fit neither V8's limit nor the heap.
+    addNames(whole.update('[['), sites);
+    addNames(whole.update('],['), symbols);
+    return whole.update(']]').digest('hex');
   }
 
   private hashesOf(thread: number): Hash[] {

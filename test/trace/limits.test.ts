@@ -1,7 +1,11 @@
-import { spawnSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { Checker } from '../../src/analysis/checker/checker.js';
 import { Program } from '../../src/engine/program/program.js';
+import { Digest } from '../../src/trace/digest.js';
 import { openTrace } from '../../src/trace/open.js';
 import { MAIN, sandbox } from '../helpers/cli.js';
 
@@ -57,20 +61,47 @@ describe.skipIf(process.platform === 'win32')('input past a limit', () => {
     );
   });
 
-  it("a workload's allocations", () => {
+  it.each([
+    ['many small allocations', "for (;;) await t.transaction('leak', () => { t.alloc(Node).value = 1; });"],
+    ['few large allocations', 'for (;;) kept.push(t.alloc(array(i64, 100_000)));'],
+    ['one allocation', 'kept.push(t.alloc(array(i64, 2 ** 25)));'],
+    [
+      'names',
+      'const a = t.alloc(array(i64, 500_000)); for (let i = 0; ; i++) { a[i] = 1; await t.yield(); }',
+    ],
+    ['own data', 'for (;;) { kept.push(new Array(500).fill(1)); await t.yield(); }'],
+  ])("a workload's %s", (_, body) => {
     const workload = write(
       'leak.ts',
-      `import { defineWorkload, i64, struct } from 'htm-trace';
+      `import { array, defineWorkload, i64, struct } from 'htm-trace';
       const Node = struct('node', { value: i64 });
+      const kept = [];
       export default defineWorkload({
         setup: () => null,
-        async thread(t) {
-          for (;;) await t.transaction('leak', () => { t.alloc(Node).value = 1; });
-        },
+        async thread(t) { ${body} },
       });`,
     );
-    expect(refusal('record', workload)).toMatch(/leak\.ts:6: thread \d: .*filling the memory/);
+    expect(refusal('record', workload, '--threads=1')).toMatch(
+      /leak\.ts:6: thread 0: the workload's data.*filling the memory.*max-old-space-size=128/,
+    );
   });
+
+  it('names, in a table and in a stored trace', () => {
+    const table = write('names.csv', HEADER + rows(6000, (i) => `0,read,0x0,8,0,${'x'.repeat(10_000)}${i}`));
+    expect(refusal('import', table, '--out=names')).toMatch(
+      /names\.csv, row \d+: the names.*filling the memory/,
+    );
+    expect(existsSync(join(dir, 'names'))).toBe(false);
+
+    execFileSync(process.execPath, [MAIN, 'import', table, '--out=names'], { cwd: dir });
+    expect(refusal('info', 'names')).toMatch(/sites\.arrow: the names.*filling the memory/);
+  });
+});
+
+it('takes the digest of names in pieces as it would of their JSON', () => {
+  const sites = ['', ...Array.from({ length: 20_000 }, (_, i) => `"é\\${i}`)];
+  const whole = createHash('sha256').update(JSON.stringify([sites, ['']]));
+  expect(new Digest().finish(0, sites, [''])).toBe(whole.digest('hex'));
 });
 
 it('counts each transaction apart, with its nested ones, and an access once a line', async () => {

@@ -1,4 +1,5 @@
 import { InputError } from '../../support/errors.js';
+import { HeapFull } from '../../support/heap-limit.js';
 import type { TraceSink } from '../events.js';
 import { MalformedEvent, hasAddress } from '../well-formed.js';
 import { Addresses, isBareHex } from './addresses.js';
@@ -149,7 +150,7 @@ export class EventRows implements RowSink {
       if (error instanceof MalformedEvent) {
         throw this.error(row, `${error.reason} (thread ${this.threads.named(cells[at.thread]).label}).`);
       }
-      throw error instanceof BadCell ? this.error(row, error.message) : error;
+      throw error instanceof BadCell || error instanceof HeapFull ? this.error(row, error.message) : error;
     }
   }
 
