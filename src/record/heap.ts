@@ -14,7 +14,6 @@ const MALLOC_ALIGN = 16;
 
 /** What all arenas of a recording share. */
 export class AddressSpace {
-  readonly allocations = new WeakSet<Place>();
   private top = ARENAS_START;
   private readonly globals = new Set<string>();
   private readonly counts = new Map<string, number>();
@@ -107,14 +106,15 @@ export class Arena implements Context {
       name: this.space.nextName(stemOf(layout)),
     };
     const place = new Place({ observer: this.space.observer, freed: false }, layout, address, name);
-    this.space.allocations.add(place);
+    place.block.allocation = place;
     if (initial !== undefined) place.assign(initial);
     return place.handle as T;
   }
 
   free(allocation: object): void {
     const place = placeOf(allocation);
-    if (!this.space.allocations.has(place)) throw new Error(`${place.name} did not come from alloc.`);
+    if (place.block.allocation !== place || place.block.observer !== this.space.observer)
+      throw new Error(`${place.name} did not come from alloc.`);
     if (place.block.freed) throw new Error(`${place.name} is freed twice.`);
     place.block.freed = true;
     this.recycle(place);

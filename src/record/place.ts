@@ -19,6 +19,8 @@ export interface Observer {
 export interface Block {
   readonly observer: Observer;
   freed: boolean;
+  /** The outermost place, unless this is a global. */
+  allocation?: Place;
 }
 
 /** A struct or an array at an address. Workloads hold its `handle`, which looks like a plain object. */
