@@ -1,4 +1,4 @@
-import { CONTROL, EARLY_RELEASE, FIRST_READ, FIRST_TOUCH, FIRST_WRITE } from './program/segment.js';
+import { CONTROL, EARLY_RELEASE, FIRST_ACCESS, FIRST_TOUCH } from './program/segment.js';
 import type { Simulation } from './simulation.js';
 import type {
   Backoff,
@@ -14,7 +14,7 @@ import type {
 
 type Listeners<K extends keyof Mechanism> = readonly Required<Pick<Mechanism, K>>[];
 
-const ALWAYS_SEEN = CONTROL | EARLY_RELEASE | FIRST_READ | FIRST_WRITE | FIRST_TOUCH;
+const ALWAYS_SEEN = CONTROL | EARLY_RELEASE | FIRST_ACCESS | FIRST_TOUCH;
 
 /** The mechanisms of one replay, and for each hook those that have it. */
 export class Mechanisms {

@@ -46,6 +46,13 @@ export class Directory {
     return next === core ? this.listed.next(line, core + 1) : next;
   }
 
+  countOthers(line: number, core: number): number {
+    let count = 0;
+    for (let id = this.nextOther(line, core, 0); id !== NONE; id = this.nextOther(line, core, id + 1))
+      count++;
+    return count;
+  }
+
   setOwner(line: number, core: number, dirty: boolean): void {
     this.states[line] = ((core + 1) << 1) | (dirty ? 1 : 0);
     this.listed.add(line, core);

@@ -11,8 +11,7 @@ import {
   type Trace,
   WRITE,
 } from '../../trace/events.js';
-import { FootprintMarker } from './footprint-marker.js';
-import { doubled, ROOMY } from './growth.js';
+import type { FootprintMarker } from './footprint-marker.js';
 import type { LineTable } from './line-table.js';
 import {
   ANY_ACCESS,
@@ -28,30 +27,13 @@ import {
   Segment,
   SEGMENT_END,
 } from './segment.js';
+import type { Workspace } from './workspace.js';
 
 export interface SegmentLimits {
   /** A segment ends at the first event outside a transaction once it has this many. */
   readonly segmentEvents: number;
   /** A retry replays a transaction from memory, where it must fit whole. */
   readonly transactionEvents: number;
-}
-
-/** Where segments are built. A compiler leaves nothing in it when it yields, so those of all threads share one. */
-export class Workspace {
-  hot: Int32Array = new Int32Array(0);
-  cold: Int32Array = new Int32Array(0);
-  readonly marker: FootprintMarker;
-
-  constructor(lineSize: number) {
-    this.marker = new FootprintMarker(lineSize);
-    this.grow();
-  }
-
-  grow(): void {
-    const events = Math.max(this.hot.length / HOT, ROOMY);
-    this.hot = doubled(this.hot, events * HOT);
-    this.cold = doubled(this.cold, events * COLD);
-  }
 }
 
 /** Turns one thread's events into segments. */

@@ -6,9 +6,8 @@ import {
   CONTROL,
   EVENT,
   EXCLUSIVE_HINT,
-  FIRST_READ,
+  FIRST_ACCESS,
   FIRST_TOUCH,
-  FIRST_WRITE,
   GAPS,
   HOT,
   LAST_REPEAT,
@@ -35,7 +34,7 @@ const PLAIN_WINDOW_EVENTS = 512;
 export const PLAIN_REPEAT_MARKS = ANY_ACCESS | EXCLUSIVE_HINT | SHARED_READ;
 export const REPEAT_MARKS = PLAIN_REPEAT_MARKS | NEW_BYTES | SHARED_NEW_BYTES | SHARED_WRITE;
 
-const NEVER_A_REPEAT = FIRST_READ | FIRST_WRITE | FIRST_TOUCH;
+const NEVER_A_REPEAT = FIRST_ACCESS | FIRST_TOUCH;
 /** So that the gaps of a window, with the one that follows it, add up within 32 bits. */
 const WINDOW_GAPS = 2 ** 30;
 

@@ -2,10 +2,11 @@ import { setsOf } from '../../machine/cache.js';
 import type { MachineConfig } from '../../machine/config.js';
 import type { Progress } from '../../support/progress.js';
 import type { Trace } from '../../trace/events.js';
-import { Compiler, type SegmentLimits, Workspace } from './compiler.js';
+import { Compiler, type SegmentLimits } from './compiler.js';
 import { LineTable } from './line-table.js';
 import { LeadFinder } from './leads.js';
 import type { Segment } from './segment.js';
+import { Workspace } from './workspace.js';
 
 export interface ProgramLimits extends SegmentLimits {
   /** A trace with more events is not kept in memory, but read again for each replay. */

@@ -76,12 +76,7 @@ class BroadcastOverflow implements Tracking {
 
   private forwardsOf({ core, line, exclusive }: Access): number {
     const { directory } = this.sim.memory;
-    if (!exclusive && directory.ownerOf(line) === NONE) return 0;
-    let forwards = 0;
-    for (let id = directory.nextListed(line, 0); id !== NONE; id = directory.nextListed(line, id + 1)) {
-      if (id !== core.id) forwards++;
-    }
-    return forwards;
+    return exclusive || directory.ownerOf(line) !== NONE ? directory.countOthers(line, core.id) : 0;
   }
 }
 

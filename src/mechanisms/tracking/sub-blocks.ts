@@ -118,8 +118,7 @@ class SubBlocks implements PartialTracking {
     for (const [line, { written }] of this.tables[core.id]) {
       if (written === 0) continue;
       this.counts.maskedRestores++;
-      let other = memory.directory.nextListed(line, 0);
-      if (other === core.id) other = memory.directory.nextListed(line, other + 1);
+      const other = memory.directory.nextOther(line, core.id, 0);
       if (other !== NONE) cycles += memory.roundTrip(core.id, line, other);
     }
     if (cycles > 0) yield this.sim.spend(core, Bucket.aborting, cycles);
