@@ -17,6 +17,7 @@ interface Refusal {
   readonly period: number;
   readonly messages: number;
   readonly onTries: ((tries: number) => void) | undefined;
+  readonly isBlind: boolean;
 }
 
 /**
@@ -52,8 +53,8 @@ export class Stalls {
 
   /**
    * Stalls the requester. Each try lasts until the last NACK is in, and then `retryDelay` more. `onTries` is told
-   * of this try, and later of those that were only counted. `isGuess`: a prediction chose the refusers, so one
-   * that has no conflict is no alias.
+   * of this try, and later of those that were only counted. `isBlind`: the refusers have not seen a conflict,
+   * and refuse for a reason of the protocol's.
    */
   refuse(
     request: Access,
@@ -61,7 +62,7 @@ export class Stalls {
     retryDelay = RETRY_DELAY,
     messages?: number,
     onTries?: (tries: number) => void,
-    isGuess = false,
+    isBlind = false,
   ): void {
     const { memory, clock, shortcuts } = this.sim;
     const { core, line } = request;
@@ -72,7 +73,7 @@ export class Stalls {
     }
     const period = roundTrip + retryDelay;
     messages ??= 1 + (memory.isBus ? 1 : 2) * refusers.length;
-    const refusal = { core, line, refusers, triedAt: clock.now, period, messages, onTries };
+    const refusal = { core, line, refusers, triedAt: clock.now, period, messages, onTries, isBlind };
     this.refusals.push(refusal);
     this.anyStalled = true;
     this.waiting[line]++;
@@ -82,12 +83,17 @@ export class Stalls {
     core.stalled = true;
     core.time = shortcuts ? Infinity : clock.now + period;
     for (const observer of this.refusalObservers) observer.onRefusal?.(request, refusers);
-    if (this.observers.length > 0) this.observe(request, refusers[0], isGuess);
+    if (this.observers.length > 0) this.observe(request, refusers[0]);
   }
 
   /** The attempts that refused the core's latest try; none if it is not stalled. */
   refusersOf(core: Core): readonly Core[] {
     return core.stalled ? this.latest[core.id].refusers : [];
+  }
+
+  /** Whether a core that has just refused the request saw a conflict where there is none. */
+  isAlias(request: Access, refuser: Core): boolean {
+    return !this.latest[request.core.id].isBlind && this.sim.isAlias(request, refuser);
   }
 
   /** Has a stalled core's next try really simulated. */
@@ -141,7 +147,7 @@ export class Stalls {
     for (const observer of this.observers) observer.onStall?.(stall);
   }
 
-  private observe(request: Access, holder: Core, isGuess: boolean): void {
+  private observe(request: Access, holder: Core): void {
     const { sim } = this;
     const { core, line } = request;
     const blamed = this.open[core.id]?.holder.actor;
@@ -151,7 +157,7 @@ export class Stalls {
     this.open[core.id] = {
       line,
       ...parties,
-      alias: !isGuess && sim.isAlias(request, holder),
+      alias: this.isAlias(request, holder),
       from: sim.now,
       to: sim.now,
     };

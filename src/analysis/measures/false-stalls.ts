@@ -50,7 +50,7 @@ export class FalseStalls implements Observer {
     wait.refusers = refusers;
     wait.attempts = attempts;
     wait.inTransaction = core.active && !core.suspended;
-    wait.isAlias = refusers.every((refuser) => this.sim.isAlias(request, refuser));
+    wait.isAlias = refusers.every((refuser) => this.sim.stalls.isAlias(request, refuser));
     wait.isFalse = this.areAllFalse(request, refusers);
   }
 
@@ -77,7 +77,7 @@ export class FalseStalls implements Observer {
     const { sim } = this;
     const { line, offset, size, write } = request;
     const head = holder.headOf(line);
-    if (head === NONE || sim.isAlias(request, holder)) return false;
+    if (head === NONE || sim.stalls.isAlias(request, holder)) return false;
     if (sim.slots.releases) return blame(request.party(), sim.partyOf(holder, line)).sharing === 'false';
     const { segment } = holder;
     let hasWritten = false;

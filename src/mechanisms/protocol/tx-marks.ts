@@ -38,9 +38,7 @@ export class TxMarks {
         if (slowest === NOT_YET) return NOT_YET;
         cycles = Math.max(cycles, slowest);
       } else {
-        for (let id = directory.nextListed(line, 0); id !== NONE; id = directory.nextListed(line, id + 1)) {
-          if (id !== core.id) this.saved++;
-        }
+        this.saved += directory.countOthers(line, core.id);
       }
     }
     if (write) this.dirty[line] = 1;
@@ -93,7 +91,7 @@ export class TxMarks {
     const ready = others.filter((other) => races.isReady(other));
     if (ready.length > 0) {
       this.tryLaters += ready.length;
-      stalls.refuse(access, ready, RETRY_DELAY, 2 + 2 * others.length);
+      stalls.refuse(access, ready, RETRY_DELAY, 2 + 2 * others.length, undefined, true);
       // Being ready lasts one round trip, so each try is simulated.
       stalls.wake(core);
       return NOT_YET;

@@ -1,6 +1,8 @@
 import { describe, expect, test } from 'vitest';
+import { measuredRun } from '../../../src/analysis/measures/measures.js';
+import { resolvePolicy } from '../../../src/policies/resolve.js';
 import { playMeasured } from '../../helpers/measured.js';
-import { play } from '../../helpers/schedule.js';
+import { PLAIN_MACHINE, play, schedule } from '../../helpers/schedule.js';
 
 describe('unicast (figure 4)', () => {
   const reader = '200 [ 150 r(a) 2000 ]';
@@ -46,6 +48,13 @@ describe('a stale priority', () => {
     const aliases = [];
     play('puno', threads, { observers: [{ onStall: ({ alias }) => void aliases.push(alias) }] });
     expect(aliases).toEqual([false]);
+  });
+
+  test('counts toward no alias stall, though signatures are in use', async () => {
+    const policy = await resolvePolicy('puno+logtm-se');
+    const run = measuredRun({ trace: schedule(...threads), policy, machine: PLAIN_MACHINE }, 1);
+    expect(run.breakdown.stall).toBeGreaterThan(0);
+    expect(run.counters).toMatchObject({ mispredictedUnicasts: 1, aliasStallCycles: 0 });
   });
 
   test('times out after a mean transaction length (figure 5b)', () => {

@@ -160,3 +160,11 @@ describe('write-back commit', () => {
     expect(run('eazyhtm', ['[ w(a) ] [ w(a) ]']).messages).toBe(4 + 1 + 4);
   });
 });
+
+test('a reader that is told to try later by another reader has met no alias', () => {
+  const aliases = new Map<number, boolean>();
+  const observers = [{ onStall: ({ requester, alias }) => void aliases.set(requester.actor.thread, alias) }];
+  const threads = ['[ r(a) w(b) 708 ]', '400 [ r(b) 2000 ]', '1005 [ r(a) ]'];
+  play('eazyhtm:dirty-bit=off', threads, { observers });
+  expect(aliases.get(2)).toBe(false);
+});

@@ -107,21 +107,23 @@ class Unicast extends Eager {
 
   private route(access: Access, found: Core[]): number {
     const { core, line } = access;
-    const predicts = this.hasSharers(access, this.options.toSoleSharer ? 1 : 2);
+    const predicts =
+      this.sim.memory.directory.countOthers(line, core.id) >= (this.options.toSoleSharer ? 1 : 2);
     const destination = predicts ? this.priorities.destinationOf(this.home, line, core) : undefined;
     if (destination === undefined) {
       const cycles = super.arbitrate(access, found);
       if (predicts) this.scores.guess(core, false, core.stalled);
       return cycles === NOT_YET ? NOT_YET : cycles + PREDICTION_CYCLES;
     }
-    const isRight = found.includes(destination) && outranks(destination, core);
+    const conflicts = found.includes(destination);
+    const isRight = conflicts && outranks(destination, core);
     found.length = 0;
     this.tellRequest(access);
     this.scores.guess(core, true, isRight);
     // Right or wrong, it refuses: it cannot answer for the sharers that were not asked.
     const notified = isRight ? this.notify(access, destination) : undefined;
     const delay = (notified ?? this.options.retryDelay) + PREDICTION_CYCLES;
-    this.sim.stalls.refuse(access, [destination], delay, UNICAST_MESSAGES, this.countUnicasts, true);
+    this.sim.stalls.refuse(access, [destination], delay, UNICAST_MESSAGES, this.countUnicasts, !conflicts);
     if (!isRight) {
       this.mispredictions++;
       this.priorities.invalidate(this.home, destination);
@@ -146,15 +148,6 @@ class Unicast extends Eager {
       wait,
     );
     return wait;
-  }
-
-  private hasSharers({ core, line }: Access, least: number): boolean {
-    const { directory } = this.sim.memory;
-    let others = 0;
-    for (let id = directory.nextListed(line, 0); id !== NONE; id = directory.nextListed(line, id + 1)) {
-      if (id !== core.id && ++others === least) return true;
-    }
-    return false;
   }
 
   private readonly countUnicasts = (tries: number): void => {

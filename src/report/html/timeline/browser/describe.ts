@@ -11,7 +11,7 @@ import {
   STALL,
 } from './records.js';
 
-const SHARING = { true: 'true sharing', false: 'false sharing', alias: 'signature alias', none: '' };
+const SHARING = { true: 'true sharing', false: 'false sharing', alias: 'alias', none: '' };
 
 function conflictLines(conflict: TimelineConflict, other: string): string[] {
   const { address, symbol, sharing, victimSite, killerSite } = conflict;
