@@ -82,6 +82,34 @@ describe('scalable-tcc', () => {
     expect(play('scalable-tcc', ['[ w(a) ] [ w(a) w(b) ]']).counters.dirtyWriteBacks).toBe(1);
   });
 
+  test.each(['r(a)', 'w(a)'])(
+    '%s gets a committed line from its owner through the home (figure 2f)',
+    (word) => {
+      const before = play('scalable-tcc', ['[ w(a) ]', '1000']);
+      const run = play('scalable-tcc', ['[ w(a) ]', `1000 ${word}`]);
+      // The miss, the Load, the directory, the Data Request, the owner's cache, its write-back, and the data.
+      expect(run.cycles).toBe(1000 + 1 + 10 + 5 + 10 + 1 + 10 + 10);
+      expect(run.messages - before.messages).toBe(4);
+    },
+  );
+
+  test('on a mesh the way through the home has its own length, and a bus has none', () => {
+    // Line a is at node 0 of four; its owner 1 and the reader 3 are neighbours.
+    const threads = ['1', '[ w(a) ]', '1', '1000 r(a)'];
+    const mesh = { interconnect: { topology: 'mesh', latency: 10 } } as const;
+    expect(play('scalable-tcc', threads, { machine: mesh }).cycles).toBe(
+      1000 + 1 + 20 + 5 + 10 + 1 + 10 + 20,
+    );
+    const bus = { coherence: { kind: 'bus', latency: 5, homes: 'uniform' } } as const;
+    expect(play('scalable-tcc', threads, { machine: bus }).cycles).toBe(1000 + 1 + 10 + 5 + 1 + 10);
+  });
+
+  test('a reader is no owner, so the home serves the next one', () => {
+    const threads = ['[ r(a) ]', '1000 r(a)'];
+    expect(play('scalable-tcc', threads).cycles).toBe(1000 + 46);
+    expect(play('tcc', threads).cycles).toBe(1000 + 37);
+  });
+
   test('by word, different words of a line do not conflict', () => {
     const threads = ['[ r(a) 2000 ]', '500 [ w(a+8) ]'];
     expect(play('scalable-tcc', threads).aborts).toBe(1);

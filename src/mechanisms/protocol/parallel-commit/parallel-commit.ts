@@ -91,7 +91,9 @@ export class ParallelCommit extends Lazy {
       this.counts.dirtyWriteBacks++;
       memory.writeBack(line);
     }
-    return super.access(access);
+    const detour = this.routeThroughHome(access);
+    const cycles = super.access(access);
+    return cycles === NOT_YET ? NOT_YET : cycles + detour;
   }
 
   *commit(core: Core): Task {
@@ -136,6 +138,24 @@ export class ParallelCommit extends Lazy {
   private readonly countRefusals = (tries: number): void => {
     this.counts.markedLineRefusals += tries;
   };
+
+  /**
+   * No data goes from cache to cache: the home serves a clean line itself, and passes a dirty one on from its owner.
+   * Returns the cycles that this adds to the machine's direct answer.
+   */
+  private routeThroughHome({ core, line, write, speculative }: Access): number {
+    const { directory, network, isBus } = this.sim.memory;
+    const owner = directory.ownerOf(line);
+    if (isBus || owner === NONE || owner === core.id) return 0;
+    if (!directory.isDirty(line)) {
+      directory.addSharer(line, owner);
+      return 0;
+    }
+    // For a load, the machine counts the owner's write-back already.
+    if (write && !speculative) network.messages++;
+    const home = network.homeOf(line, core.id);
+    return network.distance(owner, home) + network.distance(home, core.id) - network.distance(owner, core.id);
+  }
 
   private *requestTid(core: Core, kept: boolean): Task {
     const { sim } = this;
