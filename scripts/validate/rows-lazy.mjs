@@ -153,7 +153,7 @@ export default [
     paper: 'Tomić et al., "EazyHTM: Eager-Lazy Hardware Transactional Memory", section 5.2 and table 2',
     machine: 'eazyhtm',
     differences:
-      "The paper's 7% is not said to be of one thread count, and it runs from 1 to 32. Its Scalable TCC has a memory module at each core; here both policies have uniform homes.",
+      "The paper's 7% is not said to be of one thread count, and it runs from 1 to 32. Its Scalable TCC has a memory module at each core; here both policies have uniform homes. It also runs all code in transactions, where ours takes no TID outside them.",
     clauses: [
       effect('Faster than `scalable-tcc` by', 7, faster(BUT_BAYES, 'scalable-tcc', 'eazyhtm')),
       level(

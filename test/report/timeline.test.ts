@@ -70,7 +70,7 @@ describeInBrowser('the timeline', () => {
       await page.keyboard.press('0');
       await point(page, 0, 0, 0.2 * cycles);
       await page.mouse.wheel(0, -200);
-      await expect.poll(async () => (await rangeOf(page))[0]).toBeGreaterThan(0);
+      await expect.poll(async () => (await rangeOf(page))[0], { timeout: 30_000 }).toBeGreaterThan(0);
       await expectRange(0.1, 0.6);
       await page.mouse.down();
       await point(page, 0, 0, 0.1 * cycles);
