@@ -84,6 +84,7 @@ export function describeAdvice(result: AdviseResult): Output {
         ...row,
         ...{ cyclesBefore: result.cycles, abortsBefore: result.aborts },
         ...{ saving: saving.mean, savingLow: saving.low, savingHigh: saving.high },
+        ...(result.runs === 1 && { savingLow: null, savingHigh: null }),
       })),
     },
   };

@@ -90,6 +90,7 @@ function tidy(result: DiffResult): Table {
   const { a, b, speedup, significant } = result;
   const row = (kind: string, name: string, change: Change, symbol: Cell = null): Record<string, Cell> => ({
     ...{ kind, name, symbol, a: change.a, b: change.b, ...change.saved },
+    ...(result.runs === 1 && { low: null, high: null }),
     significant: change.significant,
   });
   return {

@@ -33,7 +33,10 @@ describe('diff', () => {
     const result = await diff(schedule('r(a)'), options);
     expect(result).toMatchObject({ runs: 5, significant: true, speedup: { mean: 346 / 146 } });
     expect(textOf(describeDiff(result))).toContain('200 fewer cycles outside transactions');
-    expect((await diff(schedule('r(a)'), { ...options, runs: 1 })).significant).toBe(false);
+    expect(describeDiff(result).csv.rows[0]).toMatchObject({ low: 346 / 146 });
+    const once = await diff(schedule('r(a)'), { ...options, runs: 1 });
+    expect(once.significant).toBe(false);
+    expect(describeDiff(once).csv.rows[0]).toMatchObject({ mean: 346 / 146, low: null, high: null });
   });
 
   test('addresses and transactions add up to the wasted and stall cycles', async () => {
@@ -95,6 +98,11 @@ describe('advise', () => {
     expect(result.advice).toMatchObject([{ change: 'privatize', symbol: 'a', significant: true }]);
     expect(textOf(describeAdvice(result))).toContain('as an upper bound');
     expect((await advise(schedule('[ w(a) ]', '[ w(b) ]'), options)).advice).toEqual([]);
+  });
+
+  test('one seed leaves the bounds of a saving empty', async () => {
+    const result = await advise(schedule('[ w(a) 1000 ]', '200 [ w(a) 1000 ]'), { ...options, runs: 1 });
+    expect(describeAdvice(result).csv.rows).toMatchObject([{ savingLow: null, savingHigh: null }]);
   });
 
   test('a copy that costs a miss to memory is called a loss', async () => {
