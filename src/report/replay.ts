@@ -198,7 +198,7 @@ export function replayRow(result: ReplayResult): Record<string, Cell> {
     ...{ 'drift.disorder': drift?.disorder ?? null, 'drift.large': drift?.large ?? null },
     ...Object.fromEntries(retries.map((n, bin) => [`retries.${bin}`, n])),
     ...prefixed('aborts', result.abortsByCause),
-    ...prefixed('counters', result.counters),
+    ...prefixed('counter', result.counters),
   };
 }
 

@@ -158,7 +158,7 @@ describe('the commands', () => {
     expect(run('info').stderr).toContain('There is no trace in traces/');
     write('zebra.csv.gz', gzipSync(SAMPLE));
     expect(json('import', 'zebra.csv.gz', '--keep-thread-ids')).toMatchObject({
-      folder: join('traces', 'zebra'),
+      path: join('traces', 'zebra'),
       events: 15,
     });
     json('import', write('other.csv', `${HEADER}\n0,work,,,1,\n`));

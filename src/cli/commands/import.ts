@@ -43,7 +43,7 @@ export default defineCommand({
         replace: force,
       }),
     );
-    const data = { name, folder, digest, ...counts };
+    const data = { name, path: folder, digest, ...counts };
     const csv = { columns: Object.keys(data).map((key) => ({ key })), rows: [data] };
     print({ data, blocks: [`Imported ${folder}: ${sizeOf(counts)}.`], csv }, format);
   },

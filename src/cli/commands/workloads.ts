@@ -27,12 +27,17 @@ function list(workloads: readonly LoadedWorkload[]): Output {
 function describe(workload: LoadedWorkload): Output {
   const { name, summary, threads, options, file } = workload;
   const table = {
-    columns: [{ key: 'option' }, { key: 'default' }, { key: 'accepts' }, { key: 'meaning' }],
+    columns: [
+      { key: 'name', title: 'option' },
+      { key: 'default' },
+      { key: 'accepts' },
+      { key: 'help', title: 'meaning' },
+    ],
     rows: Object.entries(options).map(([option, { default: value, accepts, help }]) => ({
-      option,
+      name: option,
       default: textOf(value),
       accepts,
-      meaning: help,
+      help,
     })),
   };
   const blocks = [
