@@ -1,6 +1,7 @@
 import { basename, resolve } from 'node:path';
 import { groupBy } from '../analysis/costs.js';
 import { type Breakdown, BUCKETS } from '../engine/buckets.js';
+import { sweepDriftNotes } from '../report/drift.js';
 import { Gallery, slugOf } from '../report/figures/figure.js';
 import type { SweepPoint } from '../report/figures/sweep.js';
 import { pageOf } from '../report/html/page.js';
@@ -69,7 +70,7 @@ export async function reportSweep(table: string, options: SweepReportOptions = {
   }));
   const columns = Object.keys(inputs[0]).map((key) => ({ key }));
   const sections = [
-    ...(await sweepSections(points, baseline, troubles, gallery)),
+    ...(await sweepSections(points, baseline, troubles, sweepDriftNotes(rows), gallery)),
     { ...repeat, body: [repeat.body, tableHtml({ columns, rows: inputs })] },
   ];
   const counted = (n: number, one: string, many = `${one}s`): string =>

@@ -1,6 +1,7 @@
-import type { Drift } from '../analysis/measures/drift.js';
+import { type Drift, LARGE_DISORDER } from '../analysis/measures/drift.js';
 import { formatNumber } from './text.js';
 
+const MAX_NAMED = 5;
 const UNKNOWN =
   'Drift is unknown: the trace has no recorded order, since its transactions came thread after thread.';
 const CONSEQUENCE =
@@ -19,4 +20,15 @@ export function driftNotes(replays: readonly (readonly [name: string, drift: Dri
   return large.length > 0
     ? [`Drift from the recorded order is large ${large.join(' and ')}. ${CONSEQUENCE}`]
     : [];
+}
+
+/** The same for the rows of a sweep, which may be of many traces. */
+export function sweepDriftNotes(rows: readonly { trace: string; disorder: number | null }[]): string[] {
+  const large = rows.filter(({ disorder }) => disorder !== null && disorder >= LARGE_DISORDER);
+  if (large.length === 0) return [];
+  const traces = [...new Set(large.map(({ trace }) => trace))];
+  const named = traces.slice(0, MAX_NAMED).join(', ') + (traces.length > MAX_NAMED ? ', …' : '');
+  return [
+    `Drift from the recorded order is large in ${large.length} of ${rows.length} rows (${named}): see the column disorder. ${CONSEQUENCE}`,
+  ];
 }

@@ -1,5 +1,6 @@
 import { groupBy } from '../analysis/costs.js';
 import { intervalOf } from '../analysis/statistics.js';
+import { sweepDriftNotes } from './drift.js';
 import type { Cell, Column, Output, Table } from './table.js';
 
 /** What the summary reads of a sweep's row. */
@@ -16,6 +17,7 @@ interface Row {
   readonly cycles: number | null;
   readonly commits: number | null;
   readonly aborts: number | null;
+  readonly disorder: number | null;
 }
 
 interface Result {
@@ -124,6 +126,7 @@ export function describeSweep(
     blocks: [
       ...summary(rows),
       ...marks(rows),
+      ...sweepDriftNotes(rows),
       `Wrote ${rows.length} row${rows.length === 1 ? '' : 's'} to ${csv} and ${arrow}.`,
     ],
     csv: {

@@ -58,7 +58,13 @@ export const sweepStudy: Study<{ readonly check: boolean }, JobResult> = {
     const violation = run.check?.serializable === false ? [violationOf(run.check)] : [];
     return {
       status: violation.length > 0 ? 'violation' : 'ok',
-      ...numbersOf({ ...run, ...run.breakdown, ...run.measures, ...Object.fromEntries(caches) }),
+      ...numbersOf({
+        ...run,
+        ...run.breakdown,
+        ...run.measures,
+        disorder: run.drift?.disorder,
+        ...Object.fromEntries(caches),
+      }),
       serializable: run.check?.serializable ?? null,
       abortsByCause: Object.fromEntries(Object.entries(run.abortsByCause).filter(([, count]) => count > 0)),
       counters: Object.fromEntries(

@@ -38,6 +38,7 @@ const RATIOS = [
   'falseAbortingShare',
   'goodToDiscarded',
   'friendlyFireShare',
+  'disorder',
 ] as const;
 
 /** As in a replay's result. All are null if it did not end, and some where they do not apply. */

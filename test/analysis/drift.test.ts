@@ -8,7 +8,9 @@ import { Program } from '../../src/engine/program/program.js';
 import { diff, replay, report } from '../../src/index.js';
 import { describeDiff } from '../../src/report/diff.js';
 import { describeReplay, replayRow } from '../../src/report/replay.js';
+import { readSweepTable } from '../../src/sweep/table-reader.js';
 import { BARRIER, BEGIN, COMMIT, WORK } from '../../src/trace/events.js';
+import { csvChunks } from '../../src/trace/export.js';
 import { MemoryTrace } from '../../src/trace/memory.js';
 import { sandbox } from '../helpers/cli.js';
 import { PLAIN_MACHINE, policyOf } from '../helpers/schedule.js';
@@ -122,5 +124,18 @@ describe('what is said of drift', () => {
       readFileSync(path, 'utf8'),
     ])
       expect(output.match(/Drift (from the recorded order is large|is unknown)/g) ?? []).toEqual(said);
+  });
+
+  it('in a sweep', async () => {
+    const traces = [LATE, BY_THREAD, IN_STEP].map((text, i) =>
+      box.write(`t${i}.csv`, [...csvChunks(recorded(text))].join('')),
+    );
+    const { stdout } = box.run('sweep', ...traces, '--policy=logtm', '--out=swept');
+    expect(stdout).toContain('large in 1 of 3 rows (t0)');
+    box.run('report', '--sweep=swept', '--out=swept.html');
+    expect(readFileSync(join(box.dir, 'swept.html'), 'utf8')).toContain('large in 1 of 3 rows (t0)');
+    const { drift } = await replay(recorded(LATE), { policy: 'logtm' });
+    const rows = await readSweepTable(join(box.dir, 'swept'));
+    expect(rows.map(({ disorder }) => disorder)).toEqual([drift.disorder, null, 0]);
   });
 });

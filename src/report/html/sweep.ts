@@ -6,7 +6,7 @@ import type { Table } from '../table.js';
 import { formatNumber, printable } from '../text.js';
 import { verdict, WHAT_WINS } from './findings.js';
 import { type Content, html, listed } from './markup.js';
-import { figureHtml, type Section, tableHtml } from './parts.js';
+import { figureHtml, remark, type Section, tableHtml } from './parts.js';
 
 function aboutPoints(points: readonly SweepPoint[], baseline: string): Content {
   const finished = points.filter(({ failure }) => failure === undefined);
@@ -32,6 +32,7 @@ export async function sweepSections(
   points: readonly SweepPoint[],
   baseline: string,
   troubles: Table['rows'],
+  notes: readonly string[],
   gallery: Gallery,
 ): Promise<Section[]> {
   const draw = async (figures: readonly Figure[]): Promise<Content[]> => {
@@ -44,6 +45,7 @@ export async function sweepSections(
   const compared = points.some(({ spec }) => spec !== baseline);
   const findings = [
     html`<dl class="by-trace">${cases.map(([label, own]) => html`<dt>${printable(label)}</dt><dd>${aboutPoints(own, baseline)}</dd>`)}</dl>`,
+    notes.map(remark),
     WHAT_WINS,
   ];
   const curves = await draw(sweepCurves(points, baseline));
@@ -51,7 +53,11 @@ export async function sweepSections(
   const sections: (Section | false)[] = [
     compared && { id: 'findings', title: 'Findings', body: findings },
     curves.length > 0 && { id: 'curves', title: 'Curves', body: curves },
-    { id: 'time', title: 'Time', body: await draw(sweepBreakdowns(points, baseline)) },
+    {
+      id: 'time',
+      title: 'Time',
+      body: [await draw(sweepBreakdowns(points, baseline)), !compared && notes.map(remark)],
+    },
     troubles.length > 0 && {
       id: 'failures',
       title: `Failed jobs (${formatNumber(troubles.length)})`,
