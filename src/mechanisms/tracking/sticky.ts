@@ -2,6 +2,7 @@ import type { Access, Core } from '../../engine/core.js';
 import type { Simulation } from '../../engine/simulation.js';
 import type { Counters, Part, Tracking } from '../../engine/slots.js';
 import { NONE } from '../../machine/cache.js';
+import { type CoreSets, newCoreSets } from '../../machine/core-sets.js';
 import type { PartialTracking } from './exact.js';
 
 /**
@@ -9,9 +10,8 @@ import type { PartialTracking } from './exact.js';
  * evicted line, and a core whose overflow bit is set refuses every request for a line that it lacks.
  */
 class StickyOverflow implements Tracking {
-  private readonly overflowBits: Uint8Array;
-  /** Scratch space, by core. */
-  private readonly isFound: Uint8Array;
+  /** One row: the cores whose overflow bit is set. */
+  private readonly overflowed: CoreSets;
   private overflowing = 0;
   private stickyLines = 0;
 
@@ -19,8 +19,7 @@ class StickyOverflow implements Tracking {
     private readonly sim: Simulation,
     private readonly inCache: Tracking,
   ) {
-    this.overflowBits = new Uint8Array(sim.cores.length);
-    this.isFound = new Uint8Array(sim.cores.length);
+    this.overflowed = newCoreSets(1, sim.cores.length);
     if (sim.memory.isBus) sim.notes.add('A bus has no sticky states, so evicted lines are tracked exactly.');
   }
 
@@ -34,16 +33,13 @@ class StickyOverflow implements Tracking {
   private findOverflowed({ core, line }: Access, found: Core[]): void {
     const { memory, cores } = this.sim;
     const { directory } = memory;
-    const { isFound } = this;
-    for (let i = 0; i < found.length; i++) isFound[found[i].id] = 1;
-    for (
-      let id = directory.nextOther(line, core.id, 0);
-      id !== NONE;
-      id = directory.nextOther(line, core.id, id + 1)
-    ) {
-      if (this.overflowBits[id] === 1 && isFound[id] === 0 && !memory.holds(id, line)) found.push(cores[id]);
+    // Either set may be large, so each skips to the other's next member.
+    for (let id = directory.nextOther(line, core.id, 0); id !== NONE;) {
+      const next = this.overflowed.next(0, id);
+      if (next === NONE) return;
+      if (next === id && !memory.holds(id, line) && !found.includes(cores[id])) found.push(cores[id]);
+      id = directory.nextOther(line, core.id, Math.max(next, id + 1));
     }
-    for (let i = 0; i < found.length; i++) isFound[found[i].id] = 0;
   }
 
   onEvict(core: Core, line: number, leftCore: boolean): void {
@@ -54,16 +50,15 @@ class StickyOverflow implements Tracking {
     if (sets.hasWritten(core, line) && !memory.directory.listsOther(line, core.id)) {
       memory.directory.setOwner(line, core.id, false);
     }
-    if (this.overflowBits[core.id] === 1) return;
-    this.overflowBits[core.id] = 1;
+    if (!this.overflowed.add(0, core.id)) return;
     this.overflowing++;
     stalls.wakeIf(() => true);
   }
 
   onEnd(core: Core): void {
     this.inCache.onEnd?.(core);
-    this.overflowing -= this.overflowBits[core.id];
-    this.overflowBits[core.id] = 0;
+    if (this.overflowed.has(0, core.id)) this.overflowing--;
+    this.overflowed.remove(0, core.id);
   }
 
   counters(): Counters {
