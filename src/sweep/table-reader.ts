@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { BUCKETS } from '../engine/buckets.js';
@@ -16,11 +17,24 @@ const NUMBER = /^-?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 /** The names of the columns, and then the rows. An empty cell is an empty text. */
 type Grid = string[][];
 
+/** Names that a code page has garbled could become equal, and their rows would be averaged together. */
+function textOf(bytes: Buffer): string {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return bytes.toString('utf16le');
+  const text = bytes.toString();
+  if (isUtf8(bytes)) return text;
+  const line = text.slice(0, text.indexOf('\ufffd')).split('\n').length;
+  throw new Error(`Line ${line} is not UTF-8. Save it as UTF-8`);
+}
+
 async function csvGrid(bytes: Buffer): Promise<Grid> {
   const { parse } = await import('csv-parse/sync');
-  const grid: Grid = parse(bytes, {
+  const text = textOf(bytes);
+  const grid: Grid = parse(text, {
     bom: true,
+    // A spreadsheet may have saved it again.
+    delimiter: /[,;\t]/.exec(text)?.[0],
     skip_empty_lines: true,
+    skip_records_with_empty_values: true,
     record_delimiter: ['\r\n', '\n', '\r'],
   });
   return grid.map((cells) => cells.map(cellToName));

@@ -85,6 +85,13 @@ test('a table that is damaged, or none at all, is refused', async () => {
   const csv = sweepCsv(rows);
   const read = (content: string | Uint8Array) => readSweepTable(write('table', content));
   expect(await read(`\ufeff${csv.replaceAll('\n', '\r\n')}`)).toEqual(rows);
+  expect(
+    await read(`${csv.replaceAll(',', ';')}${';'.repeat(csv.split('\n')[0].split(',').length - 1)}\n`),
+  ).toEqual(rows);
+  expect(await read(Buffer.from(`\ufeff${csv.replaceAll(',', '\t')}`, 'utf16le'))).toEqual(rows);
+  await expect(read(Buffer.from(sweepCsv([{ ...rows[0], trace: 'é' }]), 'latin1'))).rejects.toThrow(
+    /Line 2 is not UTF-8/,
+  );
   await expect(read('')).rejects.toThrow(/not a sweep's table/);
   await expect(read(csv.replace('77', '78'))).rejects.toThrow(/row 1: .* do not add up/);
   await expect(read(csv.replace('77', 'x'))).rejects.toThrow(/row 1: cycles is "x"/);
