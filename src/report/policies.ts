@@ -1,25 +1,19 @@
 import type { Family } from '../policies/catalog.js';
 import { openOptionsOf, type Policy } from '../policies/define.js';
-import { type OptionValue, textOf } from '../support/options.js';
-import type { Output, Table } from './table.js';
+import { type OptionFacts, optionFacts, optionTable } from './options.js';
+import type { Output } from './table.js';
 
 interface PolicyFacts {
   readonly name: string;
   readonly summary: string;
   readonly description: string;
   readonly paper: string | null;
-  readonly options: { name: string; default: OptionValue; accepts: string; help: string }[];
+  readonly options: OptionFacts[];
 }
 
 function factsOf(policy: Policy): PolicyFacts {
   const { name, summary, description, paper = null } = policy;
-  const options = Object.entries(openOptionsOf(policy)).map(([key, { default: initial, accepts, help }]) => ({
-    name: key,
-    default: initial,
-    accepts,
-    help,
-  }));
-  return { name, summary, description, paper, options };
+  return { name, summary, description, paper, options: optionFacts(openOptionsOf(policy)) };
 }
 
 export function listPolicies(families: readonly Family[]): Output {
@@ -43,15 +37,7 @@ export function listPolicies(families: readonly Family[]): Output {
 
 export function describePolicy(policy: Policy): Output {
   const data = factsOf(policy);
-  const options: Table = {
-    columns: [
-      { key: 'name', title: 'option' },
-      { key: 'default' },
-      { key: 'accepts' },
-      { key: 'help', title: 'meaning' },
-    ],
-    rows: data.options.map((option) => ({ ...option, default: textOf(option.default) })),
-  };
+  const options = optionTable(data.options);
   const words = [
     `${data.name}: ${data.summary}`,
     data.description,

@@ -1,18 +1,12 @@
 import type { LoadedWorkload } from '../../record/load.js';
+import { optionFacts, optionTable } from '../../report/options.js';
 import type { Output } from '../../report/table.js';
-import { textOf } from '../../support/options.js';
 import { defineCommand } from '../command.js';
 import { formatFlag } from '../flags.js';
 import { print } from '../io.js';
 
 function dataOf({ name, summary, threads, options }: LoadedWorkload): object {
-  const described = Object.entries(options).map(([key, { default: value, accepts, help }]) => ({
-    name: key,
-    default: value,
-    accepts,
-    help,
-  }));
-  return { name, summary, threads, options: described };
+  return { name, summary, threads, options: optionFacts(options) };
 }
 
 function list(workloads: readonly LoadedWorkload[]): Output {
@@ -26,20 +20,7 @@ function list(workloads: readonly LoadedWorkload[]): Output {
 
 function describe(workload: LoadedWorkload): Output {
   const { name, summary, threads, options, file } = workload;
-  const table = {
-    columns: [
-      { key: 'name', title: 'option' },
-      { key: 'default' },
-      { key: 'accepts' },
-      { key: 'help', title: 'meaning' },
-    ],
-    rows: Object.entries(options).map(([option, { default: value, accepts, help }]) => ({
-      name: option,
-      default: textOf(value),
-      accepts,
-      help,
-    })),
-  };
+  const table = optionTable(optionFacts(options));
   const blocks = [
     summary ? `${name}: ${summary}` : name,
     table.rows.length > 0 ? table : 'It has no options.',
