@@ -1,4 +1,5 @@
 // OverlayTM. Every policy here detects by word, retries at once, and takes the fallback lock after 12 retries.
+import { resolvePolicy } from '../../dist/policies/resolve.js';
 import { bound, cut, each, effect, figure, level, ratio } from './clauses.mjs';
 import { aborts, average, faster, meanCut, pairs, spentIn } from './comparisons.mjs';
 import { builtIn, stamp } from './traces.mjs';
@@ -27,7 +28,7 @@ const PROGRAMS = [
 const BUT_LABYRINTH = [...LISTS, ...TREES, ...ARRAYS, ...PROGRAMS.map(stamp)];
 const LABYRINTH = stamp('labyrinth');
 
-const SERVICE_CYCLES = 20;
+const SERVICE_CYCLES = (await resolvePolicy('overlaytm')).options['commit-cycles'];
 /** The paper counts the wait for other requests, and our counter a request's own service too. */
 const queueShare = ({ counters, cycles, perThread }) =>
   100 *
