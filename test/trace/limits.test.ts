@@ -61,17 +61,8 @@ describe.skipIf(process.platform === 'win32')('input past a limit', () => {
     );
   });
 
-  it.each([
-    ['many small allocations', "for (;;) await t.transaction('leak', () => { t.alloc(Node).value = 1; });"],
-    ['few large allocations', 'for (;;) kept.push(t.alloc(array(i64, 100_000)));'],
-    ['one allocation', 'kept.push(t.alloc(array(i64, 2 ** 25)));'],
-    [
-      'names',
-      'const a = t.alloc(array(i64, 500_000)); for (let i = 0; ; i++) { a[i] = 1; await t.yield(); }',
-    ],
-    ['own data', 'for (;;) { kept.push(new Array(500).fill(1)); await t.yield(); }'],
-  ])("a workload's %s", (_, body) => {
-    const workload = write(
+  const leaking = (body: string) =>
+    write(
       'leak.ts',
       `import { array, defineWorkload, i64, struct } from 'htm-trace';
       const Node = struct('node', { value: i64 });
@@ -81,7 +72,23 @@ describe.skipIf(process.platform === 'win32')('input past a limit', () => {
         async thread(t) { ${body} },
       });`,
     );
-    expect(refusal('record', workload, '--threads=1')).toMatch(
+  const SMALL = "for (;;) await t.transaction('leak', () => { t.alloc(Node).value = 1; });";
+
+  it("a workload's allocations, in several threads", () => {
+    expect(refusal('record', leaking(SMALL))).toMatch(/leak\.ts:6: thread \d: .*filling the memory/);
+  });
+
+  it.each([
+    ['many small allocations', SMALL],
+    ['few large allocations', 'for (;;) kept.push(t.alloc(array(i64, 100_000)));'],
+    ['one allocation', 'kept.push(t.alloc(array(i64, 2 ** 25)));'],
+    [
+      'names',
+      'const a = t.alloc(array(i64, 500_000)); for (let i = 0; ; i++) { a[i] = 1; await t.yield(); }',
+    ],
+    ['own data', 'for (;;) { kept.push(new Array(500).fill(1)); await t.yield(); }'],
+  ])("a workload's %s", (_, body) => {
+    expect(refusal('record', leaking(body), '--threads=1')).toMatch(
       /leak\.ts:6: thread 0: the workload's data.*filling the memory.*max-old-space-size=128/,
     );
   });
