@@ -107,8 +107,10 @@ class Unicast extends Eager {
 
   private route(access: Access, found: Core[]): number {
     const { core, line } = access;
-    const predicts =
-      this.sim.memory.directory.countOthers(line, core.id) >= (this.options.toSoleSharer ? 1 : 2);
+    const { directory } = this.sim.memory;
+    const predicts = this.options.toSoleSharer
+      ? directory.listsOther(line, core.id)
+      : directory.countOthers(line, core.id) > 1;
     const destination = predicts ? this.priorities.destinationOf(this.home, line, core) : undefined;
     if (destination === undefined) {
       const cycles = super.arbitrate(access, found);
