@@ -51,7 +51,7 @@ export class Accesses {
     if (this.isRecorded) this.record(access);
     core.accesses++;
     core.pass(cycles);
-    if (this.stalls.anyStalled) this.wakeStalled(access);
+    if (this.stalls.refusals.length > 0) this.wakeStalled(access);
     if (this.isHeard) this.tell(access);
     const { caches } = core;
     if (caches.forcedOutOfL1 !== NONE) core.run.trusted = false;

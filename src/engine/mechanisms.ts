@@ -22,7 +22,6 @@ export class Mechanisms {
   readonly tracking: Tracking;
   readonly resolution: Resolution;
   readonly predictions: readonly Prediction[];
-  readonly predicts: boolean;
   readonly guards: readonly Prediction[];
   readonly backoff: Backoff;
   readonly fallback: Fallback;
@@ -50,7 +49,6 @@ export class Mechanisms {
     this.tracking = slots.tracking(sim);
     this.resolution = slots.resolution(sim);
     this.predictions = slots.prediction.map((part) => part(sim));
-    this.predicts = this.predictions.length > 0;
     this.guards = this.predictions.filter((prediction) => prediction.guards);
     this.backoff = slots.backoff(sim);
     this.fallback = slots.fallback(sim);

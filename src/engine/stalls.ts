@@ -27,7 +27,6 @@ interface Refusal {
  */
 export class Stalls {
   nacks = 0;
-  anyStalled = false;
   readonly refusals = emptyList<Refusal>();
   /** For each line, the cores that are stalled on it. */
   readonly waiting: Uint8Array;
@@ -75,7 +74,6 @@ export class Stalls {
     messages ??= 1 + (memory.isBus ? 1 : 2) * refusers.length;
     const refusal = { core, line, refusers, triedAt: clock.now, period, messages, onTries, isBlind };
     this.refusals.push(refusal);
-    this.anyStalled = true;
     this.waiting[line]++;
     this.latest[core.id] = refusal;
     this.count(refusal, 1);
@@ -131,7 +129,6 @@ export class Stalls {
     const refusal = this.latest[core.id];
     const last = refusals.pop() as Refusal;
     if (last !== refusal) refusals[refusals.indexOf(refusal)] = last;
-    this.anyStalled = refusals.length > 0;
     this.waiting[refusal.line]--;
     const upTo = Math.min(core.time, this.nextTry(refusal));
     this.count(refusal, Math.round((upTo - refusal.triedAt) / refusal.period) - 1);

@@ -36,7 +36,7 @@ export class Eager implements Protocol {
   access(access: Access): number {
     const { sim } = this;
     const { mechanisms } = sim;
-    if (mechanisms.predicts) this.findPredictedConflicts(access);
+    if (mechanisms.predictions.length > 0) this.findPredictedConflicts(access);
     else mechanisms.tracking.findConflicts(access, this.found);
     const extra = this.arbitrate(access, this.found);
     if (extra === NOT_YET) return NOT_YET;
