@@ -75,6 +75,8 @@ export interface Trace {
   readonly sites: readonly string[];
   /** Entry 0 is the empty name, for none. */
   readonly symbols: readonly string[];
+  /** What the recorder or the importer warned of. Every result of the trace repeats it. */
+  readonly warnings?: readonly string[];
   /** One thread's events in program order, read as they are asked for. A batch is never overwritten. */
   batches(thread: number): Iterable<EventBatch>;
 }
