@@ -42,7 +42,7 @@ export function logAborts(
       seed,
       time: abort.time,
       victim: abort.victim.actor.thread,
-      killer: abort.killer.actor.thread,
+      killer: traced.killerThread,
       ...nameConflict(traced, names),
       wastedCycles: abort.wastedCycles,
       sharing: traced.sharing,

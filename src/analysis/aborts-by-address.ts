@@ -40,12 +40,12 @@ export class AbortsByAddress implements Observer {
   private readonly lines = new Map<number, Tally>();
 
   onAbort(abort: Abort): void {
-    let tally = this.lines.get(abort.line);
+    const label = blame(abort);
+    let tally = this.lines.get(label.line);
     if (tally === undefined) {
       tally = { aborts: 0, compound: 0, falseSharing: 0, aliases: 0, wastedCycles: 0, conflicts: [] };
-      this.lines.set(abort.line, tally);
+      this.lines.set(label.line, tally);
     }
-    const label = blame(abort.victim, abort.killer, abort.alias);
     tally.aborts++;
     tally.wastedCycles += abort.wastedCycles;
     if (label.compound) tally.compound++;

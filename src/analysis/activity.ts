@@ -3,7 +3,7 @@ import { Bucket } from '../engine/buckets.js';
 import type { Core } from '../engine/core.js';
 import type { Observer, Stall } from '../engine/observer.js';
 import type { Simulation } from '../engine/simulation.js';
-import { STALL, traceAbort, traceConflict, type Traced } from './conflicts.js';
+import { traceAbort, type Traced, traceStall } from './conflicts.js';
 
 export interface Stretch {
   readonly from: number;
@@ -64,10 +64,11 @@ export class ActivityObserver implements Observer {
     this.pending[thread].spans.push({ bucket, from, to });
   }
 
-  onStall({ line, requester, holder, alias, from, to }: Stall): void {
+  onStall(stall: Stall): void {
+    const { victim, from, to } = stall;
     if (to === from) return;
-    const conflict = traceConflict(STALL, line, requester, holder, alias);
-    this.pending[requester.actor.thread].stalls.push({ from, to, winner: holder.actor.thread, conflict });
+    const conflict = traceStall(stall);
+    this.pending[victim.actor.thread].stalls.push({ from, to, winner: conflict.killerThread, conflict });
   }
 
   onBegin({ id, transaction, retries }: Core, time: number): void {
@@ -80,7 +81,8 @@ export class ActivityObserver implements Observer {
   }
 
   onAbort(abort: Abort): void {
-    const loss = { winner: abort.killer.actor.thread, conflict: traceAbort(abort) };
+    const conflict = traceAbort(abort);
+    const loss = { winner: conflict.killerThread, conflict };
     this.end(abort.victim.actor.thread, abort.time, false, loss);
   }
 

@@ -6,7 +6,7 @@ import { CONTROL } from '../engine/program/segment.js';
 import { simulate, type Totals } from '../engine/simulate.js';
 import { NONE } from '../machine/cache.js';
 import type { Progress } from '../support/progress.js';
-import { type Conflict, nameConflict, STALL, traceAbort, traceConflict, type Traced } from './conflicts.js';
+import { type Conflict, nameConflict, STALL, traceAbort, type Traced, traceStall } from './conflicts.js';
 import { type Costs, sumOf } from './costs.js';
 import { Names } from './names.js';
 import { type Experiment, programFor } from './run.js';
@@ -88,13 +88,15 @@ export class Attributor implements Observer {
     this.fatesOf(abort.victim.actor.thread).end(abort.victim.actor.attempt, true);
   }
 
-  onStall({ line, requester, holder, alias, from, to }: Stall): void {
-    if (to === from) return;
-    const traced = traceConflict(STALL, line, requester, holder, alias);
+  onStall(stall: Stall): void {
+    const cycles = stall.to - stall.from;
+    if (cycles === 0) return;
+    const traced = traceStall(stall);
     const costs = this.costsOf(traced);
-    costs.stallCycles += to - from;
-    const { thread, attempt, transaction } = holder.actor;
-    if (transaction !== NONE) this.fatesOf(thread).stalledOn(attempt, costs, to - from, traced.compound);
+    costs.stallCycles += cycles;
+    const { killerThread, killerAttempt, killerTransaction, compound } = traced;
+    if (killerTransaction !== NONE)
+      this.fatesOf(killerThread).stalledOn(killerAttempt, costs, cycles, compound);
   }
 
   result(names: Names, totals: Totals): Attribution {

@@ -1,14 +1,20 @@
+import type { Clash, Reason } from '../engine/abort.js';
 import type { Party } from '../engine/party.js';
-import { EARLY_RELEASE, type Segment } from '../engine/program/segment.js';
-import { NONE } from '../machine/cache.js';
+import { followsRead, type Span, spanOf, spansAtStake } from './spans.js';
 
 /** `none`: no conflict between threads had a part in it. */
 export type Sharing = 'true' | 'false' | 'alias' | 'none';
 
-/** What the exact bytes of two parties say about their conflict. Sites and symbols are the trace's indexes. */
+/** The clash that an abort or a stall is put down to, and what its bytes say. Sites and symbols are the trace's indexes. */
 export interface Blame {
+  readonly line: number;
+  /** The killer's thread, and which of its attempts. */
+  readonly killerThread: number;
+  readonly killerAttempt: number;
+  readonly victimTransaction: number;
+  readonly killerTransaction: number;
   readonly sharing: Sharing;
-  /** One side is a write to a line which the same attempt had read. */
+  /** A write that caused it follows the same attempt's read of the same bytes. */
   readonly compound: boolean;
   readonly victimSite: number;
   readonly victimSymbol: number;
@@ -16,113 +22,92 @@ export interface Blame {
   readonly killerSymbol: number;
 }
 
-/** The bytes that a party holds or asks for, with its request first. Reused, as there can be millions of aborts. */
-class Spans {
-  readonly from: number[] = [];
-  readonly to: number[] = [];
-  readonly writes: boolean[] = [];
-  readonly events: number[] = [];
-  count = 0;
-  compound = false;
-  /** The first that is a write, or NONE. */
-  firstWrite = NONE;
-
-  load(party: Party): this {
-    const { segment } = party.actor;
-    const { request } = party;
-    this.count = 0;
-    this.compound = false;
-    if (request !== NONE) this.add(segment, request);
-    const held = this.count;
-    let hasRead = false;
-    for (let event = party.first(); event > 0; event = party.after(event)) {
-      if (segment.isMarked(event, EARLY_RELEASE)) this.release(segment, event, held);
-      else if (this.add(segment, event)) this.compound ||= hasRead;
-      else hasRead = true;
-    }
-    this.compound ||= hasRead && held > 0 && this.writes[0];
-    this.firstWrite = NONE;
-    for (let i = this.count - 1; i >= 0; i--) if (this.writes[i]) this.firstWrite = i;
-    return this;
-  }
-
-  /** The span to name when none overlaps: the request, or else a write, or else the first. */
-  leading(party: Party): number {
-    if (this.count === 0) return NONE;
-    return party.request === NONE ? Math.max(this.firstWrite, 0) : 0;
-  }
-
-  /** The first span that shares a byte with one of another party's, and is a write if `needsWrite`; or NONE. */
-  overlapping(other: Spans, span: number, needsWrite: boolean): number {
-    const from = other.from[span];
-    const to = other.to[span];
-    for (let i = 0; i < this.count; i++)
-      if (from < this.to[i] && this.from[i] < to && (!needsWrite || this.writes[i])) return i;
-    return NONE;
-  }
-
-  /** Returns whether the event is a write. */
-  private add(segment: Segment, event: number): boolean {
-    const from = segment.offsetOf(event);
-    const write = segment.isWrite(event);
-    this.push(from, from + segment.sizeOf(event), write, event);
-    return write;
-  }
-
-  private push(from: number, to: number, write: boolean, event: number): void {
-    const at = this.count++;
-    this.from[at] = from;
-    this.to[at] = to;
-    this.writes[at] = write;
-    this.events[at] = event;
-  }
-
-  /** Cuts a release's bytes out of the reads, from the span `held` on. */
-  private release(segment: Segment, release: number, held: number): void {
-    const cutFrom = segment.offsetOf(release);
-    const cutTo = cutFrom + segment.sizeOf(release);
-    const spans = this.events.slice(held, this.count).map((event, i) => ({
-      event,
-      from: this.from[held + i],
-      to: this.to[held + i],
-      write: this.writes[held + i],
-    }));
-    this.count = held;
-    for (const { from, to, write, event } of spans) {
-      if (write) this.push(from, to, write, event);
-      if (!write && from < cutFrom) this.push(from, Math.min(to, cutFrom), write, event);
-      if (!write && to > cutTo) this.push(Math.max(from, cutTo), to, write, event);
-    }
-  }
+/** A clash, with each side's access that is most to blame. */
+interface Finding {
+  readonly clash: Clash;
+  readonly sharing: Sharing;
+  readonly mine: Span | undefined;
+  readonly theirs: Span | undefined;
 }
 
-const victimSpans = new Spans();
-const killerSpans = new Spans();
+/** 0 if two spans share a byte, and otherwise the logarithm of the smallest aligned block that both reach into. */
+function distance(a: Span, b: Span): number {
+  if (a.from < b.to && b.from < a.to) return 0;
+  return 32 - Math.clz32(a.to <= b.from ? (a.to - 1) ^ b.from : (b.to - 1) ^ a.from);
+}
 
-/** Labels a conflict. `alias`: the hardware saw it on a line on which there is none. */
-export function blame(victim: Party, killer: Party, alias = false): Blame {
-  const mine = victimSpans.load(victim);
-  const theirs = killerSpans.load(killer);
-  const isConflict = victim.actor.thread !== killer.actor.thread && (alias || theirs.count > 0);
+const isWrite = (span: Span): boolean => span.write;
+
+/** The span to name where none meets another: a write, or else the first. */
+function leading(spans: readonly Span[]): Span | undefined {
+  return spans.find(isWrite) ?? spans.at(0);
+}
+
+/**
+ * Finds the nearest two accesses that conflict. Whatever the granule in which the policy saw them meet, the
+ * nearest lie in one such granule too.
+ */
+function examine(clash: Clash): Finding {
+  const { victim, killer, alias } = clash;
+  const [victims, killers] = [spansAtStake(victim), spansAtStake(killer)];
+  const isConflict = victim.actor.thread !== killer.actor.thread && (alias || killers.length > 0);
+  if (alias || !isConflict)
+    return {
+      clash,
+      sharing: isConflict ? 'alias' : 'none',
+      mine: leading(victims),
+      theirs: leading(killers),
+    };
   // Two reads conflict only where a write was expected, and then it is the bytes read that count.
-  const anyWrite = mine.firstWrite !== NONE || theirs.firstWrite !== NONE;
-  let a = 0;
-  let b = NONE;
-  for (; isConflict && !alias && a < mine.count; a++) {
-    b = theirs.overlapping(mine, a, anyWrite && !mine.writes[a]);
-    if (b !== NONE) break;
+  const isClaim = victim.stake.kind === 'claimed' || killer.stake.kind === 'claimed';
+  const needsWrite = !isClaim && (victims.some(isWrite) || killers.some(isWrite));
+  let [mine, theirs, nearest] = [leading(victims), leading(killers), Infinity];
+  for (const a of victims) {
+    for (const b of killers) {
+      if ((needsWrite && !a.write && !b.write) || distance(a, b) >= nearest) continue;
+      [mine, theirs, nearest] = [a, b, distance(a, b)];
+    }
   }
-  const overlaps = b !== NONE;
-  if (!overlaps) {
-    a = mine.leading(victim);
-    b = theirs.leading(killer);
+  return { clash, sharing: nearest === 0 ? 'true' : 'false', mine, theirs };
+}
+
+/** Padding would not have saved the victim from a truly shared clash, so the first of those counts, if there is one. */
+function choose(clash: Clash, others: Reason['others']): Finding {
+  const first = examine(clash);
+  if (first.sharing === 'true' || others === undefined) return first;
+  for (const other of others()) {
+    const finding = examine(other);
+    if (finding.sharing === 'true') return finding;
   }
+  return first;
+}
+
+/** Whether the party asks for or commits a write after a read of the same bytes. One that only holds it causes nothing. */
+function isCompound(party: Party, span: Span | undefined): boolean {
+  const { kind } = party.stake;
+  return (kind === 'requested' || kind === 'published') && span !== undefined && followsRead(party, span);
+}
+
+/** Labels an abort or a stall. */
+export function blame(reason: Clash & Pick<Reason, 'others' | 'refused'>): Blame {
+  const { clash, sharing, mine, theirs } = choose(reason, reason.others);
+  const { line, victim, killer } = clash;
+  const { refused } = reason;
+  const compound =
+    isCompound(victim, mine) ||
+    isCompound(killer, theirs) ||
+    (refused !== undefined && isCompound(refused, spanOf(refused, refused.request)));
   return {
-    sharing: !isConflict ? 'none' : alias ? 'alias' : overlaps ? 'true' : 'false',
-    compound: isConflict && (mine.compound || theirs.compound),
-    victimSite: a === NONE ? 0 : victim.actor.segment.siteOf(mine.events[a]),
-    victimSymbol: a === NONE ? 0 : victim.actor.segment.symbolOf(mine.events[a]),
-    killerSite: b === NONE ? 0 : killer.actor.segment.siteOf(theirs.events[b]),
-    killerSymbol: b === NONE ? 0 : killer.actor.segment.symbolOf(theirs.events[b]),
+    line,
+    killerThread: killer.actor.thread,
+    killerAttempt: killer.actor.attempt,
+    victimTransaction: victim.actor.transaction,
+    killerTransaction: killer.actor.transaction,
+    sharing,
+    compound: compound && sharing !== 'none',
+    victimSite: mine ? victim.actor.segment.siteOf(mine.event) : 0,
+    victimSymbol: mine ? victim.actor.segment.symbolOf(mine.event) : 0,
+    killerSite: theirs ? killer.actor.segment.siteOf(theirs.event) : 0,
+    killerSymbol: theirs ? killer.actor.segment.symbolOf(theirs.event) : 0,
   };
 }

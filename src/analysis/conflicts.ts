@@ -1,5 +1,5 @@
 import type { Abort, Reason } from '../engine/abort.js';
-import type { Party } from '../engine/party.js';
+import type { Stall } from '../engine/observer.js';
 import { type Blame, blame } from './blame.js';
 import type { Names } from './names.js';
 
@@ -25,51 +25,25 @@ export interface Conflict {
 export interface Traced extends Blame {
   readonly cause: string;
   readonly rootCause: string | null;
-  readonly line: number;
-  readonly victimTransaction: number;
-  readonly killerTransaction: number;
   readonly set?: Reason['set'];
 }
 
-export function traceConflict(
-  cause: string,
-  line: number,
-  victim: Party,
-  killer: Party,
-  alias?: boolean,
-): Traced {
-  const { sharing, compound, victimSite, victimSymbol, killerSite, killerSymbol } = blame(
-    victim,
-    killer,
-    alias,
-  );
-  return {
-    cause,
-    rootCause: null,
-    line,
-    sharing,
-    compound,
-    victimSite,
-    victimSymbol,
-    killerSite,
-    killerSymbol,
-    victimTransaction: victim.actor.transaction,
-    killerTransaction: killer.actor.transaction,
-  };
+export function traceStall(stall: Stall): Traced {
+  return { ...blame(stall), cause: STALL, rootCause: null };
 }
 
 /** An abort by the fallback lock is put down to the data and the access that sent its killer there. */
 export function traceAbort(abort: Abort): Traced {
-  const own = traceConflict(abort.cause, abort.line, abort.victim, abort.killer, abort.alias);
+  const own = { ...blame(abort), cause: abort.cause, rootCause: null };
   let { root } = abort;
   if (root === undefined) return abort.set ? { ...own, set: abort.set } : own;
   while (root.root) root = root.root;
-  const origin = root.victim && blame(root.victim, root.killer ?? root.victim, root.alias);
+  const origin = root.victim && blame({ ...root, victim: root.victim, killer: root.killer ?? root.victim });
   const symbol = origin ? origin.victimSymbol || origin.killerSymbol : 0;
   return {
     ...own,
     rootCause: root.cause,
-    line: root.line,
+    line: origin?.line ?? root.line,
     set: root.set,
     victimSymbol: symbol,
     killerSymbol: symbol,

@@ -30,8 +30,8 @@ export class Losses implements Observer {
     this.add(abort, abort.wastedCycles);
   }
 
-  onStall({ line, requester, holder, alias, from, to }: Stall): void {
-    this.add({ line, victim: requester, killer: holder, alias }, to - from);
+  onStall(stall: Stall): void {
+    this.add(stall, stall.to - stall.from);
   }
 
   rows(names: Names): Loss[] {
@@ -45,11 +45,9 @@ export class Losses implements Observer {
     }));
   }
 
-  private add(conflict: Pick<Abort, 'line' | 'victim' | 'killer' | 'alias'>, cycles: number): void {
+  private add(conflict: Abort | Stall, cycles: number): void {
     if (cycles === 0) return;
-    const { line, victim, killer, alias } = conflict;
-    const { sharing, victimSymbol, killerSymbol } = blame(victim, killer, alias);
-    const { transaction } = victim.actor;
+    const { line, sharing, victimSymbol, killerSymbol, victimTransaction: transaction } = blame(conflict);
     const key = `${line} ${victimSymbol} ${killerSymbol} ${transaction} ${sharing}`;
     const tally = this.tallies.get(key);
     if (tally) tally.cycles += cycles;

@@ -40,6 +40,7 @@ export class Accesses {
     access.marks = marks;
     access.event = core.pc;
     access.first = first;
+    access.deferred = false;
     if ((marks & core.hookMarks) === 0 && !wasStalled && this.hitsSilently(core, key, marks)) return;
     if (this.attempts.irrevocable !== undefined && this.meetsIrrevocable(access, this.attempts.irrevocable))
       return;

@@ -87,13 +87,15 @@ export class Attempts {
     stalls.close(core);
     clock.charge(core, Bucket.aborting);
     clock.spent[Bucket.bad] += core.executed;
-    const { cause, line, killer = victim, alias, set, root } = reason;
+    const { cause, line, killer = victim, alias, others, refused, set, root } = reason;
     const abort = {
       cause,
       line,
       victim,
       killer,
       alias,
+      others,
+      refused,
       set,
       root,
       time: clock.now,

@@ -1,5 +1,7 @@
 import { emptyList } from '../support/empty-list.js';
+import { clashesBetween } from './abort.js';
 import type { Access, Core } from './core.js';
+import type { Party } from './party.js';
 import type { Simulation } from './simulation.js';
 
 const isAbortable = (core: Core): boolean => core.abortable;
@@ -49,25 +51,25 @@ export class Conflict {
     const { sim, request } = this;
     if (holder.abortable) {
       this.aborted++;
-      sim.abort(holder, { cause, line: request.line, killer: request.party(), alias: this.isAlias(holder) });
+      const { line, deferred } = request;
+      const [victim, killer] = [sim.partyOf(holder, line), request.party()];
+      // The requester's other deferred writes are about to ask for their lines too.
+      const others = deferred ? () => clashesBetween(victim, killer) : undefined;
+      sim.abort(holder, { cause, line, victim, killer, alias: sim.isAlias(request, holder), others });
     }
     if (holder.active) this.refusers.push(holder);
     // An abort may cascade to the requester.
     if (this.requester.aborts !== this.abortsBefore) this.withdrawn = true;
   }
 
-  /** Only for a requester that is `abortable`. */
-  abortRequester(holder: Core, cause: string): void {
-    const { sim, request } = this;
-    const { line } = request;
-    const alias = this.isAlias(holder);
-    sim.abort(this.requester, {
-      cause,
-      line,
-      victim: request.speculative ? request.party() : undefined,
-      killer: sim.partyOf(holder, line),
-      alias,
-    });
+  /**
+   * Only for a requester that is `abortable`. Each of the `winners` would abort it, and the first is its killer.
+   * For `refused`, see `Reason`.
+   */
+  abortRequester(winners: readonly Core[], cause: string, refused?: Party): void {
+    const { sim, request, requester } = this;
+    const [first, ...others] = sim.clashesOf(request, winners);
+    sim.abort(requester, { cause, ...first, others: () => others, refused });
     this.withdrawn = true;
   }
 
@@ -75,9 +77,5 @@ export class Conflict {
   isLost(): boolean {
     if (this.requester.aborts !== this.abortsBefore) return true;
     return this.refusers.some((refuser) => refuser.active && !refuser.rollingBack);
-  }
-
-  private isAlias(holder: Core): boolean {
-    return this.sim.isAlias(this.request, holder);
   }
 }

@@ -3,7 +3,7 @@ import type { PrivateLevels } from '../machine/private-levels.js';
 import type { Abort } from './abort.js';
 import { Bucket } from './buckets.js';
 import { Cursor, NO_CYCLES } from './cursor.js';
-import { type Actor, Party } from './party.js';
+import { type Actor, CLAIMED, Party, PUBLISHED, REQUESTED } from './party.js';
 import type { Segment } from './program/segment.js';
 import { Run } from './run.js';
 
@@ -24,6 +24,8 @@ export class Access {
   speculative = false;
   /** Adds the line to the attempt's read set, or to its write set. */
   first = false;
+  /** Asks at last for a line that the attempt has written without owning it. */
+  deferred = false;
   marks = 0;
   event = 0;
 
@@ -44,9 +46,10 @@ export class Access {
 
   /** The requester's side of a conflict. */
   party(): Party {
-    const { core } = this;
-    if (core.active && !core.suspended) return new Party(core.actor(), core.headOf(this.line), this.event);
-    return new Party(core.actor(NONE), NONE, this.event);
+    const { core, event } = this;
+    const stake = this.deferred ? PUBLISHED : this.exclusive && !this.write ? CLAIMED : REQUESTED;
+    if (core.active && !core.suspended) return new Party(core.actor(), core.headOf(this.line), event, stake);
+    return new Party(core.actor(NONE), NONE, event, stake);
   }
 }
 
@@ -134,7 +137,7 @@ export class Core extends Cursor {
   }
 
   actor(transaction = this.transaction): Actor {
-    const { id, attempt, segment, pc, ignored } = this;
-    return { thread: id, transaction, attempt, segment, end: pc, ignored };
+    const { id, attempt, segment, pc, ignored, firstTouch, touched } = this;
+    return { thread: id, transaction, attempt, segment, end: pc, ignored, firstTouch, touched };
   }
 }

@@ -1,17 +1,14 @@
-import type { Abort } from './abort.js';
+import type { Abort, Clash } from './abort.js';
 import type { Bucket } from './buckets.js';
 import type { Conflict } from './conflict.js';
 import type { Access, Core } from './core.js';
 import type { Predictor, Scorecard } from './forecasts.js';
-import type { Party } from './party.js';
 import type { Simulation } from './simulation.js';
 
-/** An unbroken wait on one access, put down to the first attempt that refused it. */
-export interface Stall {
-  readonly line: number;
-  readonly requester: Party;
-  readonly holder: Party;
-  readonly alias: boolean;
+/** An unbroken wait on one access, for as long as the first of its refusers stays the same. */
+export interface Stall extends Clash {
+  /** With the others that refused it when it began. */
+  readonly others: () => Iterable<Clash>;
   readonly from: number;
   to: number;
 }

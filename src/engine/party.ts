@@ -1,3 +1,4 @@
+import { NONE } from '../machine/cache.js';
 import { EARLY_RELEASE, LAST_RELEASE, type Segment } from './program/segment.js';
 
 /** The granules of `1 << shift` bytes that some bytes of a line lie in, as bits. A line has at most 32. */
@@ -25,7 +26,28 @@ export interface Actor {
   readonly end: number;
   /** The marks of events that left its sets alone: releases not honoured, accesses made while suspended. */
   readonly ignored: number;
+  /** Where its lines start in `segment.touches`, and how many it had touched. */
+  readonly firstTouch: number;
+  readonly touched: number;
 }
+
+/** Which of a party's accesses to the line the policy holds against the other side. */
+export interface Stake {
+  /**
+   * `held`: its reads and writes. `read`: its read set, which a write joins only for granules that it does not fill.
+   * `written`: its writes. `published`: its writes, which it commits or asks to. `requested`: its request alone,
+   * and `claimed` if that is a read which asks for ownership.
+   */
+  readonly kind: 'held' | 'read' | 'written' | 'published' | 'requested' | 'claimed';
+  /** Of a read set: a granule has `1 << shift` bytes. Undefined if every write joins it. */
+  readonly shift?: number;
+}
+
+export const HELD: Stake = { kind: 'held' };
+export const WRITTEN: Stake = { kind: 'written' };
+export const PUBLISHED: Stake = { kind: 'published' };
+export const REQUESTED: Stake = { kind: 'requested' };
+export const CLAIMED: Stake = { kind: 'claimed' };
 
 /** One side of a conflict: the truth about what an actor did to one line, read off the trace. */
 export class Party {
@@ -37,7 +59,22 @@ export class Party {
     readonly actor: Actor,
     readonly head: number,
     readonly request: number,
+    readonly stake: Stake = request === NONE ? HELD : REQUESTED,
   ) {}
+
+  staking(stake: Stake): Party {
+    return new Party(this.actor, this.head, this.request, stake);
+  }
+
+  /** The same attempt with the same stake, on each line that it had touched, in that order. */
+  byLine(): Map<number, Party> {
+    const { actor, stake } = this;
+    const { touches } = actor.segment;
+    const parties = new Map<number, Party>();
+    for (let at = actor.firstTouch; at < actor.firstTouch + 2 * actor.touched; at += 2)
+      parties.set(touches[at], new Party(actor, touches[at + 1], NONE, stake));
+    return parties;
+  }
 
   /** The granules in its write set, without the request. */
   written(shift: number): number {

@@ -2,7 +2,7 @@ import { NONE } from '../machine/cache.js';
 import type { MachineConfig } from '../machine/config.js';
 import { Memory } from '../machine/memory.js';
 import { Random } from '../support/random.js';
-import type { Reason } from './abort.js';
+import type { Clash, Reason } from './abort.js';
 import { Attempts } from './attempts.js';
 import { Bucket } from './buckets.js';
 import { Clock } from './clock.js';
@@ -12,7 +12,7 @@ import type { History } from './history.js';
 import { LineSets } from './line-sets.js';
 import { Mechanisms } from './mechanisms.js';
 import type { Observer } from './observer.js';
-import { Party } from './party.js';
+import { HELD, Party, type Stake } from './party.js';
 import type { Program } from './program/program.js';
 import { EARLY_RELEASE, SHARED, SUSPENDED } from './program/segment.js';
 import { Repeats } from './repeats.js';
@@ -152,9 +152,22 @@ export class Simulation {
   }
 
   /** What the core's attempt has done to a line so far. */
-  partyOf(core: Core, line: number): Party {
+  partyOf(core: Core, line: number, stake: Stake = HELD): Party {
     this.rewinder.takeBack(core);
-    return new Party(core.actor(), core.headOf(line), -1);
+    return new Party(core.actor(), core.headOf(line), NONE, stake);
+  }
+
+  /** A request that loses its attempt to some holders, against each of them. */
+  clashesOf(request: Access, holders: readonly Core[]): Clash[] {
+    const { core, line, event } = request;
+    // A suspended attempt's request is no part of it, but the attempt is the victim all the same.
+    const victim = request.speculative ? request.party() : new Party(core.actor(), NONE, event);
+    return holders.map((holder) => ({
+      line,
+      victim,
+      killer: this.partyOf(holder, line),
+      alias: this.isAlias(request, holder),
+    }));
   }
 
   /** Whether a conflict that the hardware saw is not even on the same line. */

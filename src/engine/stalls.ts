@@ -1,13 +1,29 @@
 import { NONE } from '../machine/cache.js';
 import { type CoreSets, newCoreSets } from '../machine/core-sets.js';
 import { emptyList } from '../support/empty-list.js';
+import type { Clash } from './abort.js';
 import { Bucket } from './buckets.js';
 import type { Access, Core } from './core.js';
 import { type Observer, observersOf, type Stall } from './observer.js';
+import type { Party, Stake } from './party.js';
 import type { Simulation } from './simulation.js';
 
 /** Cycles from a NACK's arrival to the next try, where a paper does not say. */
 export const RETRY_DELAY = 10;
+
+/** How a refusal goes, where it differs from a NACK by each holder of a conflicting line. */
+export interface RefusalTerms {
+  /** Each try lasts until the last NACK is in, and then this much more. */
+  readonly retryDelay?: number;
+  /** Of one try. */
+  readonly messages?: number;
+  /** Told of this try, and later of those that were only counted. */
+  readonly onTries?: (tries: number) => void;
+  /** The refusers have not seen a conflict, and refuse for a reason of the protocol's. */
+  readonly isBlind?: boolean;
+  /** What of the refusers' accesses stands in the way. */
+  readonly stake?: Stake;
+}
 
 interface Refusal {
   readonly core: Core;
@@ -18,6 +34,7 @@ interface Refusal {
   readonly messages: number;
   readonly onTries: ((tries: number) => void) | undefined;
   readonly isBlind: boolean;
+  readonly stake: Stake | undefined;
 }
 
 /**
@@ -50,19 +67,9 @@ export class Stalls {
     this.open = sim.cores.map(() => undefined);
   }
 
-  /**
-   * Stalls the requester. Each try lasts until the last NACK is in, and then `retryDelay` more. `onTries` is told
-   * of this try, and later of those that were only counted. `isBlind`: the refusers have not seen a conflict,
-   * and refuse for a reason of the protocol's.
-   */
-  refuse(
-    request: Access,
-    refusers: readonly Core[],
-    retryDelay = RETRY_DELAY,
-    messages?: number,
-    onTries?: (tries: number) => void,
-    isBlind = false,
-  ): void {
+  /** Stalls the requester. */
+  refuse(request: Access, refusers: readonly Core[], terms: RefusalTerms = {}): void {
+    const { retryDelay = RETRY_DELAY, onTries, isBlind = false, stake } = terms;
     const { memory, clock, shortcuts } = this.sim;
     const { core, line } = request;
     let roundTrip = 0;
@@ -71,8 +78,8 @@ export class Stalls {
       this.refused.add(refusers[i].id, core.id);
     }
     const period = roundTrip + retryDelay;
-    messages ??= 1 + (memory.isBus ? 1 : 2) * refusers.length;
-    const refusal = { core, line, refusers, triedAt: clock.now, period, messages, onTries, isBlind };
+    const messages = terms.messages ?? 1 + (memory.isBus ? 1 : 2) * refusers.length;
+    const refusal = { core, line, refusers, triedAt: clock.now, period, messages, onTries, isBlind, stake };
     this.refusals.push(refusal);
     this.waiting[line]++;
     this.latest[core.id] = refusal;
@@ -81,7 +88,7 @@ export class Stalls {
     core.stalled = true;
     core.time = shortcuts ? Infinity : clock.now + period;
     for (const observer of this.refusalObservers) observer.onRefusal?.(request, refusers);
-    if (this.observers.length > 0) this.observe(request, refusers[0]);
+    if (this.observers.length > 0) this.observe(request, refusers);
   }
 
   /** The attempts that refused the core's latest try; none if it is not stalled. */
@@ -92,6 +99,18 @@ export class Stalls {
   /** Whether a core that has just refused the request saw a conflict where there is none. */
   isAlias(request: Access, refuser: Core): boolean {
     return !this.latest[request.core.id].isBlind && this.sim.isAlias(request, refuser);
+  }
+
+  /** A core that has just refused the request, against it. */
+  clashWith(request: Access, refuser: Core): Clash {
+    const { core, line } = request;
+    const killer = this.sim.partyOf(refuser, line, this.latest[core.id].stake);
+    return { line, victim: request.party(), killer, alias: this.isAlias(request, refuser) };
+  }
+
+  /** The request by which a core is stalled, if that holder is among those that refuse it. */
+  requestRefusedBy(holder: Core, core: Core): Party | undefined {
+    return this.refusersOf(core).includes(holder) ? core.access.party() : undefined;
   }
 
   /** Has a stalled core's next try really simulated. */
@@ -144,20 +163,13 @@ export class Stalls {
     for (const observer of this.observers) observer.onStall?.(stall);
   }
 
-  private observe(request: Access, holder: Core): void {
-    const { sim } = this;
-    const { core, line } = request;
-    const blamed = this.open[core.id]?.holder.actor;
-    if (blamed?.thread === holder.id && blamed.attempt === holder.attempt) return;
+  private observe(request: Access, refusers: readonly Core[]): void {
+    const { core } = request;
+    const blamed = this.open[core.id]?.killer.actor;
+    if (blamed?.thread === refusers[0].id && blamed.attempt === refusers[0].attempt) return;
     this.close(core);
-    const parties = { requester: request.party(), holder: sim.partyOf(holder, line) };
-    this.open[core.id] = {
-      line,
-      ...parties,
-      alias: this.isAlias(request, holder),
-      from: sim.now,
-      to: sim.now,
-    };
+    const [first, ...others] = refusers.map((refuser) => this.clashWith(request, refuser));
+    this.open[core.id] = { ...first, others: () => others, from: this.sim.now, to: this.sim.now };
   }
 
   private retry(refusal: Refusal): void {

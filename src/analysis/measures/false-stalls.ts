@@ -72,13 +72,14 @@ export class FalseStalls implements Observer {
     return true;
   }
 
-  /** The label that `blame` gives, but without its allocations unless releases have to be followed. */
+  /** The label that `blame` gives, but without its allocations in the common case: whole sets, with no releases. */
   private isFalse(request: Access, holder: Core): boolean {
     const { sim } = this;
-    const { line, offset, size, write } = request;
+    const { line, offset, size, exclusive } = request;
     const head = holder.headOf(line);
     if (head === NONE || sim.stalls.isAlias(request, holder)) return false;
-    if (sim.slots.releases) return blame(request.party(), sim.partyOf(holder, line)).sharing === 'false';
+    if (sim.slots.releases || !sim.mechanisms.protocol.detectsEagerly || request.deferred)
+      return blame(sim.stalls.clashWith(request, holder)).sharing === 'false';
     const { segment } = holder;
     let hasWritten = false;
     let hasReadThem = false;
@@ -90,7 +91,7 @@ export class FalseStalls implements Observer {
       if (segment.isMarked(event, holder.ignored)) continue;
       const from = segment.offsetOf(event);
       const overlaps = from < offset + size && offset < from + segment.sizeOf(event);
-      if (overlaps && (write || segment.isWrite(event))) return false;
+      if (overlaps && (exclusive || segment.isWrite(event))) return false;
       hasWritten ||= segment.isWrite(event);
       hasReadThem ||= overlaps;
     }

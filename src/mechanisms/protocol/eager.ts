@@ -124,7 +124,7 @@ export class Eager implements Protocol {
       ? conflict.refusers
       : conflict.refusers.filter(isActive);
     if (refusers.length === 0) return conflict.extraCycles;
-    sim.stalls.refuse(access, refusers, conflict.retryDelay, conflict.messages);
+    sim.stalls.refuse(access, refusers, conflict);
     if (conflict.polls) sim.stalls.wake(access.core);
     return NOT_YET;
   }

@@ -184,7 +184,7 @@ class LazyWrites implements Protocol {
     access.line = entry.line;
     access.event = entry.event;
     access.marks = core.segment.marksOf(entry.event);
-    access.write = access.exclusive = access.speculative = true;
+    access.write = access.exclusive = access.speculative = access.deferred = true;
     access.first = false;
     const cycles = this.request(access, kind);
     if (cycles === NOT_YET) return NOT_YET;

@@ -1,5 +1,6 @@
+import { clashesBetween } from '../../engine/abort.js';
 import type { Access, Core, Task } from '../../engine/core.js';
-import { granulesOf, type Party } from '../../engine/party.js';
+import { granulesOf, PUBLISHED, type Stake } from '../../engine/party.js';
 import { SHARED_WRITE } from '../../engine/program/segment.js';
 import type { Simulation } from '../../engine/simulation.js';
 import { NOT_YET, type Protocol, type Watch } from '../../engine/slots.js';
@@ -16,6 +17,8 @@ export abstract class Lazy implements Protocol {
   readonly watch: Watch;
   protected readonly shift: number;
   private readonly byLine: boolean;
+  /** What a commit is held against. By line, even a write of the whole line is. */
+  private readonly readSet: Stake;
 
   constructor(
     protected readonly sim: Simulation,
@@ -23,6 +26,7 @@ export abstract class Lazy implements Protocol {
   ) {
     this.shift = shiftOf(sim, granularity);
     this.byLine = granularity === 'line';
+    this.readSet = { kind: 'read', shift: this.byLine ? undefined : this.shift };
     // By word, a core may own a line of which another attempt has read a part.
     this.watch = { plain: this.byLine ? 0 : SHARED_WRITE };
   }
@@ -54,9 +58,16 @@ export abstract class Lazy implements Protocol {
   protected abortReaders(committer: Core, line: number): void {
     const { sim } = this;
     if (!sim.sets.isContended(committer, line, true)) return;
-    const killer: Party = sim.partyOf(committer, line);
+    const killer = sim.partyOf(committer, line, PUBLISHED);
     for (const reader of this.violatedBy(committer, line, killer.written(this.shift))) {
-      sim.abort(reader, { cause: 'commit', line, killer });
+      const victim = sim.partyOf(reader, line, this.readSet);
+      sim.abort(reader, {
+        cause: 'commit',
+        line,
+        victim,
+        killer,
+        others: () => clashesBetween(victim, killer),
+      });
     }
   }
 
@@ -66,8 +77,14 @@ export abstract class Lazy implements Protocol {
     const { core, line } = access;
     const readers = this.violatedBy(core, line, granulesOf(access.offset, access.size, this.shift));
     const safe = readers.filter((reader) => !reader.abortable);
-    if (safe.length > 0) sim.stalls.refuse(access, safe);
-    else for (const reader of readers) sim.abort(reader, { cause: 'conflict', line, killer: access.party() });
-    return safe.length === 0;
+    if (safe.length > 0) {
+      sim.stalls.refuse(access, safe, { stake: this.readSet });
+      return false;
+    }
+    for (const reader of readers) {
+      const victim = sim.partyOf(reader, line, this.readSet);
+      sim.abort(reader, { cause: 'conflict', line, victim, killer: access.party() });
+    }
+    return true;
   }
 }

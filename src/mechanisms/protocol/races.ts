@@ -1,13 +1,17 @@
+import { type Clash, clashesBetween } from '../../engine/abort.js';
 import { Bucket } from '../../engine/buckets.js';
 import type { Core, Task } from '../../engine/core.js';
-import type { Party } from '../../engine/party.js';
+import { type Party, PUBLISHED, type Stake } from '../../engine/party.js';
 import type { Simulation } from '../../engine/simulation.js';
 import type { Counters } from '../../engine/slots.js';
 
-/** One commit's abort messages: who has yet to answer, and the first abortNack. */
+/** A write to a line keeps the rest, and so reads it. */
+const READ_SET: Stake = { kind: 'read' };
+
+/** One commit's abort messages: who has yet to answer, and the abortNacks as they came in. */
 interface Round {
   readonly pending: Set<Core>;
-  lost?: { readonly line: number; readonly killer: Party };
+  readonly nacks: { readonly line: number; readonly killer: Party }[];
 }
 
 /** The hardware has a bit for each core. The line beside it only serves to attribute an abort. */
@@ -57,30 +61,38 @@ export class Races {
     const { sim } = this;
     const lists = this.lists[core.id];
     if (lists.racers.size > 0) {
-      const round: Round = { pending: new Set(lists.racers.keys()) };
+      const round: Round = { pending: new Set(lists.racers.keys()), nacks: [] };
       lists.round = round;
       for (const [racer, line] of lists.racers) this.sendAbort(core, racer, line, round);
       yield sim.until(core, Bucket.committing, 'its racers to answer', () => round.pending.size === 0);
-      if (round.lost) return sim.abort(core, { cause: 'lost-race', ...round.lost });
+      if (round.nacks.length > 0) return this.lose(core, round);
       lists.round = undefined;
     }
-    for (const [killer, line] of lists.killers) lists.refusals.set(killer, sim.partyOf(core, line));
+    for (const [killer, line] of lists.killers) lists.refusals.set(killer, sim.partyOf(core, line, READ_SET));
   }
 
   counters(): Counters {
     return this.counts;
   }
 
+  private lose(core: Core, { nacks }: Round): void {
+    const [{ line, killer }] = nacks;
+    const victim = this.sim.partyOf(core, line, PUBLISHED);
+    const refusers = nacks.map((nack) => nack.killer);
+    const others = (): Clash[] => refusers.flatMap((refuser) => [...clashesBetween(victim, refuser)]);
+    this.sim.abort(core, { cause: 'lost-race', line, victim, killer, others });
+  }
+
   /** The message arrives even if its sender has aborted meanwhile. */
   private sendAbort(sender: Core, racer: Core, line: number, round: Round): void {
     const { clock, memory } = this.sim;
-    const party = this.sim.partyOf(sender, line);
+    const party = this.sim.partyOf(sender, line, PUBLISHED);
     this.counts.abortRequests++;
     clock.after(memory.network.send(sender.id, racer.id), () => {
       const killer = this.receiveAbort(racer, sender, line, party);
       if (killer) this.counts.abortNacks++;
       clock.after(memory.network.send(racer.id, sender.id), () => {
-        if (killer) round.lost ??= { line, killer };
+        if (killer) round.nacks.push({ line, killer });
         round.pending.delete(racer);
       });
     });
@@ -97,9 +109,16 @@ export class Races {
     if (round && core.id < sender.id) {
       // The refusal dooms the sender, so there is no need to hear from it.
       round.pending.delete(sender);
-      return this.sim.partyOf(core, line);
+      return this.sim.partyOf(core, line, READ_SET);
     }
-    this.sim.abort(core, { cause: 'commit', line, killer });
+    const victim = this.sim.partyOf(core, line, READ_SET);
+    this.sim.abort(core, {
+      cause: 'commit',
+      line,
+      victim,
+      killer,
+      others: () => clashesBetween(victim, killer),
+    });
     return undefined;
   }
 }

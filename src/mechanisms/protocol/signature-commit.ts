@@ -1,4 +1,5 @@
 import type { Access, Core } from '../../engine/core.js';
+import { WRITTEN } from '../../engine/party.js';
 import type { Simulation } from '../../engine/simulation.js';
 import { type Counters, NOT_YET, type Part, type Protocol } from '../../engine/slots.js';
 import { NONE } from '../../machine/cache.js';
@@ -102,7 +103,12 @@ export class SignatureCommit extends CommitToken {
     // The bits that meet may come from several lines, none of which would hit alone.
     const line = lines.find((written) => hits(own, written, true)) ?? lines[0];
     this.counts.aliasAborts++;
-    sim.abort(receiver, { cause: 'commit', line, killer: sim.partyOf(committer, line), alias: true });
+    sim.abort(receiver, {
+      cause: 'commit',
+      line,
+      killer: sim.partyOf(committer, line, WRITTEN),
+      alias: true,
+    });
   }
 
   /** The attempts that a plain store's invalidation reaches, and whose signatures hold its line. */

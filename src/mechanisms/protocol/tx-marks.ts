@@ -1,7 +1,6 @@
 import type { Access, Core } from '../../engine/core.js';
 import type { Simulation } from '../../engine/simulation.js';
 import { type Counters, NOT_YET } from '../../engine/slots.js';
-import { RETRY_DELAY } from '../../engine/stalls.js';
 import { NONE } from '../../machine/cache.js';
 import { COPY } from '../../machine/memory.js';
 import type { Races } from './races.js';
@@ -91,7 +90,7 @@ export class TxMarks {
     const ready = others.filter((other) => races.isReady(other));
     if (ready.length > 0) {
       this.tryLaters += ready.length;
-      stalls.refuse(access, ready, RETRY_DELAY, 2 + 2 * others.length, undefined, true);
+      stalls.refuse(access, ready, { messages: 2 + 2 * others.length, isBlind: true });
       // Being ready lasts one round trip, so each try is simulated.
       stalls.wake(core);
       return NOT_YET;

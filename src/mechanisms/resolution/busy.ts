@@ -45,7 +45,7 @@ export function busy(variant: 'machine' | 'bus' | 'directory'): Part<Resolution>
         roundTrips[requester.id] = Math.max(
           ...refusers.map(({ id }) => memory.roundTrip(requester.id, line, id)),
         );
-        conflict.abortRequester(refusers[0], 'busy');
+        conflict.abortRequester(refusers, 'busy');
       },
       beforeRollBack(core) {
         const cycles = roundTrips[core.id];

@@ -47,7 +47,7 @@ class ConflictOrder extends Dependencies {
       else if (!this.dependsOn(holder, requester)) predecessors.push(holder);
       else {
         this.events.orderCycles++;
-        if (this.options.victim === 'requester') return conflict.abortRequester(holder, 'cycle');
+        if (this.options.victim === 'requester') return conflict.abortRequester([holder], 'cycle');
         conflict.abortHolder(holder, 'cycle');
       }
     }

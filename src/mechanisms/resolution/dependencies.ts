@@ -1,4 +1,4 @@
-import { type Abort, FALLBACK_LOCK } from '../../engine/abort.js';
+import { type Abort, FALLBACK_LOCK, type Reason } from '../../engine/abort.js';
 import { Bucket } from '../../engine/buckets.js';
 import type { Conflict } from '../../engine/conflict.js';
 import type { Core, Task } from '../../engine/core.js';
@@ -38,7 +38,7 @@ export abstract class Dependencies implements Resolution {
   }
 
   onAbort(core: Core, { cause, line, killer, root }: Abort): void {
-    for (const [child, [forwarded]] of this.children[core.id]) {
+    for (const [child, forwarded] of this.children[core.id]) {
       if (!child.abortable) continue;
       // The lock aborts the child in any case, and that must not count toward its retries.
       if (cause === FALLBACK_LOCK) {
@@ -108,10 +108,20 @@ export abstract class Dependencies implements Resolution {
     return reached.has(ancestor);
   }
 
-  protected abortChild(parent: Core, child: Core, line: number, cause: string): void {
+  protected abortChild(parent: Core, child: Core, lines: Iterable<number>, cause: string): void {
+    this.sim.memory.network.send(parent.id, child.id);
+    this.sim.abort(child, { cause, ...this.clashesOver(lines, parent, child) });
+  }
+
+  /** A child against its parent, on some lines that it was let through on. */
+  protected clashesOver(lines: Iterable<number>, parent: Core, child: Core): Omit<Reason, 'cause'> {
     const { sim } = this;
-    sim.memory.network.send(parent.id, child.id);
-    sim.abort(child, { cause, line, killer: sim.partyOf(parent, line) });
+    const [first, ...others] = [...lines].map((line) => ({
+      line,
+      victim: sim.partyOf(child, line),
+      killer: sim.partyOf(parent, line),
+    }));
+    return { ...first, others: () => others };
   }
 
   /** Ends when the core has no parent left, unless it aborts. */

@@ -24,7 +24,7 @@ export function nackAborts(rule: PleaRule): Part<Resolution> {
           requester,
           Math.min(...winners.map(({ id }) => memory.roundTrip(requester.id, line, id))),
         );
-        conflict.abortRequester(winners[0], 'nack');
+        conflict.abortRequester(winners, 'nack');
       },
       beforeRollBack: (core) => answers.wait(core),
       counters: () => ({

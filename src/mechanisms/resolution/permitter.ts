@@ -47,7 +47,7 @@ export abstract class Permitter extends Dependencies {
     const children = this.children[core.id];
     if (children.size === 0) return;
     for (const [child, lines] of children)
-      if (child.abortable && lines.has(line)) this.abortChild(core, child, line, 'retouch');
+      if (child.abortable && lines.has(line)) this.abortChild(core, child, [line], 'retouch');
   }
 
   override onAbort(core: Core, abort: Abort): void {
@@ -79,8 +79,8 @@ export abstract class Permitter extends Dependencies {
     yield sim.until(core, Bucket.wait, 'its parents to commit', () => parents.size === 0 || !!elder());
     const parent = elder();
     if (parent === undefined) return;
-    const [line] = parents.get(parent) as Set<number>;
-    sim.abort(core, { cause: 'cycle', line, killer: sim.partyOf(parent, line) });
+    const clashes = this.clashesOver(parents.get(parent) as Set<number>, parent, core);
+    sim.abort(core, { cause: 'cycle', ...clashes, refused: flags.otherSideOf(core, parent) });
   }
 
   private grants(holder: Core, conflict: Conflict): boolean {

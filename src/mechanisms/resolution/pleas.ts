@@ -1,7 +1,7 @@
 import { Bucket } from '../../engine/buckets.js';
 import type { Conflict } from '../../engine/conflict.js';
 import type { Access, Core, Task } from '../../engine/core.js';
-import type { Party } from '../../engine/party.js';
+import { type Party, PUBLISHED } from '../../engine/party.js';
 import { SHARED } from '../../engine/program/segment.js';
 import type { Simulation } from '../../engine/simulation.js';
 import type { Counters, Resolution } from '../../engine/slots.js';
@@ -77,9 +77,9 @@ export class Pleas implements Resolution {
     for (const holder of holders) if (this.out.has(holder)) conflict.abortHolder(holder, SECOND_CONFLICT);
     for (const holder of pleaders) this.plead(holder, requester, line, exclusive);
     if (!speculative) return void (this.ignored += pleaders.length);
-    const winner = this.judge(requester, pleaders, line);
-    if (winner === undefined) return;
-    conflict.abortRequester(winner, ACCEPTED);
+    const winners = this.judge(requester, pleaders, line);
+    if (winners.length === 0) return;
+    conflict.abortRequester(winners, ACCEPTED);
     // Coherence knows nothing of pleas, so the line moves all the same.
     this.answers.expect(requester, sim.memory.access(requester.id, line, exclusive ? OWNERSHIP : COPY));
   }
@@ -97,7 +97,8 @@ export class Pleas implements Resolution {
   onCommit(core: Core): void {
     if (!this.anyOut) return;
     for (const plea of this.out.values()) {
-      if (this.sim.sets.hasWritten(core, plea.line)) plea.overwrittenBy ??= this.sim.partyOf(core, plea.line);
+      if (this.sim.sets.hasWritten(core, plea.line))
+        plea.overwrittenBy ??= this.sim.partyOf(core, plea.line, PUBLISHED);
     }
   }
 
@@ -128,12 +129,12 @@ export class Pleas implements Resolution {
     return due && due + 1 - this.sim.now;
   }
 
-  /** The pleader that the requester gives way to, if any. Its abort serves them all. */
-  private judge(requester: Core, pleaders: readonly Core[], line: number): Core | undefined {
-    const winner = pleaders.find((holder) => givesWay(this.sim, this.rule, requester, holder, line));
-    if (winner) this.accepted += pleaders.length;
+  /** The pleaders that the requester gives way to. Its abort serves them all. */
+  private judge(requester: Core, pleaders: readonly Core[], line: number): Core[] {
+    const winners = pleaders.filter((holder) => givesWay(this.sim, this.rule, requester, holder, line));
+    if (winners.length > 0) this.accepted += pleaders.length;
     else this.overridden += pleaders.length;
-    return winner;
+    return winners;
   }
 
   /** The directory serves the refetch once the request that took the line is complete. */
@@ -174,13 +175,15 @@ export class Pleas implements Resolution {
     plea.due = sim.now + cycles;
     sim.clock.after(cycles, () => this.validate(core, plea));
     for (const holder of pleaders) this.plead(holder, core, line, exclusive);
-    const winner = this.judge(core, pleaders, line);
-    if (winner === undefined) {
+    const winners = this.judge(core, pleaders, line);
+    if (winners.length === 0) {
       // The attempt has run on, so the line may need another's place.
       return sim.tellEvictions(core);
     }
     this.answers.expect(core, cycles);
-    sim.abort(core, { cause: ACCEPTED, line, killer: sim.partyOf(winner, line) });
+    const victim = sim.partyOf(core, line);
+    const [first, ...others] = winners.map((winner) => ({ line, victim, killer: sim.partyOf(winner, line) }));
+    sim.abort(core, { cause: ACCEPTED, ...first, others: () => others });
   }
 
   private validate(core: Core, plea: Plea): void {

@@ -3,6 +3,7 @@ import { Bucket } from '../../engine/buckets.js';
 import type { Conflict } from '../../engine/conflict.js';
 import type { Access, Core, Task } from '../../engine/core.js';
 import type { Scorecard } from '../../engine/forecasts.js';
+import type { Party } from '../../engine/party.js';
 import type { Simulation } from '../../engine/simulation.js';
 import type { Backoff, Counters, Prediction, Resolution, Slots } from '../../engine/slots.js';
 import { onePerReplay } from '../one-per-replay.js';
@@ -46,8 +47,8 @@ interface State {
   readonly conflicts: RecentTable<true>;
   /** The rank of its request, while that is refused or waits. */
   blocked: Rank | undefined;
-  /** The highest rank that the attempt has turned away. */
-  refused: Rank | undefined;
+  /** The highest rank that the attempt has turned away, and for blame its request. */
+  refused: (Rank & { readonly request: Party }) | undefined;
   /** The Wait that it sleeps on, and since when; then all those of the attempt. */
   asleep: Wait | undefined;
   since: number;
@@ -112,8 +113,9 @@ class Priority implements Resolution, Prediction, Backoff {
     const refusers = prior ? [prior] : inTheWay;
     this.block(requester, rank, refusers);
     // The lowest rank on a cycle has turned a higher one away, and is turned away by a higher one that is blocked.
-    const winner = refusers.find((holder) => outranks(this.states[holder.id].blocked, rank));
-    if (winner && outranks(own.refused, rank)) conflict.abortRequester(winner, CYCLE);
+    const winners = refusers.filter((holder) => outranks(this.states[holder.id].blocked, rank));
+    if (winners.length > 0 && outranks(own.refused, rank))
+      conflict.abortRequester(winners, CYCLE, own.refused?.request);
     else if (prior) this.sendWait(conflict, prior);
     else for (const holder of refusers) conflict.refuse(holder);
   }
@@ -212,7 +214,7 @@ class Priority implements Resolution, Prediction, Backoff {
     for (const holder of refusers) {
       const theirs = this.states[holder.id];
       if (theirs.refused !== undefined && !outranks(rank, theirs.refused)) continue;
-      theirs.refused = rank;
+      theirs.refused = { ...rank, request: requester.access.party() };
       stalls.wake(holder);
       if (mayLose(theirs)) this.rouse(theirs);
     }

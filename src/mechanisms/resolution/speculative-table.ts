@@ -53,7 +53,7 @@ class SpeculativeTable extends Dependencies {
       }
     }
     if (others.length === 0) return;
-    this.leaveChildren(conflict, others[0]);
+    this.leaveChildren(conflict, others);
     if (conflict.withdrawn) return;
 
     const isReadAfterWrite = request.speculative && !request.write;
@@ -79,20 +79,20 @@ class SpeculativeTable extends Dependencies {
   }
 
   /** A parent's request has met a third attempt. */
-  private leaveChildren(conflict: Conflict, third: Core): void {
+  private leaveChildren(conflict: Conflict, thirds: readonly Core[]): void {
     const { requester } = conflict;
     const running = [...this.children[requester.id]].filter(([child]) => child.abortable);
     if (running.length === 0) return;
     this.events.thirdPartyRequests++;
-    if (this.options.victim === 'parent') return conflict.abortRequester(third, 'third-party');
-    for (const [child, [line]] of running) this.abortChild(requester, child, line, 'third-party');
+    if (this.options.victim === 'parent') return conflict.abortRequester(thirds, 'third-party');
+    for (const [child, lines] of running) this.abortChild(requester, child, lines, 'third-party');
   }
 
   private forward(conflict: Conflict, writers: readonly Core[]): void {
     const { requester } = conflict;
     const { line } = conflict.request;
-    const stalled = writers.find((writer) => writer.bucket === Bucket.stall);
-    if (stalled !== undefined) {
+    const stalled = writers.filter((writer) => writer.bucket === Bucket.stall);
+    if (stalled.length > 0) {
       this.events.stalledWriters++;
       return conflict.abortRequester(stalled, 'stalled-writer');
     }

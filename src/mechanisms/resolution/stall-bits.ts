@@ -94,15 +94,18 @@ class StallBits implements Resolution {
     if (cycle === undefined) {
       this.staleAlarms++;
       const sender = holders.find(({ id }) => (this.stallBits[id] & this.bitOf[requester.id]) !== 0n);
-      if (sender && this.options.staleBits === 'abort') conflict.abortRequester(sender, 'cycle');
+      if (sender && this.options.staleBits === 'abort') conflict.abortRequester([sender], 'cycle');
       return;
     }
     this.deadlocks++;
     if (cycle.length > 2) this.longDeadlocks++;
     const victim = cycle.reduce((chosen, core) => (this.isBetterVictim(core, chosen) ? core : chosen));
-    const holder = cycle[(cycle.indexOf(victim) + 1) % cycle.length];
-    if (victim === requester) return conflict.abortRequester(holder, 'cycle');
-    this.abortWaiter(victim, holder);
+    const place = cycle.indexOf(victim);
+    const holder = cycle[(place + 1) % cycle.length];
+    const refused = cycle[(place + cycle.length - 1) % cycle.length].access.party();
+    if (victim === requester) return conflict.abortRequester([holder], 'cycle', refused);
+    // The abort is blamed on the victim's own refused request.
+    this.sim.abort(victim, { cause: 'cycle', ...this.sim.clashesOf(victim.access, [holder])[0], refused });
     if (holders.includes(victim)) conflict.aborted++;
     if (!requester.abortable) conflict.withdrawn = true;
   }
@@ -111,19 +114,6 @@ class StallBits implements Resolution {
     const { victim } = this.options;
     if (victim === 'youngest') return chosen.isOlderThan(core);
     return victim === 'most-conflicts' && this.refused[core.id].size > this.refused[chosen.id].size;
-  }
-
-  /** The abort is blamed on the victim's own refused request. */
-  private abortWaiter(victim: Core, holder: Core): void {
-    const { sim } = this;
-    const { access } = victim;
-    sim.abort(victim, {
-      cause: 'cycle',
-      line: access.line,
-      victim: access.speculative ? access.party() : undefined,
-      killer: sim.partyOf(holder, access.line),
-      alias: sim.isAlias(access, holder),
-    });
   }
 
   /** The shortest cycle of waits that still stand, from the detector on. */

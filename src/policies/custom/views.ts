@@ -58,7 +58,7 @@ export class Views {
             'this requester is in no transaction that can abort. Test requester.abortable first.',
           );
         }
-        conflict.abortRequester(holder, 'conflict');
+        conflict.abortRequester([holder], 'conflict');
       },
     });
     open = false;

@@ -1,8 +1,8 @@
-import type { Reason } from '../../../engine/abort.js';
+import type { Clash, Reason } from '../../../engine/abort.js';
 import { Bucket } from '../../../engine/buckets.js';
 import type { Access, Core, Task } from '../../../engine/core.js';
 import { NEWEST } from '../../../engine/history.js';
-import { Party } from '../../../engine/party.js';
+import { Party, PUBLISHED } from '../../../engine/party.js';
 import { FIRST_TOUCH, SHARED_WRITE } from '../../../engine/program/segment.js';
 import type { Simulation } from '../../../engine/simulation.js';
 import { type Counters, NOT_YET, type Part, type Protocol, type Watch } from '../../../engine/slots.js';
@@ -98,7 +98,7 @@ class Multiversion implements Protocol {
   }
 
   visibleTo(core: Core, line: number): number {
-    return (this.versions.firstAfter(line, this.snapshots[core.id])?.publication ?? NEWEST) - 1;
+    return (this.versions.ofLineAfter(line, this.snapshots[core.id]).at(0)?.publication ?? NEWEST) - 1;
   }
 
   onEvict(core: Core, line: number, leftCore: boolean): void {
@@ -163,7 +163,10 @@ class Multiversion implements Protocol {
       return true;
     }
     if (!this.options.eagerAbort || newerWriter === undefined) return false;
-    this.sim.abort(core, { cause: 'stale-read', line, victim: access.party(), killer: newerWriter });
+    const victim = access.party();
+    const newer = this.versions.ofLineAfter(line, this.snapshots[core.id]);
+    const others = (): Clash[] => newer.map(({ writer }) => ({ line, victim, killer: writer }));
+    this.sim.abort(core, { cause: 'stale-read', line, victim, killer: newerWriter, others });
     return true;
   }
 
@@ -226,7 +229,12 @@ class Multiversion implements Protocol {
       directory.supersede(core, line, snapshotsRemain);
       if (this.options.flushes) memory.evict(core.id, line);
       if (snapshotsRemain && (program.lines.isShared(line) || this.validation.aliases)) {
-        versions.add(line, timestamp, attempts.publications + 1, new Party(actor, core.touchedHead(i), NONE));
+        versions.add(
+          line,
+          timestamp,
+          attempts.publications + 1,
+          new Party(actor, core.touchedHead(i), NONE, PUBLISHED),
+        );
       }
     }
     return merge + (this.options.flushes ? core.linesWritten * memory.hitLatency + memory.shared.latency : 0);

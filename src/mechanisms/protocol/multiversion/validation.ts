@@ -1,6 +1,6 @@
-import type { Reason } from '../../../engine/abort.js';
+import type { Clash, Reason } from '../../../engine/abort.js';
 import type { Core } from '../../../engine/core.js';
-import { granulesOf, Party } from '../../../engine/party.js';
+import { granulesOf, Party, type Stake, WRITTEN } from '../../../engine/party.js';
 import type { Simulation } from '../../../engine/simulation.js';
 import { NONE } from '../../../machine/cache.js';
 import { PartitionedFilter } from '../../signatures/partitioned.js';
@@ -18,6 +18,7 @@ const FILTER_HASHES = 4;
 /** Backward validation: a committer against the write sets committed since it began. */
 export class Validation {
   private readonly filter: PartitionedFilter | undefined;
+  private readonly stake: Stake;
 
   constructor(
     private readonly sim: Simulation,
@@ -26,6 +27,7 @@ export class Validation {
     private readonly options: ValidationOptions,
   ) {
     this.filter = options.filterBits ? new PartitionedFilter(options.filterBits, FILTER_HASHES) : undefined;
+    this.stake = options.validates === 'reads' ? { kind: 'read', shift } : WRITTEN;
   }
 
   /** Whether even writes to lines that no other thread uses can fail a validation. */
@@ -39,19 +41,21 @@ export class Validation {
   }
 
   private findConflict(core: Core, snapshot: number): Reason | undefined {
-    let earliest: Version | undefined;
+    const failed: (Clash & { readonly timestamp: number })[] = [];
     for (let i = 0; i < core.touched; i++) {
       const line = core.touchedLine(i);
       if (this.versions.newerThan(line, snapshot) === undefined) continue;
-      const mine = this.validated(core, i);
-      const found = this.versions.firstAfter(
-        line,
-        snapshot,
-        (version) => version.writer.actor.thread !== core.id && (this.written(version) & mine) !== 0,
-      );
-      if (found && (!earliest || found.timestamp < earliest.timestamp)) earliest = found;
+      const victim = this.partyOf(core, i);
+      const mine = this.validated(victim);
+      for (const version of this.versions.ofLineAfter(line, snapshot)) {
+        const { timestamp, writer: killer } = version;
+        if (killer.actor.thread !== core.id && (this.written(version) & mine) !== 0)
+          failed.push({ line, victim, killer, timestamp });
+      }
     }
-    return earliest && { cause: 'validation', line: earliest.line, killer: earliest.writer };
+    if (failed.length === 0) return undefined;
+    const [{ line, victim, killer }, ...others] = failed.sort((a, b) => a.timestamp - b.timestamp);
+    return { cause: 'validation', line, victim, killer, others: () => others };
   }
 
   private findAlias(core: Core, snapshot: number, filter: PartitionedFilter): Reason | undefined {
@@ -59,7 +63,8 @@ export class Validation {
     if (later.length === 0) return undefined;
     filter.clear();
     for (let i = 0; i < core.touched; i++) {
-      for (const key of this.keysOf(core.touchedLine(i), this.validated(core, i))) filter.insert(key);
+      for (const key of this.keysOf(core.touchedLine(i), this.validated(this.partyOf(core, i))))
+        filter.insert(key);
     }
     // The versions of one commit lie together, and share their writer's actor.
     for (let from = 0, to = 0; from < later.length; from = to) {
@@ -73,8 +78,11 @@ export class Validation {
     return undefined;
   }
 
-  private validated(core: Core, touch: number): number {
-    const party = new Party(core.actor(), core.touchedHead(touch), NONE);
+  private partyOf(core: Core, touch: number): Party {
+    return new Party(core.actor(), core.touchedHead(touch), NONE, this.stake);
+  }
+
+  private validated(party: Party): number {
     return this.options.validates === 'reads' ? party.read(this.shift) : party.written(this.shift);
   }
 

@@ -70,13 +70,12 @@ export class Versions {
     return version !== undefined && version.timestamp > snapshot ? version : undefined;
   }
 
-  /** The earliest of the line's versions after the snapshot for which a test holds. */
-  firstAfter(line: number, snapshot: number, test?: (version: Version) => boolean): Version | undefined {
-    let first: Version | undefined;
-    for (let version = this.newest[line]; version && version.timestamp > snapshot; version = version.older) {
-      if (test === undefined || test(version)) first = version;
-    }
-    return first;
+  /** The line's versions after the snapshot, oldest first. */
+  ofLineAfter(line: number, snapshot: number): Version[] {
+    const versions: Version[] = [];
+    for (let version = this.newest[line]; version && version.timestamp > snapshot; version = version.older)
+      versions.push(version);
+    return versions.reverse();
   }
 
   /** All versions after the snapshot, oldest first. */

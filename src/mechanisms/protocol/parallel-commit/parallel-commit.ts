@@ -1,5 +1,6 @@
 import { Bucket } from '../../../engine/buckets.js';
 import type { Access, Core, Task } from '../../../engine/core.js';
+import { WRITTEN } from '../../../engine/party.js';
 import type { Simulation } from '../../../engine/simulation.js';
 import { type Counters, NOT_YET, type Part, type Protocol } from '../../../engine/slots.js';
 import { NONE } from '../../../machine/cache.js';
@@ -83,7 +84,7 @@ export class ParallelCommit extends Lazy {
     const { core, line, write, speculative } = access;
     const mark = this.marks.size > 0 ? this.marks.get(line) : undefined;
     if (mark && mark.from <= now && !memory.permits(core.id, line, write && !speculative)) {
-      stalls.refuse(access, [mark.by], undefined, undefined, this.countRefusals);
+      stalls.refuse(access, [mark.by], { onTries: this.countRefusals, stake: WRITTEN });
       return NOT_YET;
     }
     const { directory } = memory;

@@ -124,8 +124,13 @@ class Unicast extends Eager {
     this.scores.guess(core, true, isRight);
     // Right or wrong, it refuses: it cannot answer for the sharers that were not asked.
     const notified = isRight ? this.notify(access, destination) : undefined;
-    const delay = (notified ?? this.options.retryDelay) + PREDICTION_CYCLES;
-    this.sim.stalls.refuse(access, [destination], delay, UNICAST_MESSAGES, this.countUnicasts, !conflicts);
+    const retryDelay = (notified ?? this.options.retryDelay) + PREDICTION_CYCLES;
+    this.sim.stalls.refuse(access, [destination], {
+      retryDelay,
+      messages: UNICAST_MESSAGES,
+      onTries: this.countUnicasts,
+      isBlind: !conflicts,
+    });
     if (!isRight) {
       this.mispredictions++;
       this.priorities.invalidate(this.home, destination);
