@@ -1,9 +1,10 @@
 import type { Abort } from '../engine/abort.js';
 import type { Progress } from '../support/progress.js';
-import { observe } from './attribution.js';
 import type { Sharing } from './blame.js';
 import { type Conflict, nameConflict, traceAbort } from './conflicts.js';
 import { Names } from './names.js';
+import type { Caveats } from './notes/caveats.js';
+import { observe } from './observe.js';
 import type { Provenance } from './replay.js';
 import { type Experiment, programFor } from './run.js';
 
@@ -21,7 +22,7 @@ export interface AbortRow extends Conflict {
   readonly setLines: string | null;
 }
 
-export interface AbortLogResult extends Provenance {
+export interface AbortLogResult extends Provenance, Caveats {
   /** Rows in the log, over all seeds. */
   readonly aborts: number;
   readonly file: string | null;
@@ -34,7 +35,7 @@ export function logAborts(
   seed: number,
   take: (row: AbortRow) => void,
   progress?: Progress,
-): void {
+): Caveats {
   const names = new Names(programFor(experiment));
   const onAbort = (abort: Abort): void => {
     const traced = traceAbort(abort);
@@ -51,5 +52,6 @@ export function logAborts(
       setLines: traced.set?.lines.map((line) => names.address(line)).join(' ') ?? null,
     });
   };
-  observe(experiment, seed, { onAbort }, progress);
+  const { notes, drift } = observe(experiment, seed, { onAbort }, progress);
+  return { notes, drift };
 }

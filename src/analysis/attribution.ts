@@ -3,14 +3,11 @@ import type { Core } from '../engine/core.js';
 import type { Observer, Stall } from '../engine/observer.js';
 import type { Actor } from '../engine/party.js';
 import { CONTROL } from '../engine/program/segment.js';
-import { simulate, type Totals } from '../engine/simulate.js';
+import type { Totals } from '../engine/simulate.js';
 import { NONE } from '../machine/cache.js';
-import type { Progress } from '../support/progress.js';
 import { type Conflict, nameConflict, STALL, traceAbort, type Traced, traceStall } from './conflicts.js';
 import { type Costs, sumOf } from './costs.js';
-import { Names } from './names.js';
-import { type Experiment, programFor } from './run.js';
-import type { Study } from './study.js';
+import type { Names } from './names.js';
 
 const UNATTRIBUTED = '(unattributed)';
 
@@ -164,27 +161,3 @@ function lastSymbol({ segment, end }: Actor, line: number): number {
   }
   return 0;
 }
-
-/** One replay for one observer, without the measures of `runOnce`. */
-export function observe(
-  experiment: Experiment,
-  seed: number,
-  observer: Observer,
-  progress?: Progress,
-): Totals {
-  const { machine, policy } = experiment;
-  return simulate(
-    { program: programFor(experiment), machine, slots: policy.slots, seed, observers: [observer] },
-    progress,
-  );
-}
-
-export const attributionStudy: Study<null, Attribution> = {
-  module: import.meta.url,
-  name: 'attributionStudy',
-  run(experiment, seed, _input, progress) {
-    const attributor = new Attributor();
-    const totals = observe(experiment, seed, attributor, progress);
-    return attributor.result(new Names(programFor(experiment)), totals);
-  },
-};

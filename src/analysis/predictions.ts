@@ -3,8 +3,10 @@ import type { Observer } from '../engine/observer.js';
 import { Simulation } from '../engine/simulation.js';
 import { type Bin, binsOf, countError, type ErrorCounts, quantileOf } from './error-histogram.js';
 import { Names } from './names.js';
+import type { Caveats } from './notes/caveats.js';
+import { observe } from './observe.js';
 import type { Provenance } from './replay.js';
-import { type Experiment, programFor, runOnce } from './run.js';
+import { type Experiment, programFor } from './run.js';
 import type { Study } from './study.js';
 
 const NO_SUMS = {
@@ -66,7 +68,7 @@ export type PredictorResult = Omit<Predictor, 'kind'> &
     | { readonly kind: 'yes-no'; readonly transactions: readonly GuessRow[] }
   );
 
-export interface PredictResult extends Provenance {
+export interface PredictResult extends Provenance, Caveats {
   readonly predictors: readonly PredictorResult[];
 }
 
@@ -131,13 +133,13 @@ export function hasPredictor(experiment: Experiment): boolean {
   return keeper.scores.length > 0;
 }
 
-export const predictionStudy: Study<null, Scores[]> = {
+export const predictionStudy: Study<null, Caveats & { readonly scores: Scores[] }> = {
   module: import.meta.url,
   name: 'predictionStudy',
   run(experiment, seed, _input, progress) {
     const keeper = new Scorekeeper(new Names(programFor(experiment)));
-    runOnce(experiment, seed, { observers: [keeper], progress });
-    return keeper.scores;
+    const { notes, drift } = observe(experiment, seed, keeper, progress);
+    return { scores: keeper.scores, notes, drift };
   },
 };
 

@@ -2,6 +2,7 @@ import type { Attribution, ConflictCosts, Overflow } from './attribution.js';
 import type { Conflict } from './conflicts.js';
 import { byText, type Costs, groupBy, sumOf } from './costs.js';
 import { NO_DATA } from './names.js';
+import type { Caveats } from './notes/caveats.js';
 import type { RankKey, RankOrder } from './rank-keys.js';
 import type { Provenance } from './replay.js';
 
@@ -34,7 +35,7 @@ export interface Ranking {
 }
 
 /** With several runs, each number is their mean. */
-export interface RankResult extends Provenance, RankView, Ranking {
+export interface RankResult extends Provenance, RankView, Ranking, Caveats {
   /** Every cache set that overflowed, worst first. */
   readonly overflows: Overflow[];
 }

@@ -4,9 +4,9 @@ import type { PolicyChoice } from '../policies/resolve.js';
 import type { TraceCounts } from '../trace/events.js';
 import { worstFirst } from './aborts-by-address.js';
 import { mergeChecks } from './check.js';
-import { meanDrift } from './measures/drift.js';
 import { meanMeasures, type MeasuredRun, measuredRun } from './measures/measures.js';
 import { NO_DATA } from './names.js';
+import { caveatsOf } from './notes/caveats.js';
 import type { Experiment, Run } from './run.js';
 import { type Interval, intervalOf, meanOf, meanRows } from './statistics.js';
 import type { Study } from './study.js';
@@ -53,13 +53,16 @@ export function summarize(experiment: Experiment, seed: number, runs: readonly M
       runs.map((run) => run.measures),
       means,
     ),
-    drift: meanDrift(runs.map((run) => run.drift)),
-    notes: [...new Set(runs.flatMap((run) => run.notes))],
+    ...caveatsOf(runs),
     abortsByAddress: meanRows(
       runs.map((run) => run.abortsByAddress),
       (row) => (row.symbol === NO_DATA ? NO_DATA : row.address),
     ).sort(worstFirst),
-    check: checks.length > 0 ? mergeChecks(checks) : undefined,
+    // A seed that went unchecked leaves "serializable" open, and a violation in another still stands.
+    check:
+      checks.length === runs.length || checks.some((check) => !check.serializable)
+        ? mergeChecks(checks)
+        : undefined,
     intervals: {
       cycles: over((run) => run.cycles),
       aborts: over((run) => run.aborts),

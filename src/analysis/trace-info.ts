@@ -1,6 +1,7 @@
 import type { Progress } from '../support/progress.js';
 import { BARRIER, BEGIN, COMMIT, RELEASE, RESUME, SUSPEND, SYSCALL, WRITE } from '../trace/events.js';
 import { isAccess, type Trace, type TraceCounts } from '../trace/events.js';
+import { type Emptiness, traceNotes } from './notes/trace-notes.js';
 
 const LINE_BITS = 6;
 const LINE_SIZE = 1 << LINE_BITS;
@@ -49,6 +50,8 @@ export interface TraceInfo extends TraceCounts {
   /** By static transaction, the most frequent first. */
   readonly bySite: readonly ({ readonly site: string } & TransactionProfile)[];
   readonly perThread: readonly ThreadProfile[];
+  /** What is odd about the trace, and what its recorder warned of. */
+  readonly notes: string[];
 }
 
 /** What one transaction did to one line. */
@@ -57,6 +60,9 @@ class LineUse {
   written = false;
   readThenWritten = false;
   readBeforeFirstWrite = false;
+  released = false;
+  /** A release took the last of the bytes that were read. */
+  freed = false;
   /** A bit for each byte that is read and not released: bytes 0 to 31, and 32 to 63. */
   heldLow = 0;
   heldHigh = 0;
@@ -71,6 +77,8 @@ function mask(from: number, to: number): number {
 class Transaction {
   accesses = 0;
   instructions = 0;
+  /** It has no access, not even a suspended one. */
+  empty = true;
   readonly lines = new Map<number, LineUse>();
   /** Small numbers for high words, since the 58 bits of a line's address do not fit a double. */
   private readonly regions = new Map<number, number>();
@@ -89,6 +97,8 @@ class Transaction {
       } else if (op === RELEASE) {
         use.heldLow &= ~mask(from, from + size);
         use.heldHigh &= ~mask(from - 32, from + size - 32);
+        use.released = true;
+        use.freed ||= use.read && (use.heldLow | use.heldHigh) === 0;
       } else {
         use.read = true;
         use.heldLow |= mask(from, from + size);
@@ -156,6 +166,8 @@ export function traceInfo(trace: Trace, progress?: Progress): TraceInfo {
   const totals = { lineCrossingAccesses: 0, accessesWithoutSite: 0, releases: 0, syscalls: 0, gapSum: 0 };
   const overall = new Tally();
   const tallies = new Map<number, Tally>();
+  const emptiness = new Map<number, Emptiness>();
+  const releases = { named: 0, freed: 0 };
   let done = 0;
 
   function commit(transaction: Transaction): void {
@@ -164,6 +176,12 @@ export function traceInfo(trace: Trace, progress?: Progress): TraceInfo {
     tallies.set(transaction.site, tally);
     tally.add(figures);
     overall.add(figures);
+    const empty = (emptiness.get(transaction.site)?.empty ?? 0) + Number(transaction.empty);
+    emptiness.set(transaction.site, { transactions: tally.sum.transactions, empty });
+    for (const { released, freed } of transaction.lines.values()) {
+      if (released) releases.named++;
+      if (freed) releases.freed++;
+    }
   }
 
   function scan(thread: number): ThreadProfile {
@@ -179,6 +197,7 @@ export function traceInfo(trace: Trace, progress?: Progress): TraceInfo {
         if (isAccess(op)) {
           if ((address[2 * i] & (LINE_SIZE - 1)) + size[i] > LINE_SIZE) totals.lineCrossingAccesses++;
           if (site[i] === 0) totals.accessesWithoutSite++;
+          if (open) open.empty = false;
           if (!open || suspended) continue;
           open.accesses++;
           open.instructions++;
@@ -216,5 +235,6 @@ export function traceInfo(trace: Trace, progress?: Progress): TraceInfo {
       .map(([site, tally]) => ({ site: trace.sites[site], ...tally.profile() }))
       .sort((a, b) => b.transactions - a.transactions || (a.site < b.site ? -1 : 1)),
     perThread,
+    notes: traceNotes(trace, { emptiness, releases }),
   };
 }

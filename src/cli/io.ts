@@ -41,6 +41,7 @@ export function print(output: Output, format: Format): void {
   clearBar();
   const bold = process.stdout.isTTY && process.stdout.hasColors();
   process.stdout.write(render(output, format, { width: screenWidth(process.stdout), bold }));
+  if (format === 'json' || format === 'csv') output.notes?.forEach(note);
 }
 
 /** Writes a remark to standard error. */

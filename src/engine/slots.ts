@@ -109,8 +109,20 @@ export interface Fallback extends Mechanism {
 /** Makes a mechanism for one replay. Other slots may not be filled yet, so it must not use them at once. */
 export type Part<T> = (sim: Simulation) => T;
 
+/** What a policy declares of itself, for the notes of its results. None of it changes a replay. */
+export interface Traits {
+  /** False if the fallback lock is this project's addition. */
+  readonly paperHasLock?: boolean;
+  /** It was designed to keep a transaction in a private L2. */
+  readonly expectsPrivateL2?: boolean;
+  /** It promises snapshot isolation in place of serializability. */
+  readonly snapshotIsolation?: boolean;
+  /** A user's hook decides conflicts, and may let them through. */
+  readonly resolvedByUser?: boolean;
+}
+
 /** A policy, as the engine sees it. */
-export interface Slots {
+export interface Slots extends Traits {
   readonly protocol: Part<Protocol>;
   readonly tracking: Part<Tracking>;
   /** Calls `sim.fail` when an attempt outgrows the hardware. */

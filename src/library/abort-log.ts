@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { dirname, extname } from 'node:path';
 import { type AbortLogResult, type AbortRow, logAborts } from '../analysis/abort-log.js';
+import { type Caveats, caveatsOf } from '../analysis/notes/caveats.js';
 import { provenanceOf } from '../analysis/replay.js';
 import { csvLog } from '../report/abort-log.js';
 import { InputError, UsageError } from '../support/errors.js';
@@ -50,6 +51,7 @@ export async function abortLog(trace: TraceSource, options: AbortLogOptions): Pr
     throw new InputError(`${out} exists. To replace it, give --force.`);
   const experiment = await experimentOf(trace, options.policy, options.machine);
   const first: AbortRow[] = [];
+  const caveats: Caveats[] = [];
   let aborts = 0;
   const produce = (write?: Take): void => {
     const take: Take = (row) => {
@@ -58,9 +60,11 @@ export async function abortLog(trace: TraceSource, options: AbortLogOptions): Pr
       write?.(row);
     };
     for (let run = 0; run < runs; run++)
-      logAborts(experiment, seed + run, take, progress && ((part) => progress((run + part) / runs)));
+      caveats.push(
+        logAborts(experiment, seed + run, take, progress && ((part) => progress((run + part) / runs))),
+      );
   };
   if (out === undefined) produce();
   else await writeLog(out, produce);
-  return { ...provenanceOf(experiment, seed, runs), aborts, file: out ?? null, first };
+  return { ...provenanceOf(experiment, seed, runs), aborts, file: out ?? null, first, ...caveatsOf(caveats) };
 }

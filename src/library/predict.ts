@@ -1,3 +1,4 @@
+import { caveatsOf } from '../analysis/notes/caveats.js';
 import { hasPredictor, predictionStudy, predictorsOf, type PredictResult } from '../analysis/predictions.js';
 import { provenanceOf } from '../analysis/replay.js';
 import { UsageError } from '../support/errors.js';
@@ -23,5 +24,12 @@ export async function predict(trace: TraceSource, options: PredictOptions = {}):
     );
   }
   const [runs] = await runSeeds(predictionStudy, [{ experiment, input: null }], seeds);
-  return { ...provenanceOf(experiment, seeds.seed, seeds.runs), predictors: predictorsOf(runs, bins) };
+  return {
+    ...provenanceOf(experiment, seeds.seed, seeds.runs),
+    predictors: predictorsOf(
+      runs.map((run) => run.scores),
+      bins,
+    ),
+    ...caveatsOf(runs),
+  };
 }

@@ -1,5 +1,6 @@
-import { attributionStudy } from '../analysis/attribution.js';
 import { compoundOf, type CompoundResult } from '../analysis/compound.js';
+import { type Caveats, caveatsOf } from '../analysis/notes/caveats.js';
+import { attributionStudy } from '../analysis/observe.js';
 import { RANK_KEYS, RANK_ORDERS } from '../analysis/rank-keys.js';
 import { meanOverflows, rankingOf, type RankResult, type RankView } from '../analysis/rank.js';
 import { provenanceOf } from '../analysis/replay.js';
@@ -41,6 +42,7 @@ export async function rank(trace: TraceSource, options: RankOptions): Promise<Ra
       seeds.runs,
     ),
     overflows: meanOverflows(runs),
+    ...caveatsOf(runs),
   };
 }
 
@@ -48,7 +50,7 @@ export async function rank(trace: TraceSource, options: RankOptions): Promise<Ra
 export async function compound(
   traces: TraceSource | readonly TraceSource[],
   options: CompoundOptions = {},
-): Promise<CompoundResult[]> {
+): Promise<(CompoundResult & Caveats)[]> {
   const { policy = 'logtm', top = 3 } = options;
   checkWhole('top', top, 0);
   const seeds = seedsOf(options);
@@ -56,7 +58,8 @@ export async function compound(
   for (const trace of [traces].flat())
     batches.push({ experiment: await experimentOf(trace, policy, options.machine), input: null });
   const results = await runSeeds(attributionStudy, batches, seeds);
-  return results.map((runs, i) =>
-    compoundOf(provenanceOf(batches[i].experiment, seeds.seed, seeds.runs), runs, top),
-  );
+  return results.map((runs, i) => ({
+    ...compoundOf(provenanceOf(batches[i].experiment, seeds.seed, seeds.runs), runs, top),
+    ...caveatsOf(runs),
+  }));
 }

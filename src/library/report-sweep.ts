@@ -1,13 +1,13 @@
 import { basename, resolve } from 'node:path';
 import { groupBy } from '../analysis/costs.js';
 import { type Breakdown, BUCKETS } from '../engine/buckets.js';
-import { sweepDriftNotes } from '../report/drift.js';
 import { Gallery, slugOf } from '../report/figures/figure.js';
 import type { SweepPoint } from '../report/figures/sweep.js';
 import { pageOf } from '../report/html/page.js';
 import { tableHtml } from '../report/html/parts.js';
 import { repeatSection } from '../report/html/repeat.js';
 import { sweepSections } from '../report/html/sweep.js';
+import { sweepNotes } from '../report/sweep-notes.js';
 import { formatNumber } from '../report/text.js';
 import { InputError, UsageError } from '../support/errors.js';
 import { suggest } from '../support/suggest.js';
@@ -33,14 +33,17 @@ function pointOf(table: string, rows: readonly SweepRow[]): SweepPoint {
   return {
     ...{ trace, workload, threads, set, spec, options, machine, cycles },
     failure: rows.find(({ status }) => status !== 'ok' && status !== 'violation')?.status,
-    violation: rows.some(({ status }) => status === 'violation'),
+    violation: rows.some(({ status, serializable }) => status === 'violation' || serializable === false),
     commits: mean((row) => row.commits),
     breakdown: Object.fromEntries(BUCKETS.map((name) => [name, mean((row) => row[name])])) as Breakdown,
   };
 }
 
 /** Draws the table of a sweep, as `trace report --sweep` does. */
-export async function reportSweep(table: string, options: SweepReportOptions = {}): Promise<ReportResult> {
+export async function reportSweep(
+  table: string,
+  options: SweepReportOptions = {},
+): Promise<ReportResult & { readonly notes: string[] }> {
   const rows = await readSweepTable(table);
   const valuesOf = (key: keyof SweepRow): string[] => [...new Set(rows.map((row) => String(row[key])))];
   const specs = valuesOf('spec');
@@ -59,6 +62,7 @@ export async function reportSweep(table: string, options: SweepReportOptions = {
       ...{ trace, policy: spec, machine, seed: String(seed), status },
       message: message.replace(/\s+/g, ' ').replace(new RegExp(`^(.{${MESSAGE_LENGTH}}).+`, 'u'), '$1…'),
     }));
+  const notes = sweepNotes(rows);
   const gallery = new Gallery();
   const words = ['report', '--sweep', table, '--baseline', baseline];
   const repeat = repeatSection({ words, version: packageVersion(), origins: [] }, undefined);
@@ -70,7 +74,7 @@ export async function reportSweep(table: string, options: SweepReportOptions = {
   }));
   const columns = Object.keys(inputs[0]).map((key) => ({ key }));
   const sections = [
-    ...(await sweepSections(points, baseline, troubles, sweepDriftNotes(rows), gallery)),
+    ...(await sweepSections(points, baseline, troubles, notes, gallery)),
     { ...repeat, body: [repeat.body, tableHtml({ columns, rows: inputs })] },
   ];
   const counted = (n: number, one: string, many = `${one}s`): string =>
@@ -87,5 +91,5 @@ export async function reportSweep(table: string, options: SweepReportOptions = {
     troubles.length > 0
       ? [`${formatNumber(troubles.length)} of ${counted(rows.length, 'job')} failed. The report marks them.`]
       : [];
-  return { path, figures: writeFiles(path, page, gallery, options.figures), failures };
+  return { path, figures: writeFiles(path, page, gallery, options.figures), failures, notes };
 }

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join, parse } from 'node:path';
 import { DEFAULT_MACHINE } from '../machine/presets.js';
+import { sweepNotes } from '../report/sweep-notes.js';
 import { InputError, UsageError } from '../support/errors.js';
 import { writeUnflushed } from '../support/files.js';
 import type { Progress } from '../support/progress.js';
@@ -33,6 +34,8 @@ export interface SweepResult {
   readonly csv: string;
   readonly arrow: string;
   readonly rows: SweepRow[];
+  /** The rows' notes, each once, and what must be said of their drift and their speed-ups. */
+  readonly notes: string[];
 }
 
 const INPUTS_FILE = 'inputs.json';
@@ -173,5 +176,5 @@ export async function sweep(options: SweepOptions): Promise<SweepResult> {
   writeUnflushed(arrow, await sweepArrow(rows));
   writeUnflushed(csv, sweepCsv(rows));
   writeUnflushed(join(out, INPUTS_FILE), `${JSON.stringify(inputs, null, 2)}\n`);
-  return { csv, arrow, rows };
+  return { csv, arrow, rows, notes: sweepNotes(rows) };
 }

@@ -1,8 +1,9 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { dirname, extname, join } from 'node:path';
 import { ActivityObserver, type Loss } from '../analysis/activity.js';
-import { observe } from '../analysis/attribution.js';
 import { Names } from '../analysis/names.js';
+import type { Caveats } from '../analysis/notes/caveats.js';
+import { observe } from '../analysis/observe.js';
 import { type Provenance, provenanceOf } from '../analysis/replay.js';
 import { type Experiment, programFor } from '../analysis/run.js';
 import { timelineConflict } from '../analysis/timeline.js';
@@ -26,7 +27,7 @@ export interface TimelineOptions extends Omit<RunSettings, 'runs' | 'jobs'> {
   readonly force?: boolean;
 }
 
-export interface TimelineReplay extends Provenance {
+export interface TimelineReplay extends Provenance, Caveats {
   readonly cycles: number;
   readonly commits: number;
   readonly aborts: number;
@@ -58,9 +59,9 @@ export function streamReplay(
     for (const stall of stalls) events.stall(thread, stall, named(stall));
   });
   events.replay(experiment.policy.spec, experiment.trace.counts.threads);
-  const { cycles, commits, aborts } = observe(experiment, seed, observer, progress);
+  const { cycles, commits, aborts, notes, drift } = observe(experiment, seed, observer, progress);
   observer.finish();
-  return { ...provenanceOf(experiment, seed, 1), cycles, commits, aborts };
+  return { ...provenanceOf(experiment, seed, 1), cycles, commits, aborts, notes, drift };
 }
 
 function writeBuffered(out: string, produce: (write: (text: string) => void) => void): void {

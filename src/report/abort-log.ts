@@ -1,4 +1,5 @@
 import type { AbortLogResult, AbortRow } from '../analysis/abort-log.js';
+import { caveatNotes } from './caveats.js';
 import { toCsv } from './csv.js';
 import { headingOf } from './replay.js';
 import type { Output } from './table.js';
@@ -70,5 +71,6 @@ export function describeAbortLog(result: AbortLogResult): Output {
       file === null ? `${all}.${hint}` : `Wrote ${all} to ${file}.`,
     ],
     csv: { columns: [{ key: 'file' }, { key: 'aborts' }], rows: [{ file, aborts }] },
+    notes: caveatNotes(result),
   };
 }

@@ -1,7 +1,6 @@
 import { type Drift, LARGE_DISORDER } from '../analysis/measures/drift.js';
-import { formatNumber } from './text.js';
+import { firstFew, formatNumber } from './text.js';
 
-const MAX_NAMED = 5;
 const UNKNOWN =
   'Drift is unknown: the trace has no recorded order, since its transactions came thread after thread.';
 const CONSEQUENCE =
@@ -24,11 +23,14 @@ export function driftNotes(replays: readonly (readonly [name: string, drift: Dri
 
 /** The same for the rows of a sweep, which may be of many traces. */
 export function sweepDriftNotes(rows: readonly { trace: string; disorder: number | null }[]): string[] {
+  const where = (some: typeof rows): string =>
+    `in ${some.length} of ${rows.length} rows (${firstFew([...new Set(some.map(({ trace }) => trace))])})`;
   const large = rows.filter(({ disorder }) => disorder !== null && disorder >= LARGE_DISORDER);
-  if (large.length === 0) return [];
-  const traces = [...new Set(large.map(({ trace }) => trace))];
-  const named = traces.slice(0, MAX_NAMED).join(', ') + (traces.length > MAX_NAMED ? ', …' : '');
+  const unknown = rows.filter(({ disorder }) => disorder === null);
   return [
-    `Drift from the recorded order is large in ${large.length} of ${rows.length} rows (${named}): see the column disorder. ${CONSEQUENCE}`,
+    ...(large.length > 0
+      ? [`Drift from the recorded order is large ${where(large)}: see the column disorder. ${CONSEQUENCE}`]
+      : []),
+    ...(unknown.length > 0 ? [`Drift is unknown ${where(unknown)}, which have no recorded order.`] : []),
   ];
 }

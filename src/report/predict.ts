@@ -10,6 +10,8 @@ import { headingOf } from './replay.js';
 import type { Cell, Column, Output, Table } from './table.js';
 import { formatNumber } from './text.js';
 
+type Scored = Omit<PredictResult, 'notes' | 'drift'>;
+
 const WAITS = ['waits', 'waitCycles', 'wastedWaits', 'wastedWaitCycles'];
 const ESTIMATES = ['meanActual', 'meanError', 'negativeShare', 'exactShare', ...QUANTILES];
 
@@ -89,7 +91,7 @@ function blocksOf(predictor: PredictorResult, top: number): Output['blocks'] {
 }
 
 /** One row for each bin, with its transaction's figures repeated; one for a transaction that has no bins. */
-function csvOf({ predictors }: PredictResult): Table {
+function csvOf({ predictors }: Scored): Table {
   const keys = ['predictor', 'kind', 'transaction', 'from', 'to', 'count', 'predictions'];
   return {
     columns: [...keys, ...ESTIMATES, ...OUTCOMES, 'hitShare', ...WAITS].map((key) => ({ key })),
@@ -103,7 +105,7 @@ function csvOf({ predictors }: PredictResult): Table {
 }
 
 /** Draws the histograms of each predictor's `top` most often predicted transactions; 0 for all. */
-export function describePredict(result: PredictResult, top: number): Output {
+export function describePredict(result: Scored, top: number): Output {
   return {
     data: result,
     blocks: [

@@ -2,6 +2,7 @@ import type { Overflow } from '../analysis/attribution.js';
 import { COSTS } from '../analysis/costs.js';
 import type { RankResult, RankRow } from '../analysis/rank.js';
 import type { Provenance } from '../analysis/replay.js';
+import { caveatNotes } from './caveats.js';
 import { headingOf } from './replay.js';
 import type { Output, Table } from './table.js';
 import { formatNumber } from './text.js';
@@ -87,6 +88,7 @@ export function describeRank(result: RankResult): Output {
       rows.length > 0 ? rankTable(result) : 'Nothing aborted or stalled.',
       ...(overflows.length > 0 ? [overflowTable(overflows)] : []),
     ],
+    notes: caveatNotes(result),
     csv: {
       columns: [by, ...COSTS, 'share', 'cumulativeShare', ...worstKeys.map((key) => `worst.${key}`)].map(
         (key) => ({ key }),

@@ -13,14 +13,15 @@ export function render(
   format: Format,
   screen: Screen = { width: PAGE_WIDTH, bold: false },
 ): string {
+  const blocks = [...output.blocks, ...(output.notes ?? [])];
   switch (format) {
     case 'table':
-      return toTerminal(output.blocks, screen);
+      return toTerminal(blocks, screen);
     case 'json':
       return `${JSON.stringify(output.data ?? null, null, 2).replace(LEFT_RAW, unicodeEscape)}\n`;
     case 'csv':
       return toCsv(output.csv);
     case 'markdown':
-      return toMarkdown(output.blocks);
+      return toMarkdown(blocks);
   }
 }

@@ -4,7 +4,8 @@ import { LAST_RETRY_BIN } from '../analysis/measures/attempt-measures.js';
 import type { Provenance, ReplayResult } from '../analysis/replay.js';
 import type { Interval } from '../analysis/statistics.js';
 import { type BucketName, BUCKETS } from '../engine/buckets.js';
-import { disorderInWords, driftNotes } from './drift.js';
+import { caveatNotes } from './caveats.js';
+import { disorderInWords } from './drift.js';
 import type { Cell, Column, Output, Table } from './table.js';
 import { formatNumber } from './text.js';
 import { sizeOf } from './trace-info.js';
@@ -213,10 +214,9 @@ export function describeReplay(result: ReplayResult): Output {
       ...(result.aborts > 0 ? [addressTable(result)] : []),
       ...measureTables(result),
       ...counterLine(result),
-      ...result.notes,
-      ...driftNotes([['', result.drift]]),
       ...checkBlocks(result.check),
     ],
     csv: { columns: Object.keys(row).map((key) => ({ key })), rows: [row] },
+    notes: caveatNotes(result),
   };
 }

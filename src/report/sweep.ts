@@ -1,6 +1,5 @@
 import { groupBy } from '../analysis/costs.js';
 import { intervalOf } from '../analysis/statistics.js';
-import { sweepDriftNotes } from './drift.js';
 import type { Cell, Column, Output, Table } from './table.js';
 
 /** What the summary reads of a sweep's row. */
@@ -17,13 +16,14 @@ interface Row {
   readonly cycles: number | null;
   readonly commits: number | null;
   readonly aborts: number | null;
-  readonly disorder: number | null;
+  readonly serializable: boolean | null;
 }
 
 interface Result {
   readonly csv: string;
   readonly arrow: string;
   readonly rows: readonly Row[];
+  readonly notes: readonly string[];
 }
 
 const MAX_LINES = 100;
@@ -33,10 +33,15 @@ function groupsOf<T>(items: readonly T[], keyOf: (item: T) => unknown): T[][] {
   return [...groupBy(items, (item) => JSON.stringify(keyOf(item))).values()];
 }
 
+/** A check that was not asked for leaves the status alone, but must show beside the numbers. */
+function markOf({ status, serializable }: Row): string {
+  return status === 'ok' && serializable === false ? 'not serializable' : status;
+}
+
 function lineOf(seeds: readonly Row[]): Record<string, Cell> {
   const { trace, spec, machine } = seeds[0];
-  const marked = groupsOf(seeds, ({ status }) => status).filter(([{ status }]) => status !== 'ok');
-  const status = marked.map((rows) => `${rows.length} ${rows[0].status}`).join(', ') || 'ok';
+  const marked = groupsOf(seeds, markOf).filter(([row]) => markOf(row) !== 'ok');
+  const status = marked.map((rows) => `${rows.length} ${markOf(rows[0])}`).join(', ') || 'ok';
   // A mean of the seeds that happened to end would flatter the policy.
   if (seeds.some(({ cycles }) => cycles === null)) return { trace, spec, machine, status };
   const [cycles, commits, aborts] = (['cycles', 'commits', 'aborts'] as const).map((key) =>
@@ -55,21 +60,18 @@ function lineOf(seeds: readonly Row[]): Record<string, Cell> {
   };
 }
 
-/** Cycles alone would mislead, since many workloads do more in all with more threads. */
-const throughput = ({ commits, cycles }: Record<string, Cell>): number => Number(commits) / Number(cycles);
-
 function summary(rows: readonly Row[]): (string | Table)[] {
   const points = groupsOf(rows, ({ trace, spec, machine }) => [trace, spec, machine]).map((seeds) => ({
     ...seeds[0],
     line: lineOf(seeds),
   }));
   const curves = groupsOf(
-    points.filter(({ workload, line }) => workload !== null && line.commits),
+    points.filter(({ workload, line }) => workload !== null && line.cycles),
     ({ workload, set, spec, machine }) => [workload, set, spec, machine],
   ).filter((curve) => curve.length > 1);
   for (const curve of curves) {
     const base = curve.reduce((a, b) => (b.threads < a.threads ? b : a)).line;
-    for (const { line } of curve) line.speedup = throughput(line) / throughput(base);
+    for (const { line } of curve) line.speedup = Number(base.cycles) / Number(line.cycles);
   }
   const runs = rows.length / points.length;
   const only = (wanted: boolean, ...columns: Column[]): Column[] => (wanted ? columns : []);
@@ -86,7 +88,7 @@ function summary(rows: readonly Row[]): (string | Table)[] {
     { key: 'commits', kind: 'count' },
     { key: 'aborts', kind: 'count' },
     ...only(
-      rows.some(({ status }) => status !== 'ok'),
+      rows.some((row) => markOf(row) !== 'ok'),
       { key: 'status' },
     ),
   ];
@@ -95,7 +97,7 @@ function summary(rows: readonly Row[]): (string | Table)[] {
     { title, columns, rows: points.slice(0, MAX_LINES).map(({ line }) => line) },
     ...(points.length > MAX_LINES ? [`These are the first ${MAX_LINES} of ${points.length} lines.`] : []),
     ...(curves.length > 0
-      ? ['Speed-up is in commits per cycle, over the same policy with the fewest threads that it ran.']
+      ? ['Speed-up is the ratio of cycles, against the same policy with the fewest threads that it ran.']
       : []),
   ];
 }
@@ -126,9 +128,9 @@ export function describeSweep(
     blocks: [
       ...summary(rows),
       ...marks(rows),
-      ...sweepDriftNotes(rows),
       `Wrote ${rows.length} row${rows.length === 1 ? '' : 's'} to ${csv} and ${arrow}.`,
     ],
+    notes: result.notes,
     csv: {
       columns: columns.map(({ name }) => ({ key: name })),
       get rows() {

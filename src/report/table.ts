@@ -25,6 +25,8 @@ export interface Output {
   readonly blocks: readonly (string | Table)[];
   /** What `csv` prints: one rectangular table. */
   readonly csv: Table;
+  /** What a reader must know. They follow the blocks; beside JSON and CSV they go to standard error. */
+  readonly notes?: readonly string[];
 }
 
 export const FORMATS = ['table', 'json', 'csv', 'markdown'] as const;

@@ -74,6 +74,13 @@ export function counted(count: number, noun: string): string {
   return `${formatNumber(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 
+const MAX_NAMED = 5;
+
+/** A list of names, cut short if it is long. */
+export function firstFew(names: readonly string[], separator = ', '): string {
+  return [...names.slice(0, MAX_NAMED), ...(names.length > MAX_NAMED ? ['…'] : [])].join(separator);
+}
+
 /** A cell for people. */
 export function formatCell(cell: Cell | undefined, column: Column): string {
   if (typeof cell === 'number') return formatNumber(cell, column.kind);

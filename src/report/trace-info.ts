@@ -86,7 +86,7 @@ function transactionBlocks({ bySite, overall, lineSize }: TraceInfo): Output['bl
 }
 
 export function describeTrace(info: TraceInfo): Output {
-  const { overall, bySite, perThread, ...totals } = info;
+  const { overall, bySite, perThread, notes, ...totals } = info;
   const row = {
     ...totals,
     staticTransactions: bySite.length,
@@ -97,5 +97,6 @@ export function describeTrace(info: TraceInfo): Output {
     data: info,
     blocks: [summary(info), ...transactionBlocks(info)],
     csv: { columns: Object.keys(row).map((key) => ({ key })), rows: [row] },
+    notes,
   };
 }

@@ -8,7 +8,12 @@ import { NUMBERS, type SweepNumbers, type SweepRow, type SweepStatus } from './r
 
 /** One replay of a sweep, as plain data. */
 export interface SweepJob {
-  readonly trace: { readonly path: string; readonly digest: string; readonly events: number };
+  readonly trace: {
+    readonly path: string;
+    readonly digest: string;
+    readonly events: number;
+    readonly warnings?: readonly string[];
+  };
   readonly policy: PolicyChoice;
   readonly machine: MachineConfig;
   readonly seed: number;
@@ -18,7 +23,7 @@ export interface SweepJob {
 
 /** The part of a row that comes from running its job. */
 export type JobResult = SweepNumbers &
-  Pick<SweepRow, 'status' | 'message' | 'serializable' | 'abortsByCause' | 'counters'>;
+  Pick<SweepRow, 'status' | 'message' | 'notes' | 'drift' | 'serializable' | 'abortsByCause' | 'counters'>;
 
 export function sha256(text: string): string {
   return createHash('sha256').update(text).digest('hex');
@@ -27,7 +32,9 @@ export function sha256(text: string): string {
 /** Covers all that decides the result, and not where the trace is or what it is called. */
 export function keyOf({ trace, policy, machine, seed, check, model }: SweepJob): string {
   const { spec, options, digest } = policy;
-  return sha256(JSON.stringify([model, trace.digest, spec, options, digest, machine, seed, check]));
+  return sha256(
+    JSON.stringify([model, trace.digest, trace.warnings, spec, options, digest, machine, seed, check]),
+  );
 }
 
 function numbersOf(values: object): SweepNumbers {
@@ -36,7 +43,16 @@ function numbersOf(values: object): SweepNumbers {
 }
 
 export function unfinished(status: SweepStatus, message: string): JobResult {
-  return { status, ...numbersOf({}), serializable: null, abortsByCause: {}, counters: {}, message };
+  return {
+    status,
+    ...numbersOf({}),
+    serializable: null,
+    abortsByCause: {},
+    counters: {},
+    message,
+    notes: [],
+    drift: null,
+  };
 }
 
 function violationOf({ violation }: CheckResult): string {
@@ -55,7 +71,7 @@ export const sweepStudy: Study<{ readonly check: boolean }, JobResult> = {
       [`${level}Accesses`, accesses],
       [`${level}Misses`, misses],
     ]);
-    const violation = run.check?.serializable === false ? [violationOf(run.check)] : [];
+    const violation = check && run.check?.serializable === false ? [violationOf(run.check)] : [];
     return {
       status: violation.length > 0 ? 'violation' : 'ok',
       ...numbersOf({
@@ -71,6 +87,8 @@ export const sweepStudy: Study<{ readonly check: boolean }, JobResult> = {
         Object.entries(run.counters).filter(([, value]) => Number.isFinite(value)),
       ),
       message: [...violation, ...run.notes].join(' '),
+      notes: run.notes,
+      drift: run.drift,
     };
   },
 };

@@ -1,6 +1,7 @@
+import type { Drift } from '../analysis/measures/drift.js';
 import { type BucketName, BUCKETS } from '../engine/buckets.js';
 
-/** `violation`: the replay ended, and has its numbers, but its history is not serializable. */
+/** `violation`: the replay ended, and has its numbers, but the check that was asked for failed. */
 export const STATUSES = ['ok', 'violation', 'livelock', 'deadlock', 'failed'] as const;
 export type SweepStatus = (typeof STATUSES)[number];
 
@@ -52,7 +53,7 @@ export interface SweepRow extends SweepNumbers {
   readonly trace: string;
   /**
    * Null unless the sweep recorded the trace. Rows with the same `workload` and `set` make a speed-up curve.
-   * Compare their commits per cycle: many workloads do more in all with more threads.
+   * Mind their commits: many workloads do more in all with more threads.
    */
   readonly workload: string | null;
   readonly threads: number;
@@ -70,6 +71,10 @@ export interface SweepRow extends SweepNumbers {
   readonly status: SweepStatus;
   /** Why the status is not `ok`; or else the replay's notes, if any. */
   readonly message: string;
+  /** The replay's notes. In a file, a list in JSON. */
+  readonly notes: readonly string[];
+  /** Null without a recorded order. In a file, the columns `drift.mean`, `drift.max` and `disorder`. */
+  readonly drift: Drift | null;
   /** Null unless the history was checked. */
   readonly serializable: boolean | null;
   /** Only the causes that occurred. In a file, the columns `aborts.CAUSE`. */

@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { LARGE_DISORDER } from '../analysis/measures/drift.js';
 import { BUCKETS } from '../engine/buckets.js';
 import { InputError, messageOf } from '../support/errors.js';
 import { onFile } from '../support/file-errors.js';
@@ -51,6 +52,17 @@ async function arrowGrid(bytes: Buffer): Promise<Grid> {
   return [names, ...rows];
 }
 
+/** Undefined if the cell is damaged. A table without the column has its notes in `message`. */
+function notesOf(cell: string | undefined, { status, message }: SweepRow): string[] | undefined {
+  if (cell === undefined) return status === 'ok' && message ? [message] : [];
+  try {
+    const notes: unknown = JSON.parse(cell || '[]');
+    return Array.isArray(notes) && notes.every((note) => typeof note === 'string') ? notes : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 function rowOf(cells: ReadonlyMap<string, string>, place: string): SweepRow {
   const refuse = (cause: string): never => {
     throw new InputError(`${place}: ${cause}.`);
@@ -80,7 +92,16 @@ function rowOf(cells: ReadonlyMap<string, string>, place: string): SweepRow {
     type === 'group' ? group(GROUPS[name as keyof typeof GROUPS]) : read(name, type),
   ]);
   const found = Object.fromEntries(fields) as SweepRow;
-  const row = { ...found, message: found.message ?? '', model: found.model ?? '' };
+  const { disorder } = found;
+  const [mean, max] = [read('drift.mean', 'real'), read('drift.max', 'integer')];
+  const hasDrift = typeof mean === 'number' && typeof max === 'number' && disorder !== null;
+  const row = {
+    ...found,
+    message: found.message ?? '',
+    model: found.model ?? '',
+    notes: notesOf(cells.get('notes'), found) ?? refuse('notes is not a list of texts in JSON'),
+    drift: hasDrift ? { mean, max, disorder, large: disorder >= LARGE_DISORDER } : null,
+  };
   if (!STATUSES.includes(row.status)) refuse(`status is "${row.status}", not one of ${STATUSES.join(', ')}`);
   if (row.status === 'ok' || row.status === 'violation') {
     for (const name of RESULT) if (row[name] === null) refuse(`${name} is empty`);

@@ -25,11 +25,21 @@ function groupColumns(rows: readonly SweepRow[], group: Group): SweepColumn[] {
 }
 
 export function columnsOf(rows: readonly SweepRow[]): SweepColumn[] {
-  return Object.entries(FIELDS).flatMap(([name, type]) =>
+  const fields = Object.entries(FIELDS).flatMap(([name, type]) =>
     type === 'group'
       ? groupColumns(rows, name as Group)
       : [{ name, type, cells: rows.map((row) => row[name as keyof SweepRow] as SweepCell) }],
   );
+  return [
+    ...fields,
+    { name: 'drift.mean', type: 'real', cells: rows.map(({ drift }) => drift?.mean ?? null) },
+    { name: 'drift.max', type: 'integer', cells: rows.map(({ drift }) => drift?.max ?? null) },
+    {
+      name: 'notes',
+      type: 'text',
+      cells: rows.map(({ notes }) => (notes.length > 0 ? JSON.stringify(notes) : null)),
+    },
+  ];
 }
 
 export function sweepCsv(rows: readonly SweepRow[]): string {

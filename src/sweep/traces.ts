@@ -24,10 +24,10 @@ export interface Recording {
   readonly plan: Plan;
 }
 
-function storedOf({ name, path, digest, counts }: Trace): SweepJob['trace'] {
+function storedOf({ name, path, digest, counts, warnings }: Trace): SweepJob['trace'] {
   if (path === undefined)
     throw new InputError(`A sweep's workers cannot open ${name} again. Save it with \`trace import\` first.`);
-  return { path, digest, events: counts.events };
+  return { path, digest, events: counts.events, ...(warnings?.length ? { warnings } : {}) };
 }
 
 /** Traces whose names clash, with each other or with `taken`, go by their paths. */

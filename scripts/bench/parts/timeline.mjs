@@ -2,7 +2,7 @@
 import { statSync, writeFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { median } from 'simple-statistics';
-import { observe } from '../../../dist/analysis/attribution.js';
+import { observe } from '../../../dist/analysis/observe.js';
 import { Names } from '../../../dist/analysis/names.js';
 import { programFor } from '../../../dist/analysis/run.js';
 import { TimelineRecorder } from '../../../dist/analysis/timeline.js';

@@ -1,6 +1,6 @@
 import { defineCommand } from '../command.js';
 import { formatFlag, machineFlag, policyFlag, runsFlag, seedFlag, traceArg } from '../flags.js';
-import { print, traceFrom, withProgress } from '../io.js';
+import { note, print, traceFrom, withProgress } from '../io.js';
 
 export default defineCommand({
   summary: 'Log every abort, as CSV or Arrow',
@@ -36,7 +36,7 @@ export default defineCommand({
     const path = `${folder}/aborts.csv`;
     let fd: number;
     try {
-      await log(path);
+      describeAbortLog(await log(path)).notes?.forEach(note);
       fd = openSync(path, 'r');
     } finally {
       rmSync(folder, { recursive: true, force: true });

@@ -18,14 +18,12 @@ export default defineCommand({
     const { resolvePolicy } = await import('../../policies/resolve.js');
     const { compound } = await import('../../library/rank.js');
     const { describeCompound } = await import('../../report/compound.js');
+    const { namedCaveatNotes } = await import('../../report/caveats.js');
     await resolvePolicy(options.policy);
     const opened: Trace[] = [];
     for (const reference of trace.length > 0 ? trace : [undefined]) opened.push(await traceFrom(reference));
-    print(
-      describeCompound(
-        await withProgress('Replaying', (progress) => compound(opened, { ...options, progress })),
-      ),
-      format,
-    );
+    const results = await withProgress('Replaying', (progress) => compound(opened, { ...options, progress }));
+    const notes = namedCaveatNotes(results.map((result) => [result.trace.name, result]));
+    print({ ...describeCompound(results), notes }, format);
   },
 });

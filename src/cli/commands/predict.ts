@@ -22,9 +22,10 @@ export default defineCommand({
     const { resolvePolicy } = await import('../../policies/resolve.js');
     const { predict } = await import('../../library/predict.js');
     const { describePredict } = await import('../../report/predict.js');
+    const { caveatNotes } = await import('../../report/caveats.js');
     await resolvePolicy(options.policy);
     const opened = await traceFrom(trace);
     const result = await withProgress('Replaying', (progress) => predict(opened, { ...options, progress }));
-    print(describePredict(result, top), format);
+    print({ ...describePredict(result, top), notes: caveatNotes(result) }, format);
   },
 });

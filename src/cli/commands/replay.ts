@@ -29,6 +29,6 @@ export default defineCommand({
     const opened = await traceFrom(trace);
     const result = await withProgress('Replaying', (progress) => replay(opened, { ...options, progress }));
     print(describeReplay(result), format);
-    if (result.check?.serializable === false) process.exitCode = VIOLATION;
+    if (options.check && result.check?.serializable === false) process.exitCode = VIOLATION;
   },
 });

@@ -19,6 +19,7 @@ export default defineCommand({
   async run({ trace, policy: policies, format, ...options }) {
     const { resolvePolicy } = await import('../../policies/resolve.js');
     const { exportTimeline } = await import('../../library/timeline.js');
+    const { namedCaveatNotes } = await import('../../report/caveats.js');
     for (const policy of policies) await resolvePolicy(policy);
     const opened = await traceFrom(trace);
     const data = await withProgress('Replaying', (progress) =>
@@ -34,6 +35,7 @@ export default defineCommand({
       })),
     };
     const advice = `Wrote ${data.file}. Open it at https://ui.perfetto.dev, where 1 µs stands for 1 cycle.`;
-    print({ data, blocks: [table, advice], csv: table }, format);
+    const notes = namedCaveatNotes(data.replays.map((replay) => [replay.policy.spec, replay]));
+    print({ data, blocks: [table, advice], csv: table, notes }, format);
   },
 });

@@ -32,6 +32,7 @@ class Adapter {
   private nextLook = STANDSTILL_CYCLES;
   private stepsAtLook = -1;
   private standsStill = false;
+  private notedIgnoredResult = false;
 
   constructor(
     private readonly sim: Simulation,
@@ -65,7 +66,9 @@ class Adapter {
 
   resolve(conflict: Conflict): void {
     if (conflict.holders.length === 0) return;
-    this.views.lend(conflict, (view) => this.call('resolve', view));
+    let returned: unknown;
+    this.views.lend(conflict, (view) => (returned = this.call('resolve', view)));
+    if (returned !== undefined) this.noteIgnoredResult(conflict);
     // The user's decision may depend on anything, so no try can be skipped.
     conflict.polls = !this.isStandstill(conflict.requester);
   }
@@ -80,6 +83,17 @@ class Adapter {
 
   expectsWrite(access: Access): boolean {
     return this.ask('expectsWrite', this.views.access(access));
+  }
+
+  /** No error, since an arrow function that does its work may return something by accident. */
+  private noteIgnoredResult({ holders, refusers, aborted, withdrawn }: Conflict): void {
+    const acted = aborted > 0 || withdrawn || holders.some((holder) => refusers.includes(holder));
+    if (acted || this.notedIgnoredResult) return;
+    this.notedIgnoredResult = true;
+    this.sim.notes.add(
+      `${this.locate('resolve')}: resolve returned a value, which is ignored, and the request went through. ` +
+        'To stop it, call conflict.refuse, conflict.abortHolder or conflict.abortRequester.',
+    );
   }
 
   private mayBegin(core: Core): boolean {
@@ -164,6 +178,7 @@ export function slotsFor(policy: CustomPolicy, options: ValuesOf<Options>, locat
   return {
     scheduling: [part((adapter) => adapter.listener())],
     resolution: policy.resolve && part((adapter) => ({ resolve: (conflict) => adapter.resolve(conflict) })),
+    resolvedByUser: policy.resolve && true,
     backoff: policy.backoff && part((adapter) => ({ after: (core) => adapter.pause(core) })),
     prediction: policy.expectsWrite && [
       part((adapter) => ({ expectsWrite: (access: Access) => adapter.expectsWrite(access) })),

@@ -44,5 +44,6 @@ export const logtm = definePolicy({
     resolution: possibleCycle,
     fallback: fallbackLock({ retries: boundOf(values.retries), subscribes: false, lock: 'tts' }),
     prediction: PREDICTORS[values.predictor],
+    paperHasLock: false,
   }),
 });

@@ -30,5 +30,6 @@ export const siTm = definePolicy({
       reusesCopies: true,
       flushes: true,
     }),
+    snapshotIsolation: true,
   }),
 });

@@ -20,5 +20,9 @@ export const tcc = definePolicy({
   slots: ({ ideal, granularity, 'line-cycles': lineCycles }) =>
     ideal
       ? { protocol: instantCommit(granularity) }
-      : { protocol: commitToken({ granularity, lineCycles }), capacity: privateCaches },
+      : {
+          protocol: commitToken({ granularity, lineCycles }),
+          capacity: privateCaches,
+          expectsPrivateL2: true,
+        },
 });

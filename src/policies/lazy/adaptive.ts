@@ -21,6 +21,10 @@ export const adaptive = definePolicy({
     qlen: real(5, 'Mean Qlen above which it turns eager', { max: 128 }),
     'warm-up': integer(1, 'Commits of the master before the means count', { min: 1 }),
   },
-  slots: ({ granularity, 'line-cycles': lineCycles, prog, qlen, 'warm-up': warmUp, retries }) =>
-    lazyThenEager({ granularity, lineCycles, prog, qlen, warmUp }, boundOf(retries)),
+  slots: ({ granularity, 'line-cycles': lineCycles, prog, qlen, 'warm-up': warmUp, retries }) => ({
+    ...lazyThenEager({ granularity, lineCycles, prog, qlen, warmUp }, boundOf(retries)),
+    // Its paper's machine has a shared L2, and its eager half is LogTM.
+    expectsPrivateL2: false,
+    paperHasLock: false,
+  }),
 });

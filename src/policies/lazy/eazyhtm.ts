@@ -31,5 +31,6 @@ export const eazyhtm = definePolicy({
       measuresGain: values['write-back-gain'],
     }),
     capacity: privateCaches,
+    expectsPrivateL2: true,
   }),
 });

@@ -16,5 +16,6 @@ export const idealLazy = definePolicy({
   slots: ({ granularity, 'line-cycles': lineCycles }) => ({
     protocol: instantValidation(granularity, lineCycles),
     capacity: privateCaches,
+    expectsPrivateL2: true,
   }),
 });

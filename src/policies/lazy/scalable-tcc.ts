@@ -23,5 +23,6 @@ export const scalableTcc = definePolicy({
   slots: ({ granularity, 'mark-cycles': markCycles, 'starved-after': starvedAfter }) => ({
     protocol: parallelCommit({ granularity, markCycles, starvedAfter }),
     capacity: privateCaches,
+    expectsPrivateL2: true,
   }),
 });

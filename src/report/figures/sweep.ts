@@ -1,6 +1,7 @@
 import { groupBy } from '../../analysis/costs.js';
 import { intervalOf, pairedRatio } from '../../analysis/statistics.js';
 import type { Breakdown } from '../../engine/buckets.js';
+import { unequalWork } from '../sweep-notes.js';
 import { type Bar, breakdownFigure } from './breakdown.js';
 import { type CurvePoint, curvesFigure } from './curves.js';
 import { type Figure, slugOf } from './figure.js';
@@ -90,7 +91,7 @@ function cyclesAgainst(
   ];
 }
 
-/** By throughput, since many workloads give each thread the same work however many threads there are. */
+/** By cycles. Commits are no measure of work, since an empty poll commits too. */
 function speedups(panel: string, points: readonly SweepPoint[], baseline: string): CurvePoint[] {
   const counts = distinct(points.map(({ threads }) => threads));
   if (counts.length < 2) return [];
@@ -112,10 +113,7 @@ function speedups(panel: string, points: readonly SweepPoint[], baseline: string
       extra,
     };
     if (point.failure || !base) return { ...place, y: point.failure ?? 'no baseline', runs: 0 };
-    const pair = [base, point];
-    const [before, after] = pairedCycles(pair).map((cycles, i) =>
-      cycles.map((each) => each / (pair[i].commits || 1)),
-    );
+    const [before, after] = pairedCycles([base, point]);
     return {
       ...place,
       y: after.length > 0 ? pairedRatio(before, after) : 'no common seed',
@@ -147,7 +145,10 @@ export function sweepCurves(points: readonly SweepPoint[], baseline: string): Fi
       yTitle: 'Speed-up',
       toScale: true,
     },
-    caption: `Transactions per cycle, over those of ${baseline} with the fewest threads. Where the work is fixed, that is the ratio of the times.`,
+    caption: [
+      `The cycles of ${baseline} with the fewest threads, over those of each point.`,
+      ...unequalWork(recorded.filter(({ failure }) => failure === undefined)),
+    ].join(' '),
   };
   return [
     ...(scaling.length > 0 ? [curvesFigure({ ...speedup, points: scaling })] : []),

@@ -1,0 +1,66 @@
+import { CAPACITY, SYSCALL } from '../../engine/abort.js';
+import type { Core } from '../../engine/core.js';
+import type { Observer } from '../../engine/observer.js';
+import type { Program } from '../../engine/program/program.js';
+import type { Totals } from '../../engine/simulate.js';
+import type { Slots } from '../../engine/slots.js';
+import type { MachineConfig } from '../../machine/config.js';
+import { Survey, surveyed } from './survey.js';
+import { traceNotes } from './trace-notes.js';
+
+/** The share of a run from which overflowed transactions decide its length. */
+const MUCH_OVERFLOW = 0.1;
+
+const NO_LOCK = "ran under a global lock, which the policy's paper does not have";
+const LOCK_NOTES = {
+  retries: `Transactions that used up their retries ${NO_LOCK}. retries=none lifts the limit, but may starve a thread.`,
+  [SYSCALL]: `Transactions with a system call ${NO_LOCK}.`,
+  [CAPACITY]: `Transactions that outgrew the hardware ${NO_LOCK}.`,
+};
+const OVERFLOW =
+  'Much of the time goes to transactions that overflow L1. The policy was designed for a private L2, which this ' +
+  'machine lacks: try one that has it, such as --machine scalable-tcc.';
+
+/**
+ * Says what is odd about one replay. No note holds a figure that depends on the seed, so those of several seeds
+ * merge as a set.
+ */
+export class NoteTaker implements Observer {
+  readonly observers: readonly Observer[];
+  private readonly survey: Survey;
+  private readonly lacksItsL2: boolean;
+  private readonly lockNotes = new Set<string>();
+  private overflowCycles = 0;
+
+  constructor(
+    private readonly program: Program,
+    private readonly slots: Slots,
+    machine: MachineConfig,
+  ) {
+    this.lacksItsL2 = slots.expectsPrivateL2 === true && machine.l2.shared;
+    this.survey = new Survey(slots.releases);
+    this.observers = surveyed(slots.releases).has(program) ? [this] : [this, this.survey];
+  }
+
+  onCommit(core: Core, time: number): void {
+    if (core.overflowed) this.overflowCycles += time - core.beginTime;
+    if (core.irrevocable && this.slots.paperHasLock === false) {
+      const cause = core.lastAbort?.cause;
+      this.lockNotes.add(LOCK_NOTES[cause === SYSCALL || cause === CAPACITY ? cause : 'retries']);
+    }
+  }
+
+  /** Once the replay has ended. The mechanisms' own notes are among them. */
+  notes({ cycles, notes }: Totals): string[] {
+    const { program } = this;
+    const known = surveyed(this.slots.releases);
+    const facts = known.get(program) ?? this.survey;
+    known.set(program, facts);
+    return [
+      ...traceNotes(program.trace, facts),
+      ...notes,
+      ...(this.lacksItsL2 && this.overflowCycles > MUCH_OVERFLOW * cycles ? [OVERFLOW] : []),
+      ...Object.values(LOCK_NOTES).filter((note) => this.lockNotes.has(note)),
+    ];
+  }
+}
