@@ -99,7 +99,8 @@ describe('drift', () => {
 describe('what is said of drift', () => {
   const box = sandbox();
   const seeds = { runs: 2, jobs: 1 };
-  const words = ({ blocks }) => blocks.filter((block) => typeof block === 'string').join('\n');
+  const words = ({ blocks, notes = [] }) =>
+    [...blocks, ...notes].filter((block) => typeof block === 'string').join('\n');
 
   it.each([
     [LATE, ['Drift from the recorded order is large'], 3 / 8],

@@ -39,8 +39,8 @@ async function draw(jobs: Job[], baseline?: string) {
   return { ...result, csv, page: readFileSync(result.path, 'utf8') };
 }
 
-test('speed-up is over the baseline at the fewest threads, and allows for work that grows with them', async () => {
-  const { csv } = await draw(
+test('speed-up is over the baseline at the fewest threads, and warns where the transactions grow with them', async () => {
+  const { csv, page } = await draw(
     [
       { spec: 'b', cycles: 2000 },
       { spec: 'b', threads: 4, cycles: 2000, commits: 40 },
@@ -51,10 +51,11 @@ test('speed-up is over the baseline at the fewest threads, and allows for work t
   );
   expect(csv('speedup').map(({ policy, x, mean }) => `${policy} ${x} ${mean}`)).toEqual([
     'b 1 0.5',
-    'b 4 2',
+    'b 4 0.5',
     'a 1 1',
     'a 4 4',
   ]);
+  expect(page).toMatch(/<figcaption.*w: 10 with 1 thread, 40 with 4 threads.*<\/figcaption>/s);
 });
 
 test('an option makes one curve with intervals, where one failed seed leaves no mean', async () => {

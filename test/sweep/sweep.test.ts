@@ -45,7 +45,7 @@ test('a row for each job holds the numbers of that replay, in both files, whatev
   const [one, four] = rows.filter(({ policy, seed }) => policy === 'lock' && seed === 7);
   const [summary] = describeSweep({ ...result, rows: [one, four] }, []).blocks;
   expect(summary).toMatchObject({
-    rows: [{ speedup: 1 }, { speedup: expect.closeTo((4 * one.cycles!) / four.cycles!) }],
+    rows: [{ speedup: 1 }, { speedup: expect.closeTo(one.cycles! / four.cycles!) }],
   });
 });
 

@@ -8,8 +8,8 @@ import type { MachineConfig } from '../../machine/config.js';
 import { Survey, surveyed } from './survey.js';
 import { traceNotes } from './trace-notes.js';
 
-/** The share of a run from which overflowed transactions decide its length. */
-const MUCH_OVERFLOW = 0.1;
+/** Overflowed transactions run one at a time, so their cycles are held against the run's, not all threads'. */
+const MUCH_OVERFLOW = 1 / 3;
 
 const NO_LOCK = "ran under a global lock, which the policy's paper does not have";
 const LOCK_NOTES = {

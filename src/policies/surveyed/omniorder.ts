@@ -26,5 +26,6 @@ export const omniorder = definePolicy({
     protocol: eager(versionBuffer),
     resolution: conflictOrder({ entries: boundOf(values['svb-entries']), victim: values['cycle-victim'] }),
     fallback: fallbackLock({ retries: boundOf(values.retries), subscribes: false, lock: 'tts' }),
+    paperHasLock: false,
   }),
 });

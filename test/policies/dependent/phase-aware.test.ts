@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { ONE_THREAD } from '../../../src/analysis/notes/trace-notes.js';
 import { play } from '../../helpers/schedule.js';
 
 const phased = (one: string, two: string) => `[tx [one ${one} ] [two ${two} ] ]`;
@@ -62,6 +63,6 @@ describe('phase-aware', () => {
 
   test('a trace without phases is told so', () => {
     expect(play('phase-aware', ['[ w(a) ]']).notes.join()).toMatch(/no nested transactions/);
-    expect(play('phase-aware', [TX]).notes).toEqual([]);
+    expect(play('phase-aware', [TX]).notes).toEqual([ONE_THREAD]);
   });
 });

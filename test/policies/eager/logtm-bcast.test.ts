@@ -19,7 +19,10 @@ test('on a directory a request costs a forward and an answer for each other core
   expect(run.messages).toBe(play('logtm', threads).messages + 6);
   expect(run.notes.join()).toContain('forwards each request to every other core');
   const machine = { coherence: { kind: 'bus', latency: 5, homes: 'uniform' } } as const;
-  expect(play('logtm-bcast', threads, { machine })).toMatchObject({ notes: [], messages: 2 });
+  expect(play('logtm-bcast', threads, { machine })).toMatchObject({
+    notes: [expect.stringContaining('no transactions')],
+    messages: 2,
+  });
 });
 
 test('the requester waits for the last answer', () => {

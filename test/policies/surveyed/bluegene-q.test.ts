@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { ONE_THREAD } from '../../../src/analysis/notes/trace-notes.js';
 import { findPreset } from '../../../src/machine/presets.js';
 import { play } from '../../helpers/schedule.js';
 
@@ -7,7 +8,7 @@ const inOneSet = (lines: number, from = '0x40000') => `w(${from}*${lines}:${2 * 
 
 test('holds ten written lines in a set, and aborts on the eleventh', () => {
   const ten = [`[ ${inOneSet(10)} ] [ ${inOneSet(10)} ]`];
-  expect(play('bluegene-q', ten, { machine })).toMatchObject({ aborts: 0, notes: [] });
+  expect(play('bluegene-q', ten, { machine })).toMatchObject({ aborts: 0, notes: [ONE_THREAD] });
   expect(play('requester-wins', ten, { machine }).abortsByCause.capacity).toBe(2);
   expect(play('bluegene-q', [`[ ${inOneSet(11)} ]`], { machine }).abortsByCause.capacity).toBe(1);
 });
@@ -21,7 +22,7 @@ test('takes five eighths of another cache, and says so', () => {
   expect(play('bluegene-q', [`[ ${inOneSet(5)} ]`]).aborts).toBe(0);
   const run = play('bluegene-q', [`[ ${inOneSet(6)} ]`]);
   expect(run.abortsByCause.capacity).toBe(1);
-  expect(run.notes).toEqual([expect.stringContaining('5 of the 8 ways of the shared L2')]);
+  expect(run.notes).toEqual([ONE_THREAD, expect.stringContaining('5 of the 8 ways of the shared L2')]);
 });
 
 test('the 129th attempt waits for a scrub', () => {

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { ONE_THREAD } from '../../../src/analysis/notes/trace-notes.js';
 import { findPreset } from '../../../src/machine/presets.js';
 import { play } from '../../helpers/schedule.js';
 
@@ -7,10 +8,13 @@ const on = (policy: string, ...threads: string[]) => play(policy, threads, { mac
 
 test('writes may outgrow L1, but not L2', () => {
   const lines = (count: number) => `[ w(0x40000*${count}:16384) ]`;
-  expect(on('power8', lines(16))).toMatchObject({ aborts: 0, notes: [] });
+  expect(on('power8', lines(16))).toMatchObject({ aborts: 0, notes: [ONE_THREAD] });
   expect(on('requester-wins', lines(16)).abortsByCause.capacity).toBe(1);
   expect(on('power8', lines(17)).abortsByCause.capacity).toBe(1);
-  expect(play('power8', [lines(5)])).toMatchObject({ aborts: 1, notes: [expect.stringContaining('L1')] });
+  expect(play('power8', [lines(5)])).toMatchObject({
+    aborts: 1,
+    notes: [ONE_THREAD, expect.stringContaining('L1')],
+  });
 });
 
 test.each([

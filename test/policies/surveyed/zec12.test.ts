@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { ONE_THREAD } from '../../../src/analysis/notes/trace-notes.js';
 import { findPreset } from '../../../src/machine/presets.js';
 import { play } from '../../helpers/schedule.js';
 
@@ -42,5 +43,5 @@ test('reads are bounded by L2, or by L1 where no L2 is private', () => {
   expect(on('zec12', '[ r(0x40000*8:131072) ]').aborts).toBe(0);
   expect(on('zec12', '[ r(0x40000*9:131072) ]').abortsByCause.capacity).toBe(1);
   const run = play('zec12', ['[ r(0x40000*5:8192) ]']);
-  expect(run).toMatchObject({ fallbacks: 1, notes: [expect.stringContaining('no private L2')] });
+  expect(run).toMatchObject({ fallbacks: 1, notes: [ONE_THREAD, expect.stringContaining('no private L2')] });
 });
