@@ -1,20 +1,14 @@
 import { groupBy } from '../analysis/costs.js';
 import { intervalOf } from '../analysis/statistics.js';
+import type { NotedRow } from './sweep-notes.js';
 import type { Cell, Column, Output, Table } from './table.js';
 
 /** What the summary reads of a sweep's row. */
-interface Row {
-  readonly trace: string;
-  readonly workload: string | null;
-  readonly set: object;
-  readonly threads: number;
-  readonly spec: string;
-  readonly machine: string;
+interface Row extends NotedRow {
   readonly seed: number;
   readonly status: string;
   readonly message: string;
   readonly cycles: number | null;
-  readonly commits: number | null;
   readonly aborts: number | null;
   readonly serializable: boolean | null;
 }

@@ -96,7 +96,8 @@ function expectSums(run: Run, threads: string[], { trace }: Experiment) {
   expect(Object.entries(run.counters).filter(([, value]) => !Number.isFinite(value))).toEqual([]);
 }
 
-function expectSameEveryWay({ check: _check, ...run }: Run, experiment: Experiment, seed: number) {
+function expectSameEveryWay({ check: _check, ...checked }: Run, experiment: Experiment, seed: number) {
+  const run = { ...checked, notes: checked.notes.filter((note) => !note.includes('NOT serializable')) };
   const plain = withCaches(experiment, seed, true);
   expect(plain.run, 'without the check').toEqual(run);
   expect(JSON.stringify(plain.run), 'the same seed').toBe(JSON.stringify(run));
@@ -104,7 +105,8 @@ function expectSameEveryWay({ check: _check, ...run }: Run, experiment: Experime
   const { trace, machine, policy } = experiment;
   const program = new Program(trace, shapeOf(machine), undefined, { keptEvents: 0, segmentEvents: 3 });
   const streamed = simulate({ program, machine, slots: policy.slots, seed });
-  expect({ ...streamed, abortsByAddress: run.abortsByAddress }, 'streamed').toEqual(run);
+  expect(run.notes).toEqual(expect.arrayContaining(streamed.notes));
+  expect({ ...streamed, notes: run.notes, abortsByAddress: run.abortsByAddress }, 'streamed').toEqual(run);
 }
 
 /** Returns whether the replay ended. */
