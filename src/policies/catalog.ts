@@ -3,6 +3,7 @@ import { UsageError } from '../support/errors.js';
 import { suggest } from '../support/suggest.js';
 import { combine, slotsOf } from './combine.js';
 import type { Policy } from './define.js';
+import { policyKnownAs } from './other-names.js';
 import { isPolicyFile, parseSpec } from './spec.js';
 
 export interface Family {
@@ -53,7 +54,11 @@ async function findBuiltIn(name: string): Promise<Policy> {
   const entry = known.find((candidate) => candidate.name === name);
   if (entry) return load(entry);
   const names = known.map((candidate) => candidate.name);
-  throw new UsageError(`There is no policy "${name}". ${suggest(name, names)}`);
+  const nearest = policyKnownAs(name);
+  const hint = nearest
+    ? `Did you mean "${nearest}"? It is the nearest design: see \`trace policies ${nearest}\`.`
+    : suggest(name, names);
+  throw new UsageError(`There is no policy "${name}". ${hint}`);
 }
 
 async function findMember(name: string): Promise<Policy> {
