@@ -1,10 +1,18 @@
 import { NONE } from '../machine/cache.js';
+import { COPY, STORE } from '../machine/memory.js';
 import type { Attempts } from './attempts.js';
 import { Bucket } from './buckets.js';
 import { type Access, type Core, Mode } from './core.js';
 import { NEWEST } from './history.js';
 import type { LineSets } from './line-sets.js';
-import { FIRST_ACCESS, FIRST_TOUCH, LAST_RELEASE, SHARED } from './program/segment.js';
+import {
+  EXEMPT,
+  FIRST_ACCESS,
+  FIRST_TOUCH,
+  LAST_RELEASE,
+  ON_EXEMPT_LINE,
+  SHARED,
+} from './program/segment.js';
 import type { Simulation } from './simulation.js';
 import { NOT_YET, type Protocol } from './slots.js';
 import type { Stalls } from './stalls.js';
@@ -29,7 +37,7 @@ export class Accesses {
   }
 
   execute(core: Core, key: number, marks: number): void {
-    const { sim, sets } = this;
+    const { sets } = this;
     const { access, mode } = core;
     const write = (key & 1) !== 0;
     const first = (marks & FIRST_ACCESS) !== 0 && mode !== Mode.plain && !sets.has(core, key);
@@ -41,7 +49,9 @@ export class Accesses {
     access.event = core.pc;
     access.first = first;
     access.deferred = false;
-    if ((marks & core.hookMarks) === 0 && !wasStalled && this.hitsSilently(core, key, marks)) return;
+    const isWatched = (marks & (core.hookMarks | ON_EXEMPT_LINE)) !== 0;
+    if (!isWatched && !wasStalled && this.hitsSilently(core, key, marks)) return;
+    if ((marks & EXEMPT) !== 0) return this.bypass(access);
     if (this.attempts.irrevocable !== undefined && this.meetsIrrevocable(access, this.attempts.irrevocable))
       return;
     const cycles = this.protocol.access(access);
@@ -50,6 +60,22 @@ export class Accesses {
     if ((marks & FIRST_TOUCH) !== 0) core.touched++;
     if (first) sets.add(core, key >> 1, write);
     if (this.isRecorded) this.record(access);
+    this.complete(access, cycles);
+  }
+
+  /**
+   * An exempt access costs what it would outside a transaction, and nothing can refuse it. It takes no line from
+   * an attempt that holds other bytes of it, since some designs find that attempt's conflicts by its copy.
+   */
+  private bypass(access: Access): void {
+    const { core, line, write } = access;
+    const need = write && !this.sets.isContended(core, line, true) ? STORE : COPY;
+    this.complete(access, this.sim.memory.access(core.id, line, need));
+  }
+
+  private complete(access: Access, cycles: number): void {
+    const { sim, sets } = this;
+    const { core } = access;
     core.accesses++;
     core.pass(cycles);
     if (this.stalls.refusals.length > 0) this.wakeStalled(access);
@@ -115,7 +141,8 @@ export class Accesses {
     const { core } = access;
     const { leftL1, forcedOutOfL1 } = core.caches;
     const { aborts } = core;
-    for (let i = 0; i < onAccess.length && core.aborts === aborts; i++) onAccess[i].onAccess(access);
+    const hearers = (access.marks & EXEMPT) === 0 ? onAccess.length : 0;
+    for (let i = 0; i < hearers && core.aborts === aborts; i++) onAccess[i].onAccess(access);
     for (let i = 0; i < onReplace.length; i++) {
       if (leftL1 !== NONE) onReplace[i].onReplace(core, leftL1);
       if (forcedOutOfL1 !== NONE) onReplace[i].onReplace(core, forcedOutOfL1);

@@ -14,6 +14,7 @@ import {
   LEAD,
   MARKS,
   NEXT_GAP,
+  ON_EXEMPT_LINE,
   WINDOW_START,
 } from './program/segment.js';
 import { MOVE_BITS } from './run.js';
@@ -53,7 +54,7 @@ export class RunAhead {
   follow(core: Core): void {
     const { run } = core;
     const passed = core.mode === Mode.speculative ? this.passedMarks : 0;
-    run.stopMarks = (core.hookMarks & ~passed) | this.stopMarks;
+    run.stopMarks = (core.hookMarks & ~passed) | this.stopMarks | ON_EXEMPT_LINE;
     run.maySkip = (run.stopMarks & (core.active ? REPEAT_MARKS : PLAIN_REPEAT_MARKS)) === 0;
   }
 

@@ -8,9 +8,9 @@ import {
   RELEASE,
   RESUME,
   SUSPEND,
-  type Trace,
   WRITE,
 } from '../../trace/events.js';
+import { exemptionMark, type Source } from './exemptions.js';
 import type { FootprintMarker } from './footprint-marker.js';
 import type { LineTable } from './line-table.js';
 import {
@@ -21,6 +21,7 @@ import {
   MARKS,
   CONTROL,
   EXCLUSIVE_HINT,
+  EXEMPT,
   HOT,
   PHASE_BEGIN,
   PHASE_END,
@@ -50,7 +51,7 @@ export class Compiler {
   private readonly marker: FootprintMarker;
 
   constructor(
-    private readonly trace: Trace,
+    private readonly trace: Source,
     private readonly thread: number,
     private readonly lines: LineTable,
     private readonly space: Workspace,
@@ -148,8 +149,10 @@ export class Compiler {
     if (op === RELEASE) return this.marker.release(cold, count, line, from, to);
     const write = op === WRITE;
     this.lines.noteUse(line, this.thread, write);
-    const marks = op === READ_EXCLUSIVE ? ANY_ACCESS | EXCLUSIVE_HINT : ANY_ACCESS;
-    if (!this.inTransaction) return marks;
+    const { exemptions } = this.trace;
+    let marks = op === READ_EXCLUSIVE ? ANY_ACCESS | EXCLUSIVE_HINT : ANY_ACCESS;
+    if (exemptions !== undefined) marks |= exemptionMark(exemptions, line, from, to);
+    if (!this.inTransaction || (marks & EXEMPT) !== 0) return marks;
     if (this.suspended) return marks | this.marker.suspended(cold, count, line, write);
     return marks | this.marker.access(cold, count, line, from, to, write);
   }

@@ -15,6 +15,7 @@ import {
   MARKS,
   NEW_BYTES,
   NEXT_GAP,
+  ON_EXEMPT_LINE,
   type Segment,
   SHARED_NEW_BYTES,
   SHARED_READ,
@@ -34,7 +35,7 @@ const PLAIN_WINDOW_EVENTS = 512;
 export const PLAIN_REPEAT_MARKS = ANY_ACCESS | EXCLUSIVE_HINT | SHARED_READ;
 export const REPEAT_MARKS = PLAIN_REPEAT_MARKS | NEW_BYTES | SHARED_NEW_BYTES | SHARED_WRITE;
 
-const NEVER_A_REPEAT = FIRST_ACCESS | FIRST_TOUCH;
+const NEVER_A_REPEAT = FIRST_ACCESS | FIRST_TOUCH | ON_EXEMPT_LINE;
 /** So that the gaps of a window, with the one that follows it, add up within 32 bits. */
 const WINDOW_GAPS = 2 ** 30;
 

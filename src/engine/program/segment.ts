@@ -26,6 +26,11 @@ export const LAST_RELEASE = 2048;
 export const CONTROL = 4096;
 /** See `leads.ts`. */
 export const WINDOW_START = 8192;
+/** An access that goes straight to the caches: it joins no set, and no mechanism sees it. See `exemptions.ts`. */
+export const EXEMPT = 16_384;
+/** Another access to such a line. The line may have been fetched unchallenged, so even a hit can conflict. */
+export const BESIDE_EXEMPT = 32_768;
+export const ON_EXEMPT_LINE = EXEMPT | BESIDE_EXEMPT;
 
 export const PHASE_BEGIN = 16;
 export const PHASE_END = 17;
@@ -85,7 +90,7 @@ export class Segment {
     return this.hot[event * HOT + MARKS];
   }
 
-  /** Whether it has one of some marks, which are not those of sharing or of windows. */
+  /** Whether it has one of some marks, which are not those of sharing, windows or exemptions. */
   isMarked(event: number, marks: number): boolean {
     return (this.cold[event * COLD] & (marks << COLD_MARKS_SHIFT)) !== 0;
   }
