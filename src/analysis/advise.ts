@@ -1,20 +1,33 @@
+import { type Breakdown, BUCKETS } from '../engine/buckets.js';
 import type { Trace } from '../trace/events.js';
-import type { LossRun } from './diff.js';
-import { editedTrace } from './edited-trace.js';
+import { type LossRun, type Outcome, outcomeOf, type Standing, standingOf } from './diff.js';
+import { exemptedTrace } from './exempted-trace.js';
 import { type Loss, Sums } from './losses.js';
 import { NO_DATA } from './names.js';
-import type { Edit } from './relocation.js';
+import { paddedTrace } from './padded-trace.js';
+import type { Target } from './relocation.js';
 import type { Provenance } from './replay.js';
-import { runOnce } from './run.js';
+import { type Experiment, programFor, runOnce } from './run.js';
 import { type Interval, isSignificant, meanOf, pairedRatio } from './statistics.js';
 import type { Study } from './study.js';
 import { familyOf, partingsOf } from './symbol-paths.js';
+
+/** `pad` gives each object lines of its own. `privatize` moves nothing, and takes the conflicts on it away. */
+export type Edit = Target & { readonly change: 'pad' | 'privatize' };
+
+/** Means after a change, less those before it. */
+export interface Growth extends Pick<
+  Outcome,
+  'l1Misses' | 'lastLevelMisses' | 'capacityAborts' | 'fallbacks'
+> {
+  readonly breakdown: Breakdown;
+}
 
 /** An edit worth trying, with the mean wasted plus stall cycles of the conflicts that it aims at. */
 export type Suspect = Edit & { readonly lostCycles: number };
 
 export type Advice = Suspect & {
-  /** Private copies show what could be gained at best, and are not a correct program. */
+  /** Ignoring conflicts shows what could be gained at best, and is not a correct program. */
   readonly upperBound: boolean;
   /** Means, after the change. */
   readonly cycles: number;
@@ -23,9 +36,10 @@ export type Advice = Suspect & {
   readonly saving: Interval;
   /** Never with one seed. */
   readonly significant: boolean;
+  readonly growth: Growth;
 };
 
-export interface AdviseResult extends Provenance {
+export interface AdviseResult extends Provenance, Standing {
   /** Means, as recorded. */
   readonly cycles: number;
   readonly aborts: number;
@@ -35,10 +49,13 @@ export interface AdviseResult extends Provenance {
   readonly otherCycles: number;
   /** Largest saving first. Each change is tried alone. */
   readonly advice: Advice[];
-  readonly notes: string[];
 }
 
-type Outcome = Pick<LossRun, 'cycles' | 'aborts'>;
+function editedTrace(experiment: Experiment, edit: Edit): Trace {
+  return edit.change === 'pad'
+    ? paddedTrace(experiment.trace, edit, experiment.machine.lineSize)
+    : exemptedTrace(programFor(experiment), edit);
+}
 
 /** Seeds come edit by edit, so keeping the latest compiles each once and holds one in memory. */
 const latest = new WeakMap<Trace, { readonly key: string; readonly trace: Trace }>();
@@ -51,11 +68,10 @@ export const editStudy: Study<Edit, Outcome> = {
     const key = JSON.stringify([edit, lineSize]);
     let edited = latest.get(experiment.trace);
     if (edited?.key !== key) {
-      edited = { key, trace: editedTrace(experiment.trace, edit, lineSize) };
+      edited = { key, trace: editedTrace(experiment, edit) };
       latest.set(experiment.trace, edited);
     }
-    const { cycles, aborts } = runOnce({ ...experiment, trace: edited.trace }, seed, { progress });
-    return { cycles, aborts };
+    return outcomeOf(runOnce({ ...experiment, trace: edited.trace }, seed, { progress }));
   },
 };
 
@@ -100,6 +116,19 @@ export function suspectsOf(runs: readonly LossRun[], top: number): Suspect[] {
   return suspects.sort((a, b) => b.lostCycles - a.lostCycles).slice(0, top);
 }
 
+function growthOf(before: readonly Outcome[], after: readonly Outcome[]): Growth {
+  const grown = (measure: (run: Outcome) => number): number =>
+    meanOf(after.map((run, seed) => measure(run) - measure(before[seed])));
+  const buckets = BUCKETS.map((name) => [name, grown((run) => run.breakdown[name])]);
+  return {
+    l1Misses: grown((run) => run.l1Misses),
+    lastLevelMisses: grown((run) => run.lastLevelMisses),
+    capacityAborts: grown((run) => run.capacityAborts),
+    fallbacks: grown((run) => run.fallbacks),
+    breakdown: Object.fromEntries(buckets) as Breakdown,
+  };
+}
+
 export function adviceOf(
   provenance: Provenance,
   before: readonly LossRun[],
@@ -114,9 +143,10 @@ export function adviceOf(
     return {
       ...suspect,
       upperBound: suspect.change === 'privatize',
-      ...meanOf(after[i]),
+      ...meanOf(after[i].map(({ cycles, aborts }) => ({ cycles, aborts }))),
       saving: { mean: 1 - left.mean, low: 1 - left.high, high: 1 - left.low },
       significant: isSignificant(left, before.length),
+      growth: growthOf(before, after[i]),
     };
   });
   return {
@@ -125,6 +155,6 @@ export function adviceOf(
     lostCycles: lost(() => true),
     otherCycles: lost((loss) => !isSharedData(loss)),
     advice: advice.sort((a, b) => b.saving.mean - a.saving.mean),
-    notes: [...new Set(before.flatMap((run) => run.notes))],
+    ...standingOf(before),
   };
 }

@@ -1,28 +1,42 @@
-import { type Breakdown, type BucketName, BUCKETS } from '../engine/buckets.js';
+import { CAPACITY } from '../engine/abort.js';
+import { type BucketName, BUCKETS } from '../engine/buckets.js';
+import { notesOf } from '../support/words.js';
+import type { TraceCounts } from '../trace/events.js';
+import type { CheckResult } from './check.js';
+import type { Levelled } from './levelled.js';
 import { type Loss, Losses, Sums } from './losses.js';
 import { type Drift, DriftMeter, meanDrift } from './measures/drift.js';
 import { Names, NO_DATA } from './names.js';
 import { type Provenance, provenanceOf } from './replay.js';
-import { type Experiment, programFor, runOnce } from './run.js';
+import { type Experiment, programFor, type Run, runOnce } from './run.js';
 import { type Interval, intervalOf, isSignificant, meanOf, pairedRatio } from './statistics.js';
 import type { Study } from './study.js';
+import { familyOf } from './symbol-paths.js';
 
-interface Measures {
-  readonly cycles: number;
-  readonly aborts: number;
-  readonly fallbacks: number;
-  readonly breakdown: Breakdown;
-  /** Null if the trace has no recorded order. */
-  readonly drift: Drift | null;
+/** What one replay took. */
+export interface Outcome extends Pick<Run, 'cycles' | 'aborts' | 'fallbacks' | 'breakdown'> {
+  readonly l1Misses: number;
+  readonly lastLevelMisses: number;
+  readonly capacityAborts: number;
 }
 
-export interface LossRun extends Measures {
-  readonly notes: readonly string[];
+/** How far some replays can be trusted. */
+export interface Standing {
+  /** Null if the trace has no recorded order. */
+  readonly drift: Drift | null;
+  /** Only for a user's policy that can let conflicts through. */
+  readonly check?: Pick<CheckResult, 'serializable'>;
+  readonly notes: string[];
+}
+
+export interface LossRun extends Outcome, Standing {
   readonly losses: readonly Loss[];
 }
 
 /** Means over the seeds. */
-export type DiffSide = Measures & Pick<Provenance, 'policy' | 'machine'> & { readonly notes: string[] };
+export type DiffSide = Pick<Provenance, 'trace' | 'policy' | 'machine'> &
+  Pick<Outcome, 'cycles' | 'aborts' | 'fallbacks' | 'breakdown'> &
+  Standing;
 
 /** Mean cycles on each side. `saved` is A's less B's, so it is positive where B gains. */
 export interface Change {
@@ -32,6 +46,7 @@ export interface Change {
   readonly significant: boolean;
 }
 
+/** With two traces, `trace` is A's. */
 export interface DiffResult extends Pick<Provenance, 'trace' | 'seed' | 'runs'> {
   readonly a: DiffSide;
   readonly b: DiffSide;
@@ -39,11 +54,35 @@ export interface DiffResult extends Pick<Provenance, 'trace' | 'seed' | 'runs'> 
   readonly speedup: Interval;
   /** Never with one seed. */
   readonly significant: boolean;
+  /** Only where the policies differ in common options that the user did not set. */
+  readonly levelled?: Levelled;
   readonly breakdown: Record<BucketName, Change>;
-  /** Wasted plus stall cycles, from B's largest gain to its largest loss. */
+  /** Wasted plus stall cycles, from B's largest gain to its largest loss. Two traces share no addresses. */
   readonly addresses: (Change & { readonly address: string; readonly symbol: string | null })[];
+  readonly symbols: (Change & { readonly symbol: string })[];
   readonly transactions: (Change & { readonly transaction: string })[];
   readonly perRun: { readonly seed: number; readonly a: number; readonly b: number }[];
+  /** Those of both sides, and of the comparison. */
+  readonly notes: string[];
+}
+
+export function outcomeOf({ cycles, aborts, fallbacks, breakdown, cache, abortsByCause }: Run): Outcome {
+  const capacityAborts = abortsByCause[CAPACITY] ?? 0;
+  const misses = { l1Misses: cache.l1.misses, lastLevelMisses: (cache.l3 ?? cache.l2).misses };
+  return { cycles, aborts, fallbacks, breakdown, ...misses, capacityAborts };
+}
+
+export function standingOf(runs: readonly Standing[]): Standing {
+  const checks = runs.flatMap((run) => run.check ?? []);
+  return {
+    drift: meanDrift(runs.map((run) => run.drift)),
+    ...(checks.length > 0 && { check: { serializable: checks.every((check) => check.serializable) } }),
+    notes: [...new Set(runs.flatMap((run) => run.notes))],
+  };
+}
+
+export function isOfTwoTraces({ a, b }: Pick<DiffResult, 'a' | 'b'>): boolean {
+  return a.trace.digest !== b.trace.digest;
 }
 
 export const lossStudy: Study<null, LossRun> = {
@@ -53,11 +92,13 @@ export const lossStudy: Study<null, LossRun> = {
     const losses = new Losses();
     const meter = new DriftMeter(programFor(experiment));
     const run = runOnce(experiment, seed, { observers: [losses, meter], progress });
-    const { cycles, aborts, fallbacks, breakdown, notes } = run;
+    const { check, notes } = run;
     const names = new Names(programFor(experiment));
-    return { cycles, aborts, fallbacks, breakdown, drift: meter.drift(), notes, losses: losses.rows(names) };
+    return { ...outcomeOf(run), drift: meter.drift(), check, notes, losses: losses.rows(names) };
   },
 };
+
+const UNNAMED = '(unnamed data)';
 
 type Pair<T> = readonly [T, T];
 
@@ -99,30 +140,50 @@ function addressChanges(runs: Pair<readonly LossRun[]>, lineSize: number): DiffR
   }));
 }
 
+function unequalWork(a: TraceCounts, b: TraceCounts): string[] {
+  if (a.transactions === b.transactions) return [];
+  const [inA, inB] = [a, b].map(({ transactions }) => transactions.toLocaleString('en-US'));
+  return [
+    `The traces differ in their transactions: A has ${inA} and B has ${inB}. ` +
+      'The ratio of their cycles is a speed-up only if both do the same work.',
+  ];
+}
+
 export function compare(sides: Pair<Experiment>, seed: number, runs: Pair<readonly LossRun[]>): DiffResult {
   const count = runs[0].length;
   const [a, b] = sides.map((side, i): DiffSide => {
-    const { policy, machine } = provenanceOf(side, seed, count);
+    const { trace, policy, machine } = provenanceOf(side, seed, count);
     const means = meanOf(
       runs[i].map(({ cycles, aborts, fallbacks, breakdown }) => ({ cycles, aborts, fallbacks, breakdown })),
     );
-    const drift = meanDrift(runs[i].map((run) => run.drift));
-    return { policy, machine, ...means, drift, notes: [...new Set(runs[i].flatMap((run) => run.notes))] };
+    return { trace, policy, machine, ...means, ...standingOf(runs[i]) };
   });
   const [cyclesA, cyclesB] = runs.map((side) => side.map((run) => run.cycles));
   const speedup = pairedRatio(cyclesA, cyclesB);
   const buckets = BUCKETS.map((name) => [name, changeOf(runs, (run) => run.breakdown[name])]);
   return {
-    ...{ trace: provenanceOf(sides[0], seed, count).trace, seed, runs: count, a, b },
+    ...{ trace: a.trace, seed, runs: count, a, b },
     speedup,
     significant: isSignificant(speedup, count),
     breakdown: Object.fromEntries(buckets) as DiffResult['breakdown'],
     // Machines may differ in line size, and only the larger lines are common to both.
-    addresses: addressChanges(runs, Math.max(a.machine.lineSize, b.machine.lineSize)),
+    addresses: isOfTwoTraces({ a, b })
+      ? []
+      : addressChanges(runs, Math.max(a.machine.lineSize, b.machine.lineSize)),
+    symbols: changesBy(runs, (loss) => familyOf(loss.symbol ?? loss.otherSymbol ?? UNNAMED)).map(
+      ([symbol, change]) => ({ symbol, ...change }),
+    ),
     transactions: changesBy(runs, (loss) => loss.transaction).map(([transaction, change]) => ({
       transaction,
       ...change,
     })),
     perRun: cyclesA.map((cycles, run) => ({ seed: seed + run, a: cycles, b: cyclesB[run] })),
+    notes: [
+      ...unequalWork(a.trace, b.trace),
+      ...notesOf([
+        ['A', a.notes],
+        ['B', b.notes],
+      ]),
+    ],
   };
 }

@@ -8,6 +8,8 @@ export interface Contender {
   readonly policy: string;
   /** By seed. */
   readonly cycles: readonly number[];
+  /** False if some history of it was found not to be. */
+  readonly serializable?: boolean;
 }
 
 /** Another policy's cycles over the leader's. */
@@ -24,6 +26,8 @@ export interface Standings {
   readonly leads: readonly Lead[];
   /** Whether the intervals put the leader ahead of every other. */
   readonly clear: boolean;
+  /** False if the leader's history was found not to be. */
+  readonly serializable: boolean;
 }
 
 function geometricMean(values: readonly number[]): number {
@@ -38,17 +42,28 @@ export function standingsOf(contenders: readonly Contender[]): Standings | undef
     const speedup = pairedRatio(cycles, first.cycles);
     return { policy, speedup, significant: isSignificant(speedup, cycles.length) };
   });
-  return { leader: first.policy, leads, clear: leads.every((lead) => lead.significant) };
+  const clear = leads.every((lead) => lead.significant);
+  return { leader: first.policy, leads, clear, serializable: first.serializable !== false };
 }
 
-/** The policies that finished every trace, each with the geometric mean over the traces, seed by seed. */
-export function overallContenders({ traces }: Comparison): Contender[] {
-  return traces[0].entries.flatMap(({ policy, runs }, index) => {
+export function contenderOf({ policy, cycles, replay }: Finished): Contender {
+  return { policy: policy.spec, cycles, serializable: replay.check?.serializable };
+}
+
+/** Seed by seed, the geometric mean of some traces' cycles. */
+export function overTraces(cycles: readonly (readonly number[])[]): readonly number[] {
+  if (cycles.length === 1) return cycles[0];
+  // A trace with no work takes no cycles under any policy, and must not make every mean 0.
+  return cycles[0].map((_, run) => geometricMean(cycles.map((trace) => trace[run] || 1)));
+}
+
+/** The policies that finished every trace. */
+export function overallContenders({ traces }: Pick<Comparison, 'traces'>): Contender[] {
+  return traces[0].entries.flatMap(({ policy }, index) => {
     const entries = traces.map((trace) => trace.entries[index]);
     if (!entries.every(isFinished)) return [];
-    // A trace with no work takes no cycles under any policy, and must not make every mean 0.
-    const at = (run: number): number => geometricMean(entries.map(({ cycles }) => cycles[run] || 1));
-    return [{ policy: policy.spec, cycles: Array.from({ length: runs }, (_, run) => at(run)) }];
+    const serializable = entries.every(({ replay }) => replay.check?.serializable !== false);
+    return [{ policy: policy.spec, cycles: overTraces(entries.map(({ cycles }) => cycles)), serializable }];
   });
 }
 

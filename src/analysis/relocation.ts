@@ -1,13 +1,9 @@
 import { type EventBatch, isAccess, type Trace } from '../trace/events.js';
 import { objectOf } from './symbol-paths.js';
 
-/**
- * A change to where data lies, as plain data. `pad` gives each object lines of its own; `privatize` gives each
- * thread its own copy. It applies to what `symbol` matches, or else to the variables of the line at `address`.
- */
-export type Edit = { readonly change: 'pad' | 'privatize' } & (
-  { readonly symbol: string; readonly address: null } | { readonly symbol: null; readonly address: string }
-);
+/** What `symbol` matches, or else the variables of the line at `address`. */
+export type Target =
+  { readonly symbol: string; readonly address: null } | { readonly symbol: null; readonly address: string };
 
 const WORD = 2 ** 32;
 const ALIGNMENT = 8;
@@ -27,8 +23,6 @@ export interface Relocation {
   readonly moves: Map<number, Map<number, Float64Array>>;
   /** The high half of an address that starts a region which the trace never touches. */
   readonly region: number;
-  /** Bytes from one thread's copy to the next; 0 if they share one. */
-  readonly stride: number;
 }
 
 /** Visits the part of an event's bytes in each line. */
@@ -46,16 +40,16 @@ export function eachLine(
   }
 }
 
-function survey(trace: Trace, edit: Edit, lineSize: number): { pieces: Piece[]; region: number } {
-  const objects = trace.symbols.map((name) => (edit.symbol ? objectOf(edit.symbol, name) : undefined));
-  const address = BigInt(edit.address ?? 0);
+function survey(trace: Trace, target: Target, lineSize: number): { pieces: Piece[]; region: number } {
+  const objects = trace.symbols.map((name) => (target.symbol ? objectOf(target.symbol, name) : undefined));
+  const address = BigInt(target.address ?? 0);
   const [wantedHigh, wantedLine] = [Number(address >> 32n), Number(BigInt.asUintN(32, address))];
   const pieces = new Map<string, Piece>();
   const used = new Set<number>();
   let object: string | undefined;
   const note = (high: number, line: number, from: number, to: number): void => {
     used.add(high);
-    if (edit.symbol === null ? high !== wantedHigh || line !== wantedLine : object === undefined) return;
+    if (target.symbol === null ? high !== wantedHigh || line !== wantedLine : object === undefined) return;
     pieces.set(`${high} ${line} ${from} ${to}`, { high, line, from, to, object: object ?? `${from} ${to}` });
   };
   for (let thread = 0; thread < trace.counts.threads; thread++) {
@@ -81,22 +75,21 @@ function variablesOf(pieces: readonly Piece[]): Piece[] {
   return variables;
 }
 
-/** Reads the trace once, to find the bytes that an edit moves and a place for them. */
-export function relocationOf(trace: Trace, edit: Edit, lineSize: number): Relocation {
-  const { pieces: found, region } = survey(trace, edit, lineSize);
-  const pad = edit.change === 'pad';
-  const pieces = pad && edit.symbol === null ? variablesOf(found) : found;
+/** Reads the trace once, to find the target's objects, and lines of its own for each. */
+export function relocationOf(trace: Trace, target: Target, lineSize: number): Relocation {
+  const { pieces: found, region } = survey(trace, target, lineSize);
+  const pieces = target.symbol === null ? variablesOf(found) : found;
   pieces.sort((a, b) => a.high - b.high || a.line - b.line || a.from - b.from || a.to - b.to);
 
-  // A block moves as one: an object's neighbouring bytes when padding, and a line's when copying.
+  // A block moves as one: an object's neighbouring bytes.
   const blocks: { readonly start: number; end: number; readonly pieces: Piece[] }[] = [];
   const latest = new Map<string, (typeof blocks)[number]>();
   for (const piece of pieces) {
-    const key = `${piece.high} ${pad ? piece.object : piece.line}`;
+    const key = `${piece.high} ${piece.object}`;
     const from = piece.line + piece.from;
     let block = latest.get(key);
     if (!block || from >= block.end + lineSize) {
-      block = { start: pad ? from - (from % ALIGNMENT) : piece.line, end: from, pieces: [] };
+      block = { start: from - (from % ALIGNMENT), end: from, pieces: [] };
       blocks.push(block);
       latest.set(key, block);
     }
@@ -115,6 +108,5 @@ export function relocationOf(trace: Trace, edit: Edit, lineSize: number): Reloca
     }
     top += Math.ceil((block.end - block.start) / lineSize) * lineSize;
   }
-  // An odd number of lines, so that the copies do not all fall in the same sets of a shared cache.
-  return { moves, region, stride: pad ? 0 : ((top / lineSize) | 1) * lineSize };
+  return { moves, region };
 }

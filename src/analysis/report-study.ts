@@ -1,6 +1,7 @@
 import { StuckError } from '../engine/watchdog.js';
 import { type Attribution, Attributor, type ConflictCosts } from './attribution.js';
 import { compoundOf, type CompoundResult } from './compound.js';
+import type { Levelled } from './levelled.js';
 import { type MeasuredRun, measuredRun } from './measures/measures.js';
 import { Names } from './names.js';
 import { type PredictorResult, predictorsOf, Scorekeeper, type Scores } from './predictions.js';
@@ -49,10 +50,19 @@ export interface TraceEntries {
   readonly entries: readonly Entry[];
 }
 
+/** Two policies, by their specs, on the trace of that label, or with null on all. */
+export interface LevelledPair {
+  readonly trace: string | null;
+  readonly a: string;
+  readonly b: string;
+  readonly levelled: Levelled;
+}
+
 export interface Comparison {
   readonly traces: readonly TraceEntries[];
   /** An index of `entries`. */
   readonly baseline: number;
+  readonly levelled: readonly LevelledPair[];
 }
 
 export function isFinished(entry: Entry): entry is Finished {

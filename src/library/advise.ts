@@ -1,9 +1,10 @@
 import { adviceOf, type AdviseResult, editStudy, suspectsOf } from '../analysis/advise.js';
 import { lossStudy } from '../analysis/diff.js';
 import { provenanceOf } from '../analysis/replay.js';
-import { runSeeds, type Seeds } from '../sweep/seeds.js';
+import { runSeeds } from '../sweep/seeds.js';
 import { PAIRED_RUNS } from './diff.js';
 import { checkWhole, experimentOf, type RunSettings, seedsOf, type TraceSource } from './experiment.js';
+import { partOf } from './leveller.js';
 
 export interface AdviseOptions extends RunSettings {
   readonly policy: string;
@@ -13,17 +14,13 @@ export interface AdviseOptions extends RunSettings {
 
 /** Replays a trace without each of its worst causes, and returns what `trace advise --format json` prints. */
 export async function advise(trace: TraceSource, options: AdviseOptions): Promise<AdviseResult> {
-  const { top = 5, progress } = options;
+  const { top = 5 } = options;
   checkWhole('top', top, 1);
   const seeds = seedsOf(options, PAIRED_RUNS);
-  const part = (from: number, to: number): Seeds => ({
-    ...seeds,
-    progress: progress && ((fraction) => progress(from + fraction * (to - from))),
-  });
   const experiment = await experimentOf(trace, options.policy, options.machine);
-  const [before] = await runSeeds(lossStudy, [{ experiment, input: null }], part(0, 1 / (top + 1)));
+  const [before] = await runSeeds(lossStudy, [{ experiment, input: null }], partOf(seeds, 0, 1 / (top + 1)));
   const suspects = suspectsOf(before, top);
   const batches = suspects.map((input) => ({ experiment, input }));
-  const after = await runSeeds(editStudy, batches, part(1 / (top + 1), 1));
+  const after = await runSeeds(editStudy, batches, partOf(seeds, 1 / (top + 1), 1));
   return adviceOf(provenanceOf(experiment, seeds.seed, seeds.runs), before, suspects, after);
 }

@@ -67,7 +67,7 @@ export const rank = checked(rankUnchecked, 1, { ...RUN, ...optional('by', 'sort'
 export const compound = checked(compoundUnchecked, 1, { ...RUN, ...optional('policy', 'top') });
 /** Logs every abort. */
 export const abortLog = checked(abortLogUnchecked, 1, { ...SEEDS, ...optional('out', 'force', 'onAbort') });
-/** Compares two policies or two machines over paired seeds. */
+/** Compares two policies, two machines or two traces over paired seeds. */
 export const diff = checked(diffUnchecked, 1, RUN);
 /** Measures what taking away each of the worst conflicts would gain. */
 export const advise = checked(adviseUnchecked, 1, { ...RUN, top: OPTIONAL });

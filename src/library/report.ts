@@ -5,10 +5,12 @@ import { resolveMachine } from '../machine/settings.js';
 import { type ResolvedPolicy, resolvePolicy } from '../policies/resolve.js';
 import { seedsInWords } from '../report/diff.js';
 import { Gallery, slugOf } from '../report/figures/figure.js';
+import { traceNotes } from '../report/html/findings.js';
 import { pageOf } from '../report/html/page.js';
 import { repeatSection } from '../report/html/repeat.js';
 import { comparisonSections } from '../report/html/sections.js';
 import { sizeOf } from '../report/trace-info.js';
+import { listInWords } from '../support/words.js';
 import { UsageError } from '../support/errors.js';
 import { packageVersion } from '../support/version.js';
 import { runSeeds } from '../sweep/seeds.js';
@@ -16,7 +18,9 @@ import type { Trace } from '../trace/events.js';
 import { MANIFEST_FILE, readManifest } from '../trace/manifest.js';
 import { PAIRED_RUNS } from './diff.js';
 import { type RunSettings, seedsOf, traceOf, type TraceSource } from './experiment.js';
+import { partOf } from './leveller.js';
 import { prepareFiles, type ReportFiles, type ReportResult, writeFiles } from './report-files.js';
+import { levelledPairs } from './report-levels.js';
 
 const NAMES_IN_A_TITLE = 3;
 
@@ -30,19 +34,21 @@ export interface ReportOptions extends RunSettings, ReportFiles {
 
 export async function policiesOf(
   options: ReportOptions,
-): Promise<{ policies: ResolvedPolicy[]; baseline: number }> {
+): Promise<{ policies: ResolvedPolicy[]; typed: string[]; baseline: number }> {
   const policies: ResolvedPolicy[] = [];
+  const typed = [options.policy ?? []].flat();
   const placeOf = ({ spec }: ResolvedPolicy): number => policies.findIndex((policy) => policy.spec === spec);
-  for (const spec of [options.policy ?? []].flat()) {
+  for (const spec of typed) {
     const policy = await resolvePolicy(spec);
     if (placeOf(policy) >= 0) throw new UsageError(`The policy ${policy.spec} is given twice.`);
     policies.push(policy);
   }
   if (policies.length === 0)
     throw new UsageError('report needs --policy, once for each policy to show, or --sweep.');
-  const baseline = options.baseline === undefined ? policies[0] : await resolvePolicy(options.baseline);
-  if (placeOf(baseline) < 0) policies.unshift(baseline);
-  return { policies, baseline: placeOf(baseline) };
+  if (options.baseline === undefined) return { policies, typed, baseline: 0 };
+  const baseline = await resolvePolicy(options.baseline);
+  if (placeOf(baseline) >= 0) return { policies, typed, baseline: placeOf(baseline) };
+  return { policies: [baseline, ...policies], typed: [options.baseline, ...typed], baseline: 0 };
 }
 
 function placeOf({ path, name }: Trace): string {
@@ -68,17 +74,17 @@ function originOf({ path }: Trace): object | undefined {
 function titleOf(names: readonly string[], plural: string): string {
   if (names.length > NAMES_IN_A_TITLE || names.join().length > 60)
     return names.length > 1 ? `${names.length} ${plural}` : names[0];
-  return names.length > 1 ? `${names.slice(0, -1).join(', ')} and ${names.at(-1)}` : names[0];
+  return listInWords(names);
 }
 
 /** Replays every trace under every policy, and writes the page of `trace report`. */
 export async function report(
   sources: TraceSource | readonly TraceSource[],
   options: ReportOptions,
-): Promise<ReportResult> {
+): Promise<ReportResult & { readonly notes: string[] }> {
   const { timeline = true } = options;
   const seeds = seedsOf(options, PAIRED_RUNS);
-  const { policies, baseline } = await policiesOf(options);
+  const { policies, typed, baseline } = await policiesOf(options);
   const machine = await resolveMachine(options.machine);
   const traces: Trace[] = [];
   for (const source of [sources].flat()) traces.push(await traceOf(source));
@@ -88,21 +94,23 @@ export async function report(
   const path = prepareFiles(options, slugOf(...labels, ...specs));
 
   const input = { timelineSeed: timeline ? seeds.seed : null };
-  const batches = traces.flatMap((trace) =>
-    policies.map((policy) => ({ experiment: { trace, policy, machine }, input })),
-  );
-  const outcomes = await runSeeds(reportStudy, batches, seeds);
+  const experiments = traces.map((trace) => policies.map((policy) => ({ trace, policy, machine })));
+  const batches = experiments.flat().map((experiment) => ({ experiment, input }));
+  const share = policies.length > 1 ? 1 / 2 : 1;
+  const outcomes = await runSeeds(reportStudy, batches, partOf(seeds, 0, share));
   const entries = batches.map(({ experiment }, i) => entryOf(experiment, seeds.seed, outcomes[i]));
-  const comparison: Comparison = {
+  const replayed = {
     traces: labels.map((label, i) => ({
       label,
       entries: entries.slice(i * specs.length, (i + 1) * specs.length),
     })),
     baseline,
   };
+  const levelled = await levelledPairs(replayed, experiments, typed, partOf(seeds, share, 1));
+  const comparison: Comparison = { ...replayed, levelled };
 
   const words = [
-    ...['report', ...traces.map(placeOf), ...specs.flatMap((spec) => ['--policy', spec])],
+    ...['report', ...traces.map(placeOf), ...typed.flatMap((spec) => ['--policy', spec])],
     ...(baseline > 0 ? ['--baseline', specs[baseline]] : []),
     ...['--machine', options.machine ?? machine.name, '--seed', `${seeds.seed}`, '--runs', `${seeds.runs}`],
     ...(timeline ? [] : ['--no-timeline']),
@@ -129,5 +137,8 @@ export async function report(
         : [],
     ),
   );
-  return { path, figures: writeFiles(path, page, gallery, options.figures), failures };
+  const notes = comparison.traces.flatMap((trace) =>
+    traceNotes(trace).map((note) => (traces.length > 1 ? `${trace.label}: ${note}` : note)),
+  );
+  return { path, figures: writeFiles(path, page, gallery, options.figures), failures, notes };
 }

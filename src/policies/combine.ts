@@ -74,6 +74,7 @@ export function combine(members: readonly Policy[]): Policy {
     parent: undefined,
     options: {},
     fixed: [...new Set(members.flatMap((member) => member.fixed))],
+    replaced: [],
     chosen: [],
     excludes: {},
     members,

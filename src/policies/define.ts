@@ -18,6 +18,8 @@ export interface PolicyDefinition<Own extends Options, Inherited extends Options
   readonly defaults?: Partial<ValuesOf<Inherited>>;
   /** Inherited options that mean nothing here. They keep their defaults, and users cannot set them. */
   readonly fixes?: readonly (keyof Inherited & string)[];
+  /** Those of `fixes` whose default does not describe it, so that a comparison cannot level them. */
+  readonly replaces?: readonly (keyof Inherited & string)[];
   /** Policies that it cannot be combined with although their slots differ, by name, each with the reason. */
   readonly excludes?: Readonly<Record<string, string>>;
   /** The slots that it fills otherwise. Those that are lists add to the inherited ones. */
@@ -34,6 +36,8 @@ export interface Policy<O extends Options = Options> {
   /** Its own and the inherited ones, fixed ones included. */
   readonly options: O;
   readonly fixed: readonly string[];
+  /** The fixed options that it replaces itself. */
+  readonly replaced: readonly string[];
   /** The options that it declares, or gives another default, itself. */
   readonly chosen: readonly string[];
   readonly excludes: Readonly<Record<string, string>>;
@@ -63,6 +67,7 @@ export function definePolicy<Own extends Options = None, Inherited extends Optio
     // Its own come first in a listing, and win over inherited ones of the same name.
     options: { ...definition.options, ...Object.fromEntries(inherited), ...definition.options },
     fixed: [...(parent?.fixed ?? []).filter((key) => !(key in (definition.options ?? {}))), ...fixes],
+    replaced: definition.replaces ?? [],
     chosen: Object.keys({ ...definition.options, ...defaults }),
     excludes: definition.excludes ?? {},
     ownSlots: (values) => definition.slots(values as ValuesOf<Own & Inherited>),

@@ -1,13 +1,20 @@
 import type { Advice, AdviseResult } from '../analysis/advise.js';
+import { BUCKETS } from '../engine/buckets.js';
+import { listInWords } from '../support/words.js';
 import { seedsInWords } from './diff.js';
+import { driftNotes } from './drift.js';
+import { BUCKET_TITLES } from './replay.js';
 import type { Output, Table } from './table.js';
 import { formatNumber } from './text.js';
 import { sizeOf } from './trace-info.js';
 
 const CSV_COLUMNS = [
   ...['change', 'symbol', 'address', 'upperBound', 'lostCycles', 'cyclesBefore', 'cycles', 'abortsBefore'],
-  ...['aborts', 'saving', 'savingLow', 'savingHigh', 'significant'],
+  ...['aborts', 'saving', 'savingLow', 'savingHigh', 'significant', 'moreL1Misses'],
 ];
+
+/** A share that rounds to 0.0%. */
+const NEXT_TO_NOTHING = 0.0005;
 
 const count = (value: number): string => formatNumber(value, 'count');
 const percent = (share: number): string => (100 * share).toFixed(1);
@@ -18,16 +25,60 @@ function subjectOf({ change, symbol, address }: Advice): string {
   return `Padding ${symbol.includes('[*]') ? 'each ' : ''}${symbol}`;
 }
 
-function sentence(advice: Advice, runs: number): string {
+/** What grew, in a change that loses. Threads that idle or wait at a barrier only follow the slower ones. */
+function whyLost({ growth, aborts }: Advice, before: AdviseResult): string {
+  const buckets = BUCKETS.filter((name) => name !== 'idle' && name !== 'barrier')
+    .map((name) => ({ name, cycles: growth.breakdown[name] }))
+    .sort((a, b) => b.cycles - a.cycles);
+  const spent = buckets
+    .filter(({ cycles }) => cycles > 0 && cycles >= buckets[0].cycles / 5)
+    .slice(0, 2)
+    .map(({ name, cycles }) => `${count(cycles)} more cycles ${BUCKET_TITLES[name]}`);
+  if (spent.length === 0) return 'The threads take no more cycles in all, but the last of them ends later.';
+  const counts: [more: number, one: string, many: string][] = [
+    [growth.l1Misses, 'L1 miss', 'L1 misses'],
+    [growth.lastLevelMisses, 'miss to memory', 'misses to memory'],
+    [growth.capacityAborts, 'overflow', 'overflows'],
+    [aborts - before.aborts, 'abort', 'aborts'],
+    [growth.fallbacks, 'transaction under the lock', 'transactions under the lock'],
+  ];
+  const events = counts.flatMap(([more, one, many]) =>
+    more >= 1 ? `${count(more)} more ${more === 1 ? one : many}` : [],
+  );
+  return `${events.length > 0 ? `With ${listInWords(events)}, the` : 'The'} threads spend ${listInWords(spent)}.`;
+}
+
+/** Ignored data also takes no room in a transaction and no time at its commit. Says so where that may matter. */
+function sideEffects({ upperBound, growth, cycles }: Advice, before: AdviseResult): string {
+  const saved = (before.cycles - cycles) * before.trace.threads;
+  const committing = -growth.breakdown.committing;
+  const effects = [
+    ...(growth.capacityAborts <= -1 ? [`${count(-growth.capacityAborts)} fewer capacity aborts`] : []),
+    ...(committing > saved / 5 ? [`${count(committing)} fewer cycles committing`] : []),
+  ];
+  return upperBound && effects.length > 0
+    ? ` Some of that may come from smaller read and write sets: ${listInWords(effects)}.`
+    : '';
+}
+
+function flawOf({ check }: AdviseResult): string {
+  return check?.serializable === false ? ', but under a policy whose history is not serializable' : '';
+}
+
+function sentence(advice: Advice, result: AdviseResult): string {
+  const { runs } = result;
   const { mean, low, high } = advice.saving;
   const subject = subjectOf(advice);
   if (low === 0 && high === 0) return `${subject} would save nothing.`;
+  if (Math.max(-low, high) < NEXT_TO_NOTHING) return `${subject} would save next to nothing.`;
   if (runs > 1 && !advice.significant)
     return `${subject} shows no significant gain: ${percent(mean)}% (${percent(low)} to ${percent(high)}).`;
   const range = (from: number, to: number): string =>
     runs > 1 ? ` (${percent(from)} to ${percent(to)})` : '';
-  if (mean < 0) return `${subject} would be a loss: ${percent(-mean)}% more cycles${range(-high, -low)}.`;
-  return `${subject} would save ${percent(mean)}%${range(low, high)}${advice.upperBound ? ', as an upper bound' : ''}.`;
+  if (mean < 0)
+    return `${subject} would be a loss: ${percent(-mean)}% more cycles${range(-high, -low)}. ${whyLost(advice, result)}`;
+  const bound = advice.upperBound ? ', as an upper bound' : '';
+  return `${subject} would save ${percent(mean)}%${range(low, high)}${bound}${flawOf(result)}.${sideEffects(advice, result)}`;
 }
 
 function evidence({ advice, cycles, aborts, lostCycles }: AdviseResult): Table {
@@ -53,7 +104,8 @@ function evidence({ advice, cycles, aborts, lostCycles }: AdviseResult): Table {
 
 function findings(result: AdviseResult): Output['blocks'] {
   const { advice, runs } = result;
-  if (advice.length === 0) return ['No advice: no cycles are wasted or stalled because threads share data.'];
+  if (advice.length === 0)
+    return [`No advice: no cycles are wasted or stalled because threads share data${flawOf(result)}.`];
   const remarks = [
     runs > 1
       ? 'Savings are shares of the run time, with 95% intervals. They do not add up.'
@@ -61,8 +113,14 @@ function findings(result: AdviseResult): Output['blocks'] {
     '"Of lost cycles" is the share of all wasted and stall cycles that the change aims at.',
   ];
   if (advice.some((row) => row.upperBound))
-    remarks.push('Ignoring conflicts gives each thread its own copy, which a correct program may not allow.');
-  return [advice.map((row) => sentence(row, runs)).join('\n'), evidence(result), remarks.join('\n')];
+    remarks.push(
+      'Ignoring conflicts leaves the data in place, and accesses it as if outside the transactions. A correct program may not allow that.',
+    );
+  return [advice.map((row) => sentence(row, result)).join('\n'), evidence(result), remarks.join('\n')];
+}
+
+export function adviceNotes({ notes, drift }: AdviseResult): string[] {
+  return [...notes, ...driftNotes([['', drift]])];
 }
 
 export function describeAdvice(result: AdviseResult): Output {
@@ -76,12 +134,13 @@ export function describeAdvice(result: AdviseResult): Output {
       `${trace.name}: ${sizeOf(trace)}\n${policy.spec} on ${machine.name}, ${seedsInWords(result)}`,
       ...findings(result),
       ...(otherCycles > lostCycles / 100 ? [other] : []),
-      ...result.notes,
+      ...adviceNotes(result),
     ],
     csv: {
       columns: CSV_COLUMNS.map((key) => ({ key })),
-      rows: result.advice.map(({ saving, ...row }) => ({
+      rows: result.advice.map(({ saving, growth, ...row }) => ({
         ...row,
+        moreL1Misses: growth.l1Misses,
         ...{ cyclesBefore: result.cycles, abortsBefore: result.aborts },
         ...{ saving: saving.mean, savingLow: saving.low, savingHigh: saving.high },
         ...(result.runs === 1 && { savingLow: null, savingHigh: null }),

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { editedTrace } from '../../src/analysis/edited-trace.js';
+import { standingsOf } from '../../src/analysis/findings.js';
+import { paddedTrace } from '../../src/analysis/padded-trace.js';
 import { pairedRatio } from '../../src/analysis/statistics.js';
 import { objectOf, partingsOf } from '../../src/analysis/symbol-paths.js';
 import { record } from '../../src/index.js';
@@ -8,6 +9,7 @@ import { diff } from '../../src/library/diff.js';
 import { replay } from '../../src/library/replay.js';
 import { describeAdvice } from '../../src/report/advise.js';
 import { describeDiff } from '../../src/report/diff.js';
+import { verdict } from '../../src/report/html/findings.js';
 import { sandbox } from '../helpers/cli.js';
 import { PLAIN_MACHINE, schedule } from '../helpers/schedule.js';
 import { eventsOf, run as recordSource } from '../record/helpers.js';
@@ -50,6 +52,34 @@ describe('diff', () => {
     }
   });
 
+  test('two traces are compared by symbol and transaction', async () => {
+    const before = schedule('[put w(a) 1000 ]', '200 [put w(a) 1000 ]');
+    const after = schedule('[put w(b) 1000 ]', '200 [put w(c) 1000 ]');
+    const result = await diff([before, after], { policy: 'logtm', machine: plain });
+    expect(result).toMatchObject({ addresses: [], notes: [], symbols: [{ symbol: 'a', b: 0 }] });
+    expect(result.transactions).toMatchObject([{ transaction: 'put', a: result.a.breakdown.stall }]);
+    expect(textOf(describeDiff(result))).toContain('It gains most on a.');
+    const less = await diff([before, schedule('[put w(a) ]')], { policy: 'logtm' });
+    expect(less.notes.join()).toContain('A has 2 and B has 1');
+    await expect(diff([before, after, after], { policy: 'logtm' })).rejects.toThrow('two sides');
+  });
+
+  test('a history that is not serializable is named in the sentence of the verdict', async () => {
+    const trace = schedule('[ w(a) 1000 ]', '200 [ w(a) 1000 ]');
+    const check = { serializable: false };
+    const result = await diff(trace, { policy: 'logtm', machine: [slow, plain] });
+    expect(textOf(describeDiff({ ...result, b: { ...result.b, check } }))).toContain(
+      "faster, but B's history is not serializable",
+    );
+    const advice = await advise(trace, { policy: 'logtm', machine: plain });
+    expect(textOf(describeAdvice({ ...advice, check }))).toMatch(/upper bound, but .* not serializable/);
+    const standings = standingsOf([
+      { policy: 'mine', cycles: [1, 1], ...check },
+      { policy: 'logtm', cycles: [2, 2] },
+    ]);
+    expect(verdict(standings, 'logtm', 2).text).toMatch(/^No valid winner: .* not serializable/);
+  });
+
   test.each([[['logtm']], [['logtm', 'logtm', 'logtm']]])('%j is not two sides', async (policy) => {
     await expect(diff(schedule('r(a)'), { policy })).rejects.toThrow('two sides');
   });
@@ -66,8 +96,8 @@ describe('edits', () => {
   });
 
   test('an access that spans a padded symbol is split', () => {
-    const edit = { change: 'pad', symbol: 'a+8', address: null } as const;
-    expect(places(editedTrace(schedule('w(a+8) 7 r(a/24)'), edit, 64))).toEqual([
+    const edit = { symbol: 'a+8', address: null } as const;
+    expect(places(paddedTrace(schedule('w(a+8) 7 r(a/24)'), edit, 64))).toEqual([
       [REGION, 8, 0],
       [0x10000, 8, 7],
       [REGION, 8, 0],
@@ -75,11 +105,10 @@ describe('edits', () => {
     ]);
   });
 
-  test('each thread gets a copy, releases included, where the trace has no data', () => {
-    const edit = { change: 'privatize', symbol: null, address: '0x10000' } as const;
-    const trace = editedTrace(schedule('r(a+8) r(0x100000000)', '[ r(a+8) release(a+8) ]'), edit, 64);
-    expect(places(trace).map(([address]) => address)).toEqual([2 * REGION + 8, REGION]);
-    expect(places(trace, 1).map(([address]) => address)).toEqual([0, 2 * REGION + 72, 2 * REGION + 72, 0]);
+  test('data moves with its releases, to where the trace has none', () => {
+    const trace = schedule('[ r(a+8) release(a+8) ] r(0x100000000)');
+    const moved = places(paddedTrace(trace, { symbol: null, address: '0x10000' }, 64));
+    expect(moved.map(([address]) => address)).toEqual([0, 2 * REGION, 2 * REGION, 0, REGION]);
   });
 });
 
@@ -105,9 +134,15 @@ describe('advise', () => {
     expect(describeAdvice(result).csv.rows).toMatchObject([{ savingLow: null, savingHigh: null }]);
   });
 
-  test('a copy that costs a miss to memory is called a loss', async () => {
-    const result = await advise(schedule('[ w(a) 20 ]', '300 [ w(a) ]'), { ...options, machine: slow });
-    expect(textOf(describeAdvice(result))).toContain('would be a loss');
+  test('ignoring conflicts adds no miss, and padding that does says so', async () => {
+    const onSlow = { ...options, machine: slow };
+    const [ignored] = (await advise(schedule('[ w(a) 20 ]', '300 [ w(a) ]'), onSlow)).advice;
+    expect(ignored.growth.l1Misses).toBe(0);
+    expect(ignored.saving.mean).toBeGreaterThanOrEqual(0);
+    const padded = await advise(schedule('[ w(a) 20 ]', '300 [ w(a+8) w(a+16) ]'), onSlow);
+    expect(textOf(describeAdvice(padded))).toMatch(
+      /be a loss: .* With 1 more L1 miss and 1 more miss to memory, .* in attempts that commit/,
+    );
   });
 
   test('padding the accounts and recording again gains what was predicted', async () => {

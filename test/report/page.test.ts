@@ -73,11 +73,11 @@ describe('findings', () => {
     const entry = (spec: string, cycles?: number) => ({
       policy: { spec },
       runs: 1,
-      ...(cycles ? { cycles: [cycles] } : { stuck: {} }),
+      ...(cycles ? { cycles: [cycles], replay: {} } : { stuck: {} }),
     });
     const traces = [{ entries: [entry('a', 2), entry('b', 1)] }, { entries: [entry('a', 8), entry('b')] }];
     expect(overallContenders({ traces, baseline: 0 })).toEqual([
-      { policy: 'a', cycles: [expect.closeTo(4)] },
+      { policy: 'a', cycles: [expect.closeTo(4)], serializable: true },
     ]);
   });
 });

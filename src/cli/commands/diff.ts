@@ -1,12 +1,12 @@
 import { defineCommand } from '../command.js';
 import { formatFlag, machineFlag, policyFlag, runFlags, runsFlag, traceArg } from '../flags.js';
-import { print, traceFrom, withProgress } from '../io.js';
+import { note, print, traceFrom, withProgress } from '../io.js';
 
 export default defineCommand({
-  summary: 'Compare two policies, or two machines, on one trace',
-  description: 'Give --policy twice, --machine twice, or both. The first is A and the second is B.',
+  summary: 'Compare two policies, two machines or two traces',
+  description: 'Give --policy twice, --machine twice, or two traces. The first is A and the second is B.',
   rank: 60,
-  args: { trace: traceArg },
+  args: { trace: { ...traceArg, repeatable: true } },
   flags: {
     policy: { ...policyFlag, required: true, repeatable: true },
     ...runFlags,
@@ -17,14 +17,18 @@ export default defineCommand({
   examples: [
     ['trace diff bank --policy logtm --policy overlaytm', 'Two policies'],
     ['trace diff bank --policy logtm --machine gems --machine mine.json', 'Two machines'],
+    ['trace diff before after --policy logtm', 'Two traces, by symbol and transaction'],
   ],
   async run({ trace, format, ...options }) {
     const { resolvePolicy } = await import('../../policies/resolve.js');
     const { diff, sidesOf } = await import('../../library/diff.js');
-    const { describeDiff } = await import('../../report/diff.js');
-    for (const { policy } of sidesOf(options)) await resolvePolicy(policy);
-    const opened = await traceFrom(trace);
+    const { describeDiff, diffNotes } = await import('../../report/diff.js');
+    const references = trace.length > 0 ? trace : [undefined];
+    for (const { policy } of sidesOf(options, references.length)) await resolvePolicy(policy);
+    const opened: Awaited<ReturnType<typeof traceFrom>>[] = [];
+    for (const reference of references) opened.push(await traceFrom(reference));
     const result = await withProgress('Replaying', (progress) => diff(opened, { ...options, progress }));
     print(describeDiff(result), format);
+    if (format === 'csv' || format === 'json') diffNotes(result).forEach(note);
   },
 });

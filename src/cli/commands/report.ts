@@ -41,6 +41,7 @@ export default defineCommand({
       const opened: Awaited<ReturnType<typeof traceFrom>>[] = [];
       for (const reference of trace.length > 0 ? trace : [undefined]) opened.push(await traceFrom(reference));
       result = await withProgress('Replaying', (progress) => report(opened, { ...options, progress }));
+      for (const text of result.notes) note(text);
     } else {
       const { policy, machine, seed, runs, jobs } = options;
       if ([trace[0], policy[0], machine, seed, runs, jobs].some((given) => given !== undefined)) {

@@ -15,6 +15,7 @@ export const fineGrain = definePolicy({
     'Version Management"',
   extends: logtm,
   fixes: ['granularity'],
+  replaces: ['granularity'],
   options: {
     subblocks: powerOfTwo(16, 'Sub-blocks in a line', { min: 2, max: 16 }),
     'rw-entries': integer(21, "Rows in each core's R/W table", { min: 1, max: 65_536 }),

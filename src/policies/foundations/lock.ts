@@ -12,6 +12,7 @@ export const lock = definePolicy({
   paper: 'Herlihy and Moss, "Transactional Memory: Architectural Support for Lock-Free Data Structures"',
   extends: common,
   fixes: ['granularity', 'retries', 'backoff', 'release'],
+  replaces: ['granularity', 'release'],
   options: {
     kind: choice(['tts', 'queue'], 'Test-and-test-and-set with exponential backoff, or a queue lock'),
   },

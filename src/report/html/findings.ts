@@ -1,4 +1,5 @@
 import {
+  contenderOf,
   culpritOf,
   type Lead,
   overallContenders,
@@ -10,13 +11,16 @@ import {
   type Comparison,
   type Finished,
   isFinished,
+  type LevelledPair,
   referenceOf,
   type TraceEntries,
 } from '../../analysis/report-study.js';
 import type { Interval } from '../../analysis/statistics.js';
 import { driftNotes } from '../drift.js';
+import { levelledInWords } from '../levelled.js';
 import { withInterval } from '../replay.js';
 import { formatNumber, printable } from '../text.js';
+import { notesOf } from '../../support/words.js';
 import { type Content, html, listed, type Markup } from './markup.js';
 import { code, remark } from './parts.js';
 
@@ -39,11 +43,16 @@ function leadInWords({ policy, speedup }: Lead, runs: number): Markup {
   return html`${ratio} as fast as ${printable(policy)}${runs > 1 && html` <span class="quiet">(${interval})</span>`}`;
 }
 
-export function verdict({ leader, leads, clear }: Standings, baseline: string, runs: number): Markup {
+/** `byDefaults`: most of some lead goes when the policies' common options are made equal. */
+export function verdict(standings: Standings, baseline: string, runs: number, byDefaults = false): Markup {
+  const { leader, leads, clear, serializable } = standings;
   const against = (some: readonly Lead[]): Markup => listed(some.map((lead) => leadInWords(lead, runs)));
   const worthNaming = (some: readonly Lead[]): Lead[] =>
     some.filter((lead, i) => i === 0 || lead.policy === baseline);
-  if (clear) return html`${named(leader)} wins: it is ${against(worthNaming(leads))}.`;
+  if (!serializable)
+    return html`No valid winner: ${named(leader)} is ${against(worthNaming(leads))}, but its history is not serializable.`;
+  if (clear)
+    return html`${named(leader)} wins${byDefaults && ' with each policy at its own defaults'}: it is ${against(worthNaming(leads))}.`;
   const tied = leads.filter((lead) => !lead.significant);
   if (runs === 1)
     return html`One seed cannot show a winner. In this run ${named(leader)} is ${against(worthNaming(leads))}.`;
@@ -64,9 +73,39 @@ function culprit(entry: Finished): Markup {
   return html`Under ${policy}, ${what} most: ${percent(found.shareOfLosses)} of the cycles in aborted attempts and stalls, or ${percent(found.shareOfCycles)} of all cycles.${where.some(Boolean) && html` The worst conflict is${where}.`}`;
 }
 
-function aboutTrace(trace: TraceEntries, baseline: number): Content {
+/** The verdict, and then what the defaults have to do with each lead that it names. */
+function verdictHtml(
+  standings: Standings,
+  baseline: string,
+  runs: number,
+  pairs: readonly LevelledPair[],
+): Markup {
+  const { leader, leads, serializable } = standings;
+  const shown = pairs.filter(
+    ({ a, b }) => serializable && b === leader && (a === leads[0].policy || a === baseline),
+  );
+  const byDefaults = shown.some(
+    ({ levelled }) => levelled.effect === 'most' || levelled.effect === 'reverse',
+  );
+  const levelled = shown.map(
+    ({ a, b, levelled }) =>
+      html`<p class="levelled">${printable(levelledInWords(levelled, [a, b], runs))}</p>`,
+  );
+  return html`<p class="verdict">${verdict(standings, baseline, runs, byDefaults)}</p>${levelled}`;
+}
+
+/** The notes and the drift of one trace's replays. */
+export function traceNotes({ entries }: TraceEntries): string[] {
+  const finished = entries.filter(isFinished);
+  return [
+    ...notesOf(finished.map(({ policy, replay }) => [policy.spec, replay.notes])),
+    ...driftNotes(finished.map(({ policy, replay }) => [policy.spec, replay.drift])),
+  ].map(printable);
+}
+
+function aboutTrace(trace: TraceEntries, { baseline, levelled }: Comparison): Content {
   const finished = trace.entries.filter(isFinished);
-  const standings = standingsOf(finished.map(({ policy, cycles }) => ({ policy: policy.spec, cycles })));
+  const standings = standingsOf(finished.map(contenderOf));
   const reference = referenceOf(trace, baseline);
   const stuck = trace.entries.map(
     ({ stuck, policy }) =>
@@ -76,24 +115,29 @@ function aboutTrace(trace: TraceEntries, baseline: number): Content {
   if (!reference) return stuck;
   const { replay, policy, runs } = reference;
   const lead = standings
-    ? verdict(standings, policy.spec, runs)
-    : html`${named(policy.spec)} takes ${withInterval(replay.cycles, replay.intervals?.cycles)} cycles, and ${percent(replay.aborts && replay.aborts / (replay.aborts + replay.commits))} of its attempts abort.`;
+    ? verdictHtml(
+        standings,
+        policy.spec,
+        runs,
+        levelled.filter((pair) => pair.trace === trace.label),
+      )
+    : html`<p class="verdict">${named(policy.spec)} takes ${withInterval(replay.cycles, replay.intervals?.cycles)} cycles, and ${percent(replay.aborts && replay.aborts / (replay.aborts + replay.commits))} of its attempts abort${replay.check?.serializable === false && ', but its history is not serializable'}.</p>`;
   const losing = finished.filter((entry) => entry.conflicts.length > 0);
   const chief = losing.filter((entry) => entry === reference || entry.policy.spec === standings?.leader);
   const shown = chief.length > 0 ? chief : [losing[0] ?? reference];
-  const drift = driftNotes(finished.map((entry) => [printable(entry.policy.spec), entry.replay.drift]));
-  return html`<p class="verdict">${lead}</p>${stuck}${shown.map((entry) => html`<p>${culprit(entry)}</p>`)}${drift.map(remark)}`;
+  return html`${lead}${stuck}${shown.map((entry) => html`<p>${culprit(entry)}</p>`)}${traceNotes(trace).map(remark)}`;
 }
 
 export function findingsHtml(comparison: Comparison): Markup {
   const { traces, baseline } = comparison;
   const { policy, runs } = traces[0].entries[baseline];
   const key = runs > 1 && traces[0].entries.length > 1 && WHAT_WINS;
-  if (traces.length === 1) return html`<div class="lead">${aboutTrace(traces[0], baseline)}</div>${key}`;
+  if (traces.length === 1) return html`<div class="lead">${aboutTrace(traces[0], comparison)}</div>${key}`;
   const contenders = overallContenders(comparison);
   const overall = standingsOf(contenders);
+  const overallPairs = comparison.levelled.filter(({ trace }) => trace === null);
   const partial =
     contenders.length < traces[0].entries.length && ', among the policies that finished them all';
-  return html`${overall && html`<div class="lead"><p class="verdict">${verdict(overall, policy.spec, runs)}</p><p>That is the geometric mean of the ${traces.length} traces${partial}.</p></div>`}
-<dl class="by-trace">${traces.map((trace) => html`<dt>${printable(trace.label)}</dt><dd>${aboutTrace(trace, baseline)}</dd>`)}</dl>${key}`;
+  return html`${overall && html`<div class="lead">${verdictHtml(overall, policy.spec, runs, overallPairs)}<p>That is the geometric mean of the ${traces.length} traces${partial}.</p></div>`}
+<dl class="by-trace">${traces.map((trace) => html`<dt>${printable(trace.label)}</dt><dd>${aboutTrace(trace, comparison)}</dd>`)}</dl>${key}`;
 }

@@ -13,6 +13,7 @@ import { comparisonFigure } from '../figures/breakdown.js';
 import type { Figure, Gallery } from '../figures/figure.js';
 import { heatmapFigure } from '../figures/heatmap.js';
 import { errorFigure, retryFigure } from '../figures/histograms.js';
+import { ratioWithInterval, settingsInWords } from '../levelled.js';
 import { describePredict } from '../predict.js';
 import { withInterval } from '../replay.js';
 import type { Table } from '../table.js';
@@ -36,7 +37,8 @@ function summaryTable({ traces, baseline }: Comparison): Table {
   const { policy: base, runs } = traces[0].entries[baseline];
   const rows = traces.flatMap(({ label, entries }) =>
     entries.map((entry, i): Table['rows'][number] => {
-      const names = { trace: i === 0 ? label : '', policy: entry.policy.spec };
+      const flaw = !entry.stuck && entry.replay.check?.serializable === false ? ' (not serializable)' : '';
+      const names = { trace: i === 0 ? label : '', policy: entry.policy.spec + flaw };
       if (entry.stuck) return { ...names, cycles: entry.stuck.kind };
       const { cycles, aborts, commits, fallbacks, intervals, drift } = entry.replay;
       const against = entries[baseline];
@@ -76,13 +78,31 @@ function summaryTable({ traces, baseline }: Comparison): Table {
   };
 }
 
-function notes({ traces }: Comparison): Content {
-  return traces.map(({ label, entries }) =>
-    entries.map(
-      (entry) =>
-        !entry.stuck && entry.replay.notes.map((note) => remark(`${entry.policy.spec} on ${label}: ${note}`)),
+function levelledHtml({ traces, levelled }: Comparison): Content {
+  if (levelled.length === 0) return false;
+  const { runs } = traces[0].entries[0];
+  const table: Table = {
+    title: 'Levelled speed-ups',
+    columns: [
+      ...(traces.length > 1 ? [{ key: 'trace' }] : []),
+      { key: 'b', title: 'policy' },
+      { key: 'a', title: 'over' },
+      { key: 'speedup', title: 'levelled', kind: 'decimal' },
+      { key: 'options', title: 'both with' },
+      { key: 'causes', title: 'the change comes from' },
+    ],
+    rows: levelled.map(({ trace, a, b, levelled: row }) => ({
+      ...{ trace: trace ?? 'all traces', a, b, options: settingsInWords(row) },
+      speedup: row.speedup ? ratioWithInterval(row.speedup, runs) : 'does not finish',
+      causes: row.effect === null || row.effect === 'none' ? '' : row.causes.join(', ') || 'all together',
+    })),
+  };
+  return [
+    tableHtml(table),
+    remark(
+      'These policies differ in the defaults of options that all share. A levelled speed-up has them equal.',
     ),
-  );
+  ];
 }
 
 /** The tables of `trace compound`, with a row for each policy. */
@@ -140,7 +160,7 @@ export async function comparisonSections(comparison: Comparison, gallery: Galler
   const time = [
     await draw(comparisonFigure(comparison)),
     tableHtml(summaryTable(comparison)),
-    notes(comparison),
+    levelledHtml(comparison),
   ];
   const aborts = await inTurn(traces, ({ label, entries }, t) =>
     inTurn(entries, async (entry, p) => {
@@ -201,7 +221,7 @@ export async function comparisonSections(comparison: Comparison, gallery: Galler
       title: 'Compound operations',
       body: [
         remark(
-          'An abort is compound when either side wrote a line that it had read before. A stall is futile when the attempt that it waited for then aborted.',
+          'An abort is compound when a write that caused it follows the same attempt’s read of the same bytes. A stall is futile when the attempt that it waited for then aborted.',
         ),
         await byTrace(compoundHtml),
       ],

@@ -1,12 +1,12 @@
 import { doubled, headOf, newBatch } from '../trace/batch.js';
 import type { EventBatch, Trace } from '../trace/events.js';
 import { hasAddress } from '../trace/well-formed.js';
-import { eachLine, type Edit, type Relocation, relocationOf } from './relocation.js';
+import { eachLine, type Relocation, relocationOf, type Target } from './relocation.js';
 
 const WORD = 2 ** 32;
 
 /** An access of which only some bytes move becomes several, with the gap on the first. */
-function rewrite(batch: EventBatch, thread: number, plan: Relocation, lineSize: number): EventBatch {
+function rewrite(batch: EventBatch, plan: Relocation, lineSize: number): EventBatch {
   let out = newBatch(batch.length);
   let length = 0;
   let event = 0;
@@ -35,7 +35,7 @@ function rewrite(batch: EventBatch, thread: number, plan: Relocation, lineSize: 
     const bytes = plan.moves.get(high)?.get(line);
     if (!bytes) return emit(high, line + from, to - from);
     for (let byte = from; byte < to; byte++) {
-      const offset = bytes[byte] + thread * plan.stride;
+      const offset = bytes[byte];
       if (bytes[byte] < 0) emit(high, line + byte, 1);
       else emit(plan.region + Math.floor(offset / WORD), offset % WORD, 1);
     }
@@ -48,15 +48,15 @@ function rewrite(batch: EventBatch, thread: number, plan: Relocation, lineSize: 
   return headOf(out, length);
 }
 
-/** The trace with some bytes moved, whatever access touches them. Its counts stay those of the recording. */
-export function editedTrace(trace: Trace, edit: Edit, lineSize: number): Trace {
-  const plan = relocationOf(trace, edit, lineSize);
+/** The trace with the target moved, whatever access touches them. Its counts stay those of the recording. */
+export function paddedTrace(trace: Trace, target: Target, lineSize: number): Trace {
+  const plan = relocationOf(trace, target, lineSize);
   const { name, counts, sites, symbols } = trace;
   return {
     ...{ name, counts, sites, symbols },
-    digest: `${trace.digest} ${edit.change} ${edit.symbol ?? edit.address} ${lineSize}`,
+    digest: `${trace.digest} pad ${target.symbol ?? target.address} ${lineSize}`,
     *batches(thread) {
-      for (const batch of trace.batches(thread)) yield rewrite(batch, thread, plan, lineSize);
+      for (const batch of trace.batches(thread)) yield rewrite(batch, plan, lineSize);
     },
   };
 }
