@@ -41,7 +41,6 @@ export default defineCommand({
       const opened: Awaited<ReturnType<typeof traceFrom>>[] = [];
       for (const reference of trace.length > 0 ? trace : [undefined]) opened.push(await traceFrom(reference));
       result = await withProgress('Replaying', (progress) => report(opened, { ...options, progress }));
-      for (const text of result.notes) note(text);
     } else {
       const { policy, machine, seed, runs, jobs } = options;
       if ([trace[0], policy[0], machine, seed, runs, jobs].some((given) => given !== undefined)) {
@@ -51,7 +50,7 @@ export default defineCommand({
       }
       result = await (await import('../../library/report-sweep.js')).reportSweep(sweep, options);
     }
-    for (const failure of result.failures) note(failure);
+    for (const text of [...result.notes, ...result.failures]) note(text);
     if (options.figures !== undefined)
       note(`Saved ${result.figures.length} files of figures and data in ${options.figures}.`);
     process.stdout.write(`${printable(result.path)}\n`);

@@ -13,7 +13,14 @@ function aboutPoints(points: readonly SweepPoint[], baseline: string): Content {
   const cycles = finished.length > 0 ? pairedCycles(finished) : [[]];
   const runs = cycles[0].length;
   const standings =
-    runs > 0 && standingsOf(finished.map(({ spec }, i) => ({ policy: spec, cycles: cycles[i] })));
+    runs > 0 &&
+    standingsOf(
+      finished.map(({ spec, violation }, i) => ({
+        policy: spec,
+        cycles: cycles[i],
+        serializable: !violation,
+      })),
+    );
   const failed = points.filter(({ failure }) => failure).map(({ spec, failure }) => `${spec} (${failure})`);
   const unsafe = points.filter(({ violation }) => violation).map(({ spec }) => spec);
   const alone =
