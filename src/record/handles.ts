@@ -3,7 +3,7 @@ import { inspect } from 'node:util';
 import type { Place } from './place.js';
 import { probe } from './probe.js';
 import { ARRAY_METHODS } from './types.js';
-import type { Field } from './types.js';
+import type { Field, StructLayout } from './types.js';
 
 const PLACE = Symbol('place');
 
@@ -21,16 +21,43 @@ export function placeOf(handle: unknown): Place {
   return place;
 }
 
+/** What JavaScript makes of a handle in arithmetic or text. As a number it would be NaN, in silence. */
+function primitiveOf(handle: object, hint: string): string {
+  if (hint !== 'number') return '[object Object]';
+  throw new Error(`${placeOf(handle).name} is not a number: use one of its fields or elements.`);
+}
+
 class SharedStruct {
+  [Symbol.toPrimitive](hint: string): string {
+    return primitiveOf(this, hint);
+  }
+
   [inspect.custom](): unknown {
     return placeOf(this).peek();
   }
 }
 
+class SharedScalar extends SharedStruct {
+  override [Symbol.toPrimitive](hint: string): string {
+    if (hint === 'string') return `<scalar ${placeOf(this).name} without .value>`;
+    throw withoutValue(this);
+  }
+}
+
+export function isScalar(value: unknown): boolean {
+  return typeof value === 'object' && value instanceof SharedScalar;
+}
+
+export function withoutValue(scalar: unknown): Error {
+  return new Error(
+    `the scalar "${placeOf(scalar).name}" is used without ".value", which reads or writes it.`,
+  );
+}
+
 const accessors = new WeakMap<readonly Field[], PropertyDescriptorMap>();
 
 /** Fields are own properties, so that spreading or comparing a struct sees them. */
-export function structHandle(place: Place, fields: readonly Field[]): object {
+export function structHandle(place: Place, { name, fields }: StructLayout): object {
   let descriptors = accessors.get(fields);
   if (!descriptors) {
     const describe = (index: number): PropertyDescriptor => ({
@@ -45,7 +72,9 @@ export function structHandle(place: Place, fields: readonly Field[]): object {
     descriptors = Object.fromEntries(fields.map(({ name }, index) => [name, describe(index)]));
     accessors.set(fields, descriptors);
   }
-  const handle = Object.defineProperty(new SharedStruct(), PLACE, { value: place });
+  const handle = Object.defineProperty(name ? new SharedStruct() : new SharedScalar(), PLACE, {
+    value: place,
+  });
   return Object.preventExtensions(Object.defineProperties(handle, descriptors));
 }
 
@@ -115,6 +144,10 @@ class SharedArray {
       place.write(to + i, place.read(from + i));
     }
     return place.handle;
+  }
+
+  [Symbol.toPrimitive](hint: string): string {
+    return primitiveOf(this, hint);
   }
 
   toJSON(this: Iterable<unknown>): unknown[] {

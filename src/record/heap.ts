@@ -2,6 +2,7 @@ import type { Random } from '../support/random.js';
 import { findPlace, placeOf } from './handles.js';
 import { Place } from './place.js';
 import type { Observer } from './place.js';
+import { hasSurplus, surplusText } from './surplus.js';
 import { array, checkName, checkType, roundUp } from './types.js';
 import type { ArrayLayout, Layout, SharedArray, SharedScalar, StructLayout, Type } from './types.js';
 import type { Context, Heap, Initial } from './workload.js';
@@ -73,24 +74,28 @@ export class Arena implements Context {
     this.threads = space.threads;
   }
 
-  random(bound: number): number {
+  random(bound: number, ...surplus: unknown[]): number {
+    this.refuseSurplus('random(bound)', surplus, ' For a range, use low + random(high - low).');
     if (!Number.isInteger(bound) || bound < 1 || bound > 2 ** 32) {
       throw new Error(`random needs a whole bound from 1 to ${2 ** 32}, not ${bound}.`);
     }
     return this.numbers.below(bound);
   }
 
-  fraction(): number {
+  fraction(...surplus: unknown[]): number {
+    this.refuseSurplus('fraction()', surplus);
     return this.numbers.fraction();
   }
 
-  chance(probability: number): boolean {
+  chance(probability: number, ...surplus: unknown[]): boolean {
+    this.refuseSurplus('chance(probability)', surplus);
     if (!(probability >= 0 && probability <= 1))
       throw new Error(`a chance is from 0 to 1, not ${probability}.`);
     return this.fraction() < probability;
   }
 
-  pick<T>(items: ArrayLike<T>): T {
+  pick<T>(items: ArrayLike<T>, ...surplus: unknown[]): T {
+    this.refuseSurplus('pick(items)', surplus);
     const place = findPlace(items);
     const { length } = place?.layout.kind === 'array' ? place : items;
     if (!length) throw new Error('there is nothing to pick from.');
@@ -98,7 +103,8 @@ export class Arena implements Context {
     return place ? (place.read(index) as T) : items[index];
   }
 
-  alloc<T extends object>(type: Type<T>, initial?: Initial<T>): T {
+  alloc<T extends object>(type: Type<T>, initial?: Initial<T>, ...surplus: unknown[]): T {
+    this.warnOfSurplus('alloc(type, first)', surplus);
     const layout = aggregate('alloc', type);
     // Reused memory keeps its name, so that an address has one symbol throughout a trace.
     const { address, name } = this.freeLists.get(sizeClass(layout))?.pop() ?? {
@@ -111,13 +117,24 @@ export class Arena implements Context {
     return place.handle as T;
   }
 
-  free(allocation: object): void {
+  free(allocation: object, ...surplus: unknown[]): void {
+    this.warnOfSurplus('free(allocation)', surplus);
     const place = placeOf(allocation);
     if (place.block.allocation !== place || place.block.observer !== this.space.observer)
       throw new Error(`${place.name} did not come from alloc.`);
     if (place.block.freed) throw new Error(`${place.name} is freed twice.`);
     place.block.freed = true;
     this.recycle(place);
+  }
+
+  /** For calls whose result is not what the surplus arguments ask for. */
+  protected refuseSurplus(signature: string, surplus: readonly unknown[], advice = ''): void {
+    if (hasSurplus(surplus)) throw new Error(surplusText(signature, surplus.length) + advice);
+  }
+
+  /** For calls whose surplus may be a harmless label, as in `t.syscall('write')`. */
+  protected warnOfSurplus(signature: string, surplus: readonly unknown[]): void {
+    if (hasSurplus(surplus)) this.space.observer.warn(surplusText(signature, surplus.length));
   }
 
   protected recycle(place: Place): void {
@@ -142,7 +159,8 @@ export class Arena implements Context {
 export class SetupHeap extends Arena implements Heap {
   private top = GLOBALS_START;
 
-  scalar<T>(name: string, type: Type<T>, initial?: T): SharedScalar<T> {
+  scalar<T>(name: string, type: Type<T>, initial?: T, ...surplus: unknown[]): SharedScalar<T> {
+    this.warnOfSurplus('heap.scalar(name, type, first)', surplus);
     const { size, align } = checkType('heap.scalar', type);
     const fields = [{ name: 'value', offset: 0, type }];
     const place = this.declare(name, { kind: 'struct', name: '', fields, size, align });
@@ -150,7 +168,8 @@ export class SetupHeap extends Arena implements Heap {
     return place.handle as SharedScalar<T>;
   }
 
-  struct<T extends object>(name: string, type: Type<T>, initial?: Initial<T>): T {
+  struct<T extends object>(name: string, type: Type<T>, initial?: Initial<T>, ...surplus: unknown[]): T {
+    this.warnOfSurplus('heap.struct(name, type, first)', surplus);
     const place = this.declare(name, aggregate('heap.struct', type));
     if (initial !== undefined) place.assign(initial);
     return place.handle as T;
@@ -161,7 +180,9 @@ export class SetupHeap extends Arena implements Heap {
     element: Type<T>,
     length: number,
     initial?: (index: number) => Initial<T>,
+    ...surplus: unknown[]
   ): SharedArray<T> {
+    this.warnOfSurplus('heap.array(name, type, length, first)', surplus);
     const place = this.declare(name, aggregate('heap.array', array(element, length)));
     if (initial !== undefined && typeof initial !== 'function') {
       throw new Error('the first values of heap.array come from a function: (index) => value.');

@@ -1,42 +1,26 @@
 import MagicString from 'magic-string';
 import type { AssignmentTargetProperty, BindingProperty, Node, Program } from 'oxc-parser';
+import { Checks } from './checks.js';
 import { siteOf } from './probe.js';
+import { TYPE_ONLY, awaits, bare, childrenOf, tokenBetween } from './syntax.js';
+import type { Watch } from './watch.js';
 
 /** The module through which instrumented code reaches the probe. */
 export const PROBE_MODULE = 'htm-trace:probe';
 
-/** Nodes that hold types alone, although some of their parts look like expressions. */
-const TYPE_ONLY = /^TS(Type(?!Assertion)|Interface|ClassImplements|Enum|DeclareFunction|EmptyBody|Abstract)/;
-
-function childrenOf(node: Node): Node[] {
-  return Object.values(node)
-    .flat()
-    .filter((child): child is Node => typeof child?.type === 'string');
-}
-
-function awaits(node: Node): boolean {
-  return node.type === 'AwaitExpression' || childrenOf(node).some(awaits);
-}
-
-/** An assignment's target without its parentheses and type assertions. */
-function bare(node: Node): Node {
-  return 'expression' in node && typeof node.expression === 'object' && node.expression
-    ? bare(node.expression)
-    : node;
-}
-
 /**
  * Makes a file tell the probe its line just before each property access and each call, and count its loops'
  * iterations. No line moves. `a.b` becomes `a[(site = 7, "b")]`, a form that keeps the meaning of optional
- * chains and of assignments.
+ * chains and of assignments. `Checks` adds the calls that look for mistakes.
  */
-export function instrument(file: string, source: string, program: Program): string {
+export function instrument(file: string, source: string, program: Program, watch: Watch): string {
   const code = new MagicString(source);
   const lineStarts = [0, ...Array.from(source.matchAll(/\n/g), (match) => match.index + 1)];
   const siteAt = (offset: number): number =>
     siteOf(file, lineStarts.findLastIndex((start) => start <= offset) + 1);
-  const key = (name: string, offset: number): string =>
-    `[(__probe.site = ${siteAt(offset)}, ${JSON.stringify(name)})]`;
+  const key = (name: string, offset: number, [before, after] = ['', '']): string =>
+    `[(__probe.site = ${siteAt(offset)}, ${before}${JSON.stringify(name)}${after})]`;
+  const checks = new Checks({ source, code, siteAt, wrap }, watch);
 
   // Children are done before their parents, so each wrapping goes around the earlier ones.
   function wrap(node: Node, before: string, after: string): void {
@@ -66,24 +50,22 @@ export function instrument(file: string, source: string, program: Program): stri
     });
   }
 
-  /** Where the dot is between an object and its property, which comments may surround. */
-  function dotBetween(start: number, end: number): number {
-    const blanked = source.slice(start, end).replace(/\/\*[^]*?\*\/|\/\/.*/g, (c) => ' '.repeat(c.length));
-    return start + blanked.indexOf('.');
-  }
-
   function visit(node: Node, called: boolean): void {
     if (TYPE_ONLY.test(node.type)) return;
+    checks.enter(node);
     for (const child of childrenOf(node)) visit(child, 'callee' in node && node.callee === child);
 
     switch (node.type) {
       case 'MemberExpression': {
         const { object, property } = node;
-        if (node.computed) mark(property, property.start);
-        else if (!called && property.type === 'Identifier' && object.type !== 'MetaProperty') {
-          const dot = dotBetween(object.end, property.start);
+        const aroundKey = checks.aroundKey(node);
+        if (node.computed) {
+          if (aroundKey) wrap(property, `${aroundKey[0]}(`, `)${aroundKey[1]}`);
+          mark(property, property.start);
+        } else if (!called && property.type === 'Identifier' && object.type !== 'MetaProperty') {
+          const dot = tokenBetween(source, '.', object, property);
           if (!node.optional) code.update(dot, dot + 1, ' ');
-          code.update(property.start, property.end, key(property.name, property.start));
+          code.update(property.start, property.end, key(property.name, property.start, aroundKey));
         }
         break;
       }
@@ -119,10 +101,11 @@ export function instrument(file: string, source: string, program: Program): stri
         wrap(node.body, '{ if (--__probe.fuel < 0) __probe.exhausted(); ', ' }');
         break;
     }
+    checks.leave(node);
   }
 
   visit(program, false);
   if (program.hashbang) code.remove(program.hashbang.start, program.hashbang.end);
   // A local constant is much faster than an imported binding.
-  return `import { probe as __imported } from "${PROBE_MODULE}"; const __probe = __imported; ${code.toString()}`;
+  return `import * as __imported from "${PROBE_MODULE}"; const { probe: __probe, watch: __watch } = __imported; const __module = {}; ${code.toString()}`;
 }

@@ -10,6 +10,7 @@ import type { UserModule } from '../support/user-module.js';
 import { LIMITS } from '../trace/events.js';
 import { DEFAULTS } from './defaults.js';
 import { LOOP_FUEL, probe } from './probe.js';
+import { Watch } from './watch.js';
 import type { Workload } from './workload.js';
 
 /** Built-in workloads ship as source and load as a user's file does, which gives their accesses true lines. */
@@ -22,6 +23,7 @@ export interface LoadedWorkload extends Omit<UserModule, 'exports'> {
   readonly threads: number;
   readonly options: Options;
   readonly definition: Workload;
+  readonly watch: Watch;
 }
 
 export function workloadNames(): string[] {
@@ -56,9 +58,10 @@ export async function loadWorkload(workload: string): Promise<LoadedWorkload> {
   const path = fileOf(workload);
   const { instrument, PROBE_MODULE } = await import('./instrument.js');
   probe.fuel = LOOP_FUEL;
+  const watch = new Watch();
   const { exports, ...module } = await loadUserModule(path, {
-    rewrite: instrument,
-    modules: { [PROBE_MODULE]: { probe } },
+    rewrite: (file, source, program) => instrument(file, source, program, watch),
+    modules: { [PROBE_MODULE]: { probe, watch } },
   });
   const refuse = (cause: string): never => {
     throw new InputError(`${shownPath(module.file)}: ${cause}`);
@@ -81,5 +84,5 @@ export async function loadWorkload(workload: string): Promise<LoadedWorkload> {
       refuse(`option "${key}" needs a number, a text, a flag or a declaration such as integer(...).`),
   ]);
   const name = basename(path, extname(path));
-  return { ...module, name, summary, threads, options: Object.fromEntries(options), definition };
+  return { ...module, name, summary, threads, options: Object.fromEntries(options), definition, watch };
 }

@@ -13,6 +13,8 @@ export interface Observer {
   access(op: number, place: Place, index: number, size: number): void;
   /** A write changed a value. */
   changed(): void;
+  /** The running line is probably a mistake. */
+  warn(text: string): void;
 }
 
 /** One global or one allocation, with everything inside it. */
@@ -42,7 +44,7 @@ export class Place {
     claimHeap(PLACE_BYTES + MEMBER_BYTES * this.length);
     this.values = new Array(this.length);
     this.symbols = new Array(this.length);
-    this.handle = layout.kind === 'struct' ? structHandle(this, layout.fields) : arrayHandle(this);
+    this.handle = layout.kind === 'struct' ? structHandle(this, layout) : arrayHandle(this);
   }
 
   typeAt(index: number): Layout {

@@ -58,5 +58,5 @@ export function withoutProbes(message: string): string {
   return message
     .replace(/\[\(__probe\.site[^"]*"([^"]*)"\)\]/g, '.$1')
     .replaceAll('?..', '?.')
-    .replace(/__probe\.at\(\.\.\.\)|__probe\.at/g, '(...)');
+    .replace(/(__probe\.at|__watch\.\w+)(\(\.\.\.\))?/g, '(...)');
 }

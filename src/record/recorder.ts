@@ -11,8 +11,10 @@ import type { TraceSink } from '../trace/events.js';
 import { AddressSpace, SetupHeap } from './heap.js';
 import type { LoadedWorkload } from './load.js';
 import type { Observer, Place } from './place.js';
+import { PlainState } from './plain-state.js';
 import { LOOP_FUEL, lineOf, probe, withoutProbes } from './probe.js';
 import { RecordedThread } from './thread.js';
+import type { Change, Watcher } from './watch.js';
 
 /** A recording with nothing left to choose. */
 export interface Plan {
@@ -31,6 +33,9 @@ const BREATH = 65_536;
 /** What a workload may keep from an access or a turn is unknown. This makes a look at the heap every 1,024 of them. */
 const STEP_BYTES = 256;
 
+/** Every result repeats a trace's warnings, so they are kept few. */
+const MAX_WARNINGS = 8;
+
 function causeOf(error: unknown): string {
   if (error instanceof HeapFull) {
     return (
@@ -44,7 +49,7 @@ function causeOf(error: unknown): string {
 }
 
 /** Runs a workload's threads one at a time, always the one that is furthest behind in virtual time. */
-export class Recorder implements Observer {
+export class Recorder implements Observer, Watcher {
   private readonly threads: RecordedThread[] = [];
   /** None during `setup` and `verify`, which are not recorded. */
   private current: RecordedThread | undefined;
@@ -53,6 +58,9 @@ export class Recorder implements Observer {
   private wake: () => void = () => undefined;
   /** The sink's index for each of the probe's sites. */
   private readonly sites: number[] = [];
+  private readonly plainState = new PlainState();
+  /** By the probe's site: a line gets one warning. */
+  private readonly warnings = new Map<number, string>();
   private events = 0;
   /** Events and turns so far, and their count at the start of this turn and at the heap's last change. */
   private steps = 0;
@@ -69,10 +77,13 @@ export class Recorder implements Observer {
     const { definition } = workload;
     const stuck = (): void => this.blame(new Error('it awaits a promise that never settles.'));
     process.on('beforeExit', stuck);
+    workload.watch.watcher = this;
+    for (const [site, text] of workload.watch.foundAtLoad) this.warn(text, site);
     try {
       const space = new AddressSpace(this, threads);
       const heap = new SetupHeap(space, new Random(seed, 0));
       const shared = await this.unrecorded('setup', () => definition.setup(heap, options));
+      this.plainState.share(shared);
       for (let id = 0; id < threads; id++) {
         this.threads.push(new RecordedThread(id, this, space, new Random(seed, 2 + id)));
       }
@@ -81,8 +92,10 @@ export class Recorder implements Observer {
         if ((await definition.verify?.(shared, options, results)) === false)
           throw new Error('it returned false.');
       });
+      for (const warning of this.listWarnings()) this.sink.warn(warning);
       progress?.(1);
     } finally {
+      workload.watch.watcher = undefined;
       process.off('beforeExit', stuck);
     }
   }
@@ -99,6 +112,17 @@ export class Recorder implements Observer {
 
   changed(): void {
     this.lastChange = this.steps;
+  }
+
+  warn(text: string, site = probe.site): void {
+    if (!this.warnings.has(site)) this.warnings.set(site, text);
+  }
+
+  changing(owner: object, key: unknown, change: Change): void {
+    const thread = this.current;
+    if (!thread || change.intended || this.warnings.has(change.site)) return;
+    const warning = this.plainState.warningOf(thread, owner, key, change);
+    if (warning) this.warn(warning, change.site);
   }
 
   currentSite(): number {
@@ -220,7 +244,7 @@ export class Recorder implements Observer {
         if (this.failure) resolve();
         else begin();
       } catch (error) {
-        this.blame(error);
+        this.blame(error, this.current?.openTransaction);
       }
     });
   }
@@ -256,12 +280,30 @@ export class Recorder implements Observer {
     this.fail(new InputError(`${this.shownSite(turn.site)}: ${message}`));
   }
 
-  /** Ends the recording over a mistake in the workload. */
-  private blame(error: unknown): void {
+  /** Ends the recording over a mistake in the workload. `escaped` is the transaction that the error left. */
+  private blame(error: unknown, escaped?: string): void {
     if (this.current?.turn && !this.current.turn.resume) this.blameAwait(this.current);
     const place = this.plan.workload.placeOf(error) ?? this.shownSite(probe.site);
     const who = this.current ? `thread ${this.current.id}` : `${this.phase} failed`;
-    this.fail(new InputError(`${place}: ${who}: ${causeOf(error)}`, { cause: error }));
+    const lines = [`${place}: ${who}: ${causeOf(error)}`];
+    if (escaped !== undefined && this.plan.workload.watch.usesExceptions && !(error instanceof HeapFull)) {
+      lines.push(
+        `This exception left transaction "${escaped}". That ends the recording, even with a "try" around ` +
+          'the transaction: a trace holds only commits. To give up early, return a value from the body.',
+      );
+    }
+    // What was suspect before may well be the cause.
+    lines.push(...this.listWarnings().map((warning) => `Warning: ${warning}`));
+    this.fail(new InputError(lines.join('\n'), { cause: error }));
+  }
+
+  private listWarnings(): string[] {
+    const all = Array.from(
+      this.warnings,
+      ([site, text]) => `${this.siteName(site) || this.plan.workload.name}: ${text}`,
+    );
+    if (all.length <= MAX_WARNINGS) return all;
+    return [...all.slice(0, MAX_WARNINGS), `More lines with a warning: ${all.length - MAX_WARNINGS}.`];
   }
 
   /** The first failure stands, even if the workload catches it. Code that runs on is soon out of fuel. */

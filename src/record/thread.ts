@@ -62,6 +62,8 @@ export class RecordedThread extends Arena implements Thread {
   /** How far it is, from 0 to 1. */
   done = 0;
   turn: Turn<unknown> | undefined;
+  /** The outermost transaction that is running, or that an exception has left. */
+  openTransaction: string | undefined;
   private depth = 0;
   private suspended = false;
   private readonly freedInTransaction: Place[] = [];
@@ -75,23 +77,31 @@ export class RecordedThread extends Arena implements Thread {
     super(space, numbers);
   }
 
-  transaction<T>(name: string, body: () => T): PromiseLike<T> {
+  get speculating(): boolean {
+    return this.depth > 0 && !this.suspended;
+  }
+
+  transaction<T>(name: string, body: () => T, ...surplus: unknown[]): PromiseLike<T> {
+    this.warnOfSurplus('t.transaction(name, body)', surplus);
     if (this.depth > 0)
       throw new Error('inside a transaction, use t.nested(name, body), which needs no await.');
     return this.wait('transaction', () => {
       const result = this.run(name, body);
+      this.openTransaction = undefined;
       while (this.freedInTransaction.length > 0) super.recycle(this.freedInTransaction.shift() as Place);
       return result;
     });
   }
 
-  nested<T>(name: string, body: () => T): T {
+  nested<T>(name: string, body: () => T, ...surplus: unknown[]): T {
+    this.warnOfSurplus('t.nested(name, body)', surplus);
     this.needTransaction('t.nested');
     if (this.depth >= LIMITS.nesting) throw new Error(`transactions nest at most ${LIMITS.nesting} deep.`);
     return this.run(name, body);
   }
 
-  suspend<T>(body: () => T): T {
+  suspend<T>(body: () => T, ...surplus: unknown[]): T {
+    this.warnOfSurplus('t.suspend(body)', surplus);
     this.needTransaction('t.suspend');
     this.recorder.emit(this, SUSPEND);
     this.suspended = true;
@@ -103,7 +113,8 @@ export class RecordedThread extends Arena implements Thread {
     }
   }
 
-  readExclusive<T extends object, K extends keyof T>(owner: T, key: K): T[K] {
+  readExclusive<T extends object, K extends keyof T>(owner: T, key: K, ...surplus: unknown[]): T[K] {
+    this.warnOfSurplus('t.readExclusive(owner, key)', surplus);
     const place = placeOf(owner);
     const index = place.indexOf(key);
     if (!('width' in place.typeAt(index))) {
@@ -112,7 +123,8 @@ export class RecordedThread extends Arena implements Thread {
     return place.read(index, READ_EXCLUSIVE) as T[K];
   }
 
-  release<T extends object>(owner: T, key?: keyof T): void {
+  release<T extends object>(owner: T, key?: keyof T, ...surplus: unknown[]): void {
+    this.warnOfSurplus('t.release(owner, key)', surplus);
     this.needTransaction('t.release');
     const place = placeOf(owner);
     if (key === undefined) return this.releaseBytes(place.address, place.layout.size, place.name);
@@ -121,11 +133,13 @@ export class RecordedThread extends Arena implements Thread {
     this.releaseBytes(place.addressAt(index), 'width' in type ? type.width : type.size, place.nameAt(index));
   }
 
-  syscall(): void {
+  syscall(...surplus: unknown[]): void {
+    this.warnOfSurplus('t.syscall()', surplus);
     this.recorder.emit(this, SYSCALL, 0, 0, this.recorder.currentSite());
   }
 
-  work(instructions: number): void {
+  work(instructions: number, ...surplus: unknown[]): void {
+    this.warnOfSurplus('t.work(instructions)', surplus);
     if (!Number.isInteger(instructions) || instructions < 0 || instructions > LIMITS.gap) {
       throw new Error(`t.work takes a whole number from 0 to ${LIMITS.gap}, not ${instructions}.`);
     }
@@ -134,15 +148,18 @@ export class RecordedThread extends Arena implements Thread {
     this.clock += instructions;
   }
 
-  barrier(): PromiseLike<void> {
+  barrier(...surplus: unknown[]): PromiseLike<void> {
+    this.warnOfSurplus('t.barrier()', surplus);
     return this.wait('barrier', () => this.recorder.emit(this, BARRIER));
   }
 
-  yield(): PromiseLike<void> {
+  yield(...surplus: unknown[]): PromiseLike<void> {
+    this.warnOfSurplus('t.yield()', surplus);
     return this.wait('yield', () => undefined);
   }
 
-  share(total: number): number[] {
+  share(total: number, ...surplus: unknown[]): number[] {
+    this.refuseSurplus('t.share(total)', surplus);
     if (!Number.isInteger(total) || total < 0) throw new Error(`t.share takes a whole number, not ${total}.`);
     const [start, end] = [this.id, this.id + 1].map((id) => Math.floor((total * id) / this.threads));
     return Array.from({ length: end - start }, (_, i) => start + i);
@@ -165,7 +182,7 @@ export class RecordedThread extends Arena implements Thread {
       throw new Error("a transaction's first argument is its name: t.transaction('name', () => ...).");
     }
     this.recorder.emit(this, BEGIN, 0, 0, this.recorder.sink.site(name));
-    this.depth++;
+    if (this.depth++ === 0) this.openTransaction = name;
     try {
       return synchronous(`transaction "${name}"`, body);
     } finally {

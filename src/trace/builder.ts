@@ -42,10 +42,11 @@ interface Lane {
 export abstract class TraceBuilder implements TraceSink {
   protected readonly sites = new Names('sites');
   protected readonly symbols = new Names('symbols');
+  protected readonly warnings: string[] = [];
   private readonly lanes: Lane[] = [];
   private reads = 0;
   private writes = 0;
-  private transactions = 0;
+  transactions = 0;
 
   protected abstract keep(thread: number, batch: EventBatch): void;
 
@@ -55,6 +56,10 @@ export abstract class TraceBuilder implements TraceSink {
 
   symbol(name: string): number {
     return this.symbols.indexOf(name);
+  }
+
+  warn(text: string): void {
+    if (!this.warnings.includes(text)) this.warnings.push(text);
   }
 
   add(

@@ -83,10 +83,14 @@ export interface Trace {
 
 /** Where a recorder or an importer sends events: in program order within a thread. */
 export interface TraceSink {
+  /** The outermost ones so far. */
+  readonly transactions: number;
   /** The index of a site's name; 0 for the empty one. */
   site(name: string): number;
   /** The index of a symbol's name; 0 for the empty one. */
   symbol(name: string): number;
+  /** Keeps a warning with the trace, once. */
+  warn(text: string): void;
   /** Transactions are ordered by when their outermost begin is added. */
   add(
     thread: number,

@@ -33,6 +33,8 @@ export interface Manifest {
   readonly digest: string;
   readonly counts: TraceCounts;
   readonly files: Readonly<Record<string, FileRecord>>;
+  /** Left out if there are none. */
+  readonly warnings?: readonly string[];
 }
 
 export function crcText(crc: number): string {
@@ -43,8 +45,13 @@ export function damaged(path: string, cause: string): InputError {
   return new InputError(`${path} ${cause}. The trace is damaged: copy, record or import it again.`);
 }
 
-export function manifestText(manifest: Manifest): string {
-  const content = { format: FORMAT, version: FORMAT_VERSION, ...manifest };
+export function manifestText({ warnings, ...manifest }: Manifest): string {
+  const content = {
+    format: FORMAT,
+    version: FORMAT_VERSION,
+    ...manifest,
+    ...(warnings?.length ? { warnings } : {}),
+  };
   return `${JSON.stringify({ ...content, crc32: crcText(crc32(JSON.stringify(content))) }, null, 2)}\n`;
 }
 
@@ -71,5 +78,9 @@ export function readManifest(folder: string): Manifest {
     );
   }
   if (stored !== crcText(crc32(JSON.stringify(content)))) throw damaged(path, 'does not match its checksum');
+  const { warnings = [] } = content;
+  if (!Array.isArray(warnings) || warnings.some((warning) => typeof warning !== 'string')) {
+    throw damaged(path, 'has warnings that are not a list of texts');
+  }
   return content as unknown as Manifest;
 }

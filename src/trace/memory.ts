@@ -38,6 +38,7 @@ export class MemoryTrace extends TraceBuilder {
       counts,
       sites,
       symbols,
+      warnings: this.warnings,
       batches: (thread) => ({
         *[Symbol.iterator]() {
           for (const fetch of kept[thread] ?? []) yield fetch();

@@ -6,7 +6,7 @@ import { loadZstd } from './zstd.js';
 
 /** Opens a trace's folder, and checks every file of it against the manifest. */
 export async function openFolder(folder: string): Promise<Trace> {
-  const { digest, counts, files } = readManifest(folder);
+  const { digest, counts, files, warnings = [] } = readManifest(folder);
   const zstd = await loadZstd();
   const path = resolve(folder);
   const open = (name: string): StoredFile => new StoredFile(join(path, name), files[name], zstd);
@@ -18,6 +18,7 @@ export async function openFolder(folder: string): Promise<Trace> {
     counts,
     sites: open(SITES_FILE).names(),
     symbols: open(SYMBOLS_FILE).names(),
+    warnings,
     batches: (thread) => ({ [Symbol.iterator]: () => threads[thread].events() }),
   };
 }

@@ -3,11 +3,13 @@ import {
   readFileSync,
   readdirSync,
   realpathSync,
+  renameSync,
   statSync,
   utimesSync,
   writeFileSync,
 } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../support/errors.js';
 import { onFile } from '../support/file-errors.js';
 import type { EventFile } from './arrow-writer.js';
@@ -15,7 +17,14 @@ import { TraceBuilder } from './builder.js';
 import { Digest } from './digest.js';
 import type { EventBatch, Trace, TraceSink } from './events.js';
 import { FORMAT, MANIFEST_FILE, SITES_FILE, SYMBOLS_FILE } from './manifest.js';
-import { isTraceFile, manifestText, threadFile, type FileRecord, type Origin } from './manifest.js';
+import {
+  isTraceFile,
+  manifestText,
+  readManifest,
+  threadFile,
+  type FileRecord,
+  type Origin,
+} from './manifest.js';
 import { Staging } from './staging.js';
 import { openFolder } from './stored.js';
 import { loadZstd, type Zstd } from './zstd.js';
@@ -50,7 +59,7 @@ class FolderBuilder extends TraceBuilder {
       [SYMBOLS_FILE]: writeNames(SYMBOLS_FILE, this.symbols.list),
     };
     for (let t = 0; t < counts.threads; t++) files[threadFile(t)] = this.fileOf(t).close();
-    const manifest = manifestText({ origin, digest, counts, files });
+    const manifest = manifestText({ origin, digest, counts, files, warnings: this.warnings });
     writeFileSync(join(this.folder, MANIFEST_FILE), manifest, { flush: true });
     return digest;
   }
@@ -96,11 +105,21 @@ async function openIfIntact(folder: string): Promise<Trace | undefined> {
   }
 }
 
+/** The same events may come with other warnings, and those of the latest recording stand. */
+function renewWarnings(staging: Staging, folder: string): void {
+  const [old, fresh] = [folder, staging.path].map(readManifest);
+  if (isDeepStrictEqual(old.warnings, fresh.warnings)) return;
+  const staged = join(staging.path, MANIFEST_FILE);
+  writeFileSync(staged, manifestText({ ...fresh, files: old.files }), { flush: true });
+  renameSync(staged, join(folder, MANIFEST_FILE));
+}
+
 async function publish(staging: Staging, folder: string, digest: string, replace: boolean): Promise<void> {
   if (onFile('write', folder, () => staging.publish())) return;
   const old = await openIfIntact(folder);
   onFile('write', folder, () => {
     if (old?.digest === digest) {
+      renewWarnings(staging, folder);
       // It becomes the newest trace, as a fresh copy would.
       const now = new Date();
       return utimesSync(join(folder, MANIFEST_FILE), now, now);

@@ -76,7 +76,7 @@ function split(t: Worker, node: Node): Node {
 }
 
 function insert(t: Worker, tree: Tree, key: number, value: number): void {
-  const numberOf = (node: Node): number => tree.nodes.push(node) - 1;
+  const numberOf = (node: Node): number => tree.nodes.push(node) - 1; // not recorded
   const path = pathTo(t, tree, key);
   for (const node of [...path].reverse()) {
     if (node.count < FANOUT) return put(t, node, key, value);

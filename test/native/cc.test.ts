@@ -40,6 +40,7 @@ withCompiler('sources of transactions', () => {
     const { trace, find, stderr } = await record('--', './sources', 'mutex');
     expect(trace.counts.transactions).toBe(0);
     expect(stderr).toContain('--elide-locks');
+    expect(trace.warnings).toContainEqual(expect.stringContaining('--elide-locks'));
     const bytes = (symbol) => find({ symbol }).reduce((sum, { size }) => sum + size, 0);
     expect([bytes('big_from'), bytes('big_to')]).toEqual([16384, 16384]);
   });
@@ -150,6 +151,7 @@ withCompiler('threads', () => {
   it('salvages the whole transactions of a crash', async () => {
     const { trace, count, stderr } = await record('--salvage', '--', './threads', 'crash');
     expect(stderr).toContain('SIGABRT');
+    expect(trace.warnings).toContainEqual(expect.stringContaining('SIGABRT'));
     expect([trace.counts.transactions, count({ symbol: 'first' })]).toEqual([3200, 0]);
   });
 });

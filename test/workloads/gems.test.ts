@@ -15,7 +15,11 @@ const SMALL = {
 
 describe.each(Object.entries(SMALL))('%s', (name, set) => {
   it.each([1, 128])('records and verifies with %i threads', async (threads) => {
-    const { transactions } = (await record(name, { threads, set })).counts;
+    const {
+      counts: { transactions },
+      warnings,
+    } = await record(name, { threads, set });
+    expect(warnings).toEqual([]);
     if (name === 'write-skew') expect(transactions).toBeGreaterThanOrEqual(threads * set.requests);
     else expect(transactions).toBe(set.operations ?? set.transactions ?? set.rays);
   });

@@ -38,13 +38,13 @@ export default defineCommand({
     const folder = out ?? join(TRACES_FOLDER, traceNameOf(file));
     const options = { note, addresses, encoding, salvage, keepThreadIds };
     const origin = { kind: 'import', file: basename(file) };
-    const { name, digest, counts } = await withProgress('Importing', (progress) =>
+    const { name, digest, counts, warnings } = await withProgress('Importing', (progress) =>
       writeTrace(folder, origin, (sink) => importFile(file, sink, { ...options, progress }), {
         replace: force,
       }),
     );
     const data = { name, path: folder, digest, ...counts };
     const csv = { columns: Object.keys(data).map((key) => ({ key })), rows: [data] };
-    print({ data, blocks: [`Imported ${folder}: ${sizeOf(counts)}.`], csv }, format);
+    print({ data: { ...data, warnings }, blocks: [`Imported ${folder}: ${sizeOf(counts)}.`], csv }, format);
   },
 });

@@ -14,7 +14,7 @@ const STALL_SECONDS = 60;
 
 function report(
   head: { workload: string; path: string; seed?: number },
-  { counts, digest }: Trace,
+  { counts, digest, warnings = [] }: Trace,
   more: object,
   format: Format,
 ): void {
@@ -23,7 +23,8 @@ function report(
     `Recorded ${head.workload} to ${head.path}: ${counted(counts.threads, 'thread')}, ` +
     `${counted(counts.transactions, 'transaction')}, ${counted(counts.events, 'event')}.`;
   const csv = { columns: Object.keys(row).map((key) => ({ key })), rows: [row] };
-  print({ data: { ...row, ...more }, blocks: [sentence], csv }, format);
+  for (const warning of warnings) note(`Warning: ${warning}`);
+  print({ data: { ...row, ...more, warnings }, blocks: [sentence], csv }, format);
 }
 
 function refuse(given: Record<string, boolean>, reason: string): void {
@@ -106,7 +107,6 @@ export default defineCommand({
         salvage,
         ...limits,
         output,
-        note,
       });
       return report({ workload, path: out }, trace, { status }, format);
     }

@@ -18,7 +18,6 @@ export interface ProgramOptions {
   readonly stallLimit: number;
   /** The descriptor that gets the program's standard output. */
   readonly output: 1 | 2;
-  readonly note: (text: string) => void;
 }
 
 interface Outcome {
@@ -99,7 +98,7 @@ export async function recordProgram(
 ): Promise<{ trace: Trace; status: number | null }> {
   const [program] = command;
   const origin = { command, elideLocks: options.elideLocks, cutShort: undefined as string | undefined };
-  let result: { decoder: Decoder; status: number | null } | undefined;
+  let exitStatus: number | null = null;
   const fill = async (sink: TraceSink): Promise<void> => {
     const decoder = new Decoder(program, sink, options.salvage);
     const { flaw, status } = await run(command, decoder, options);
@@ -114,12 +113,12 @@ export async function recordProgram(
     }
     if (decoder.events === 0)
       throw new InputError(`${program} recorded nothing. Does it reach HTM_ROI_BEGIN?`);
-    if (flaw) options.note(`${program} ${flaw}. Keeping its whole transactions.`);
+    if (flaw) sink.warn(`${program} ${flaw}. Keeping its whole transactions.`);
     decoder.finish();
     origin.cutShort = flaw;
-    result = { decoder, status };
+    for (const text of cautions(decoder, sink.transactions)) sink.warn(text);
+    exitStatus = status;
   };
   const trace = await writeTrace(options.out, origin, fill, { replace: options.force });
-  if (result) cautions(result.decoder, trace.counts.transactions).forEach((text) => options.note(text));
-  return { trace, status: result?.status ?? null };
+  return { trace, status: exitStatus };
 }

@@ -115,7 +115,7 @@ export async function readArrow(
     const { end, whole } = await checkStream(handle, start, size);
     if (whole && layout === 'stream' && end < size) throw new Error('bytes follow its end marker');
     if (!whole && !salvage) throw cutShort;
-    if (!whole) rows.note('the Arrow table is cut short, and was read up to its last whole batch.');
+    if (!whole) rows.warn('the Arrow table is cut short, and was read up to its last whole batch.');
     return streamBatches(handle, start, end);
   }
 

@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { InputError } from '../../support/errors.js';
 import { HeapFull } from '../../support/heap-limit.js';
 import type { TraceSink } from '../events.js';
@@ -86,6 +87,11 @@ export class EventRows implements RowSink {
     this.notes.push(text);
   }
 
+  warn(text: string): void {
+    this.note(text);
+    this.sink.warn(`${basename(this.file)}: ${text}`);
+  }
+
   settle(): Promise<void> {
     return this.threads.settle();
   }
@@ -103,7 +109,7 @@ export class EventRows implements RowSink {
       const list = unfinished.map(
         (t) => `thread ${t.label} from row ${t.beginRow} (events: ${t.checker.events - t.beforeBegin})`,
       );
-      this.note(`dropped the transactions that have no commit: ${list.join(', ')}.`);
+      this.warn(`dropped the transactions that have no commit: ${list.join(', ')}.`);
     }
     const threads = this.threads.finish();
     if (threads.length === 0) {
@@ -118,14 +124,12 @@ export class EventRows implements RowSink {
     }
     const { firstBare, base } = this.addresses;
     if (firstBare !== undefined && this.options.addresses === undefined) {
-      const how =
-        base === 'hex'
-          ? 'hexadecimal, since some have letters.'
-          : 'decimal. If they are hexadecimal, use `trace import --addresses hex`.';
-      this.note(`read addresses without 0x, such as ${quoted(firstBare)}, as ${how}`);
+      const read = `read addresses without 0x, such as ${quoted(firstBare)}, as`;
+      if (base === 'hex') this.note(`${read} hexadecimal, since some have letters.`);
+      else this.warn(`${read} decimal. If they are hexadecimal, use \`trace import --addresses hex\`.`);
     }
     if (this.unsized > 0) {
-      this.note(
+      this.warn(
         `took 8 bytes, or fewer at an unaligned address, for accesses with no size (${this.unsized}).`,
       );
     }

@@ -70,7 +70,7 @@ async function readTable(
   if (gzipped) {
     const gunzip = createGunzip(options.salvage ? { finishFlush: constants.Z_SYNC_FLUSH } : {});
     if (options.salvage)
-      rows.note('read as much of the gzip data as there is, without checking that it is whole.');
+      rows.warn('read as much of the gzip data as there is, without checking that it is whole.');
     // A failure in this pipeline reaches whoever reads its last stream.
     [head, bytes] = await peek(
       pipeline(bytes, gunzip, () => {}),

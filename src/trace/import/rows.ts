@@ -26,6 +26,8 @@ export interface RowSink {
   row(cells: readonly string[], row: number): void;
   /** Records what the reader assumed or left out. */
   note(text: string): void;
+  /** A note that bears on results, and so stays with the trace. */
+  warn(text: string): void;
   /** To be awaited every few thousand rows, which keeps memory bounded. */
   settle(): Promise<void>;
 }

@@ -57,7 +57,7 @@ async function* wholeLines(bytes: Bytes, rows: RowSink, salvage = false): Bytes 
   }
   if (length === 0) return;
   const last = Buffer.concat(rest);
-  if (salvage) rows.note(`dropped the last line, ${quoted(last.toString())}, which has no line end.`);
+  if (salvage) rows.warn(`dropped the last line, ${quoted(last.toString())}, which has no line end.`);
   else yield last;
 }
 
