@@ -113,7 +113,7 @@ export class Checks {
       // A parameter's default cannot see what the body declares.
       if (!('body' in home) || variable.start < (home.body as Node).start) return;
       this.captured.add(home);
-      scope = `(__scope${home.start} ??= {})`;
+      scope = `__scope${home.start}`;
     }
     const call = `__watch.assigns(${scope}, ${JSON.stringify(name)}, ${this.register(variable, 'field')})`;
     this.editor.wrap(assignment, ` __watch.after(${call}, `, ')');
@@ -121,7 +121,7 @@ export class Checks {
 
   private declareScope(home: Node): void {
     const { body } = home as { body: Node };
-    const declaration = `let __scope${home.start};`;
+    const declaration = `const __scope${home.start} = {};`;
     if (body.type === 'BlockStatement') this.editor.code.appendLeft(body.start + 1, declaration);
     else this.editor.wrap(body, `{ ${declaration} return (`, '); }');
   }
