@@ -114,6 +114,10 @@ export class Recorder implements Observer, Watcher {
     this.lastChange = this.steps;
   }
 
+  get inThread(): boolean {
+    return this.current !== undefined;
+  }
+
   warn(text: string, site = probe.site): void {
     if (!this.warnings.has(site)) this.warnings.set(site, text);
   }

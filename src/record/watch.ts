@@ -17,6 +17,8 @@ export interface Change {
 }
 
 export interface Watcher {
+  /** False during `setup` and `verify`. */
+  readonly inThread: boolean;
   warn(text: string, site: number): void;
   /** Something outside the heap is about to change. */
   changing(owner: object, key: unknown, change: Change): void;
@@ -57,9 +59,9 @@ export class Watch {
 
   /** An assignment to a property. A variable counts as a property of its scope. */
   assigns<K>(owner: unknown, key: K, change: number): K {
-    if (owner === this.lastHandle) return key;
+    if (owner === this.lastHandle || !this.watcher?.inThread) return key;
     if (findPlace(owner)) this.lastHandle = owner;
-    else if (Object(owner) === owner) this.watcher?.changing(owner as object, key, this.changes[change]);
+    else if (Object(owner) === owner) this.watcher.changing(owner as object, key, this.changes[change]);
     return key;
   }
 
