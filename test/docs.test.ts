@@ -108,11 +108,9 @@ test("the tutorial's prose agrees with its output", () => {
   expect(output('rank')).toMatch(/─\nstats\[\*\]\.requests .*% false/);
 
   const promised = figure('advice', /Padding each stats\[\*\] would save ([\d.]+)%/);
-  const [before, after] = ['before', 'after'].map((step) => figure(step, /^cycles +([\d,]+)/m));
-  expect(Math.abs(100 * (1 - after / before) - promised)).toBeLessThan(2);
-  expect(figure('after', /([\d.]+)% of attempts/)).toBeLessThan(5);
-  expect(output('after')).toMatch(/^items\[/m);
-  expect(output('after')).not.toContain('stats[');
+  expect(Math.abs(100 * (1 - 1 / figure('diff', /over A: ([\d.]+)×/)) - promised)).toBeLessThan(2);
+  expect(output('diff')).toMatch(/^stats\[\*\]\.requests +[\d,]+ +0 /m);
+  expect(figure('diff', /^items\[\*\]\.stock +[\d,]+ +([\d,]+)/m)).toBeGreaterThan(0);
 });
 
 test('a tutorial whose change or command does not work fails the check', () => {

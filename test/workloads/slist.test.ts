@@ -5,8 +5,8 @@ import { play } from '../helpers/schedule.js';
 /** Cycles for which accesses outside transactions were stalled, other than by an overflow bit. */
 async function plainStall(policy: string, threads: number, padded: boolean) {
   let cycles = 0;
-  const onStall = ({ requester, alias, from, to }) =>
-    void (cycles += requester.actor.transaction < 0 && !alias ? to - from : 0);
+  const onStall = ({ victim, alias, from, to }) =>
+    void (cycles += victim.actor.transaction < 0 && !alias ? to - from : 0);
   play(policy, await record('slist', { threads, set: { operations: 160, keys: 8, padded } }), {
     observers: [{ onStall }],
   });

@@ -163,7 +163,7 @@ describe('write-back commit', () => {
 
 test('a reader that is told to try later by another reader has met no alias', () => {
   const aliases = new Map<number, boolean>();
-  const observers = [{ onStall: ({ requester, alias }) => void aliases.set(requester.actor.thread, alias) }];
+  const observers = [{ onStall: ({ victim, alias }) => void aliases.set(victim.actor.thread, alias) }];
   const threads = ['[ r(a) w(b) 708 ]', '400 [ r(b) 2000 ]', '1005 [ r(a) ]'];
   play('eazyhtm:dirty-bit=off', threads, { observers });
   expect(aliases.get(2)).toBe(false);
