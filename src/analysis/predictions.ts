@@ -1,6 +1,6 @@
+import { Engine } from '../engine/engine.js';
 import type { Predictor, Scorecard } from '../engine/forecasts.js';
 import type { Observer } from '../engine/observer.js';
-import { Simulation } from '../engine/simulation.js';
 import { type Bin, binsOf, countError, type ErrorCounts, quantileOf } from './error-histogram.js';
 import { Names } from './names.js';
 import type { Caveats } from './notes/caveats.js';
@@ -129,7 +129,7 @@ export function hasPredictor(experiment: Experiment): boolean {
   const program = programFor(experiment);
   const keeper = new Scorekeeper(new Names(program));
   const { machine, policy } = experiment;
-  new Simulation({ program, machine, slots: policy.slots, seed: 0, observers: [keeper] });
+  new Engine({ program, machine, slots: policy.slots, seed: 0, observers: [keeper] });
   return keeper.scores.length > 0;
 }
 

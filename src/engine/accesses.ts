@@ -2,7 +2,8 @@ import { NONE } from '../machine/cache.js';
 import { COPY, STORE } from '../machine/memory.js';
 import type { Attempts } from './attempts.js';
 import { Bucket } from './buckets.js';
-import { type Access, type Core, Mode } from './core.js';
+import { type Cpu, Mode } from './cpu.js';
+import type { Engine } from './engine.js';
 import { NEWEST } from './history.js';
 import type { LineSets } from './line-sets.js';
 import {
@@ -13,154 +14,140 @@ import {
   ON_EXEMPT_LINE,
   SHARED,
 } from './program/segment.js';
-import type { Simulation } from './simulation.js';
 import { NOT_YET, type Protocol } from './slots.js';
-import type { Stalls } from './stalls.js';
 
-/** Executes the accesses and releases that have waited for their turn. */
+/** Executes accesses and releases. */
 export class Accesses {
   /** Some mechanism wants to hear of every access that it sees. */
   private readonly isHeard: boolean;
   private readonly isRecorded: boolean;
   private readonly sets: LineSets;
-  private readonly stalls: Stalls;
   private readonly attempts: Attempts;
   private readonly protocol: Protocol;
 
-  constructor(private readonly sim: Simulation) {
-    this.isHeard = sim.mechanisms.onAccess.length + sim.mechanisms.onReplace.length > 0;
-    this.isRecorded = sim.history !== undefined;
-    this.sets = sim.sets;
-    this.stalls = sim.stalls;
-    this.attempts = sim.attempts;
-    this.protocol = sim.mechanisms.protocol;
+  constructor(protected readonly engine: Engine) {
+    this.isHeard = engine.mechanisms.onAccess.length + engine.mechanisms.onReplace.length > 0;
+    this.isRecorded = engine.history !== undefined;
+    this.sets = engine.sets;
+    this.attempts = engine.attempts;
+    this.protocol = engine.mechanisms.protocol;
   }
 
-  execute(core: Core, key: number, marks: number): void {
+  /** `key` is `line << 1 | write`. */
+  execute(cpu: Cpu, key: number, marks: number): void {
     const { sets } = this;
-    const { access, mode } = core;
+    const { access, mode } = cpu;
     const write = (key & 1) !== 0;
-    const first = (marks & FIRST_ACCESS) !== 0 && mode !== Mode.plain && !sets.has(core, key);
-    const wasStalled = core.bucket === Bucket.stall;
+    const first = (marks & FIRST_ACCESS) !== 0 && mode !== Mode.plain && !sets.has(cpu, key);
+    const wasStalled = cpu.bucket === Bucket.stall;
     access.line = key >> 1;
     access.write = access.exclusive = write;
     access.speculative = mode === Mode.speculative;
     access.marks = marks;
-    access.event = core.pc;
+    access.event = cpu.pc;
     access.first = first;
     access.deferred = false;
-    const isWatched = (marks & (core.hookMarks | ON_EXEMPT_LINE)) !== 0;
-    if (!isWatched && !wasStalled && this.hitsSilently(core, key, marks)) return;
-    if ((marks & EXEMPT) !== 0) return this.bypass(access);
-    if (this.attempts.irrevocable !== undefined && this.meetsIrrevocable(access, this.attempts.irrevocable))
+    const isWatched = (marks & (cpu.hookMarks | ON_EXEMPT_LINE)) !== 0;
+    if (!isWatched && !wasStalled && this.hitsSilently(cpu, key, marks)) return;
+    if ((marks & EXEMPT) !== 0) return this.bypass(cpu);
+    if (this.attempts.irrevocable !== undefined && this.meetsIrrevocable(cpu, this.attempts.irrevocable))
       return;
     const cycles = this.protocol.access(access);
     if (cycles === NOT_YET) return;
-    if (wasStalled) this.endStall(core);
-    if ((marks & FIRST_TOUCH) !== 0) core.touched++;
-    if (first) sets.add(core, key >> 1, write);
-    if (this.isRecorded) this.record(access);
-    this.complete(access, cycles);
+    if (wasStalled) this.endStall(cpu);
+    if ((marks & FIRST_TOUCH) !== 0) cpu.touchCount++;
+    if (first) sets.add(cpu, key >> 1, write);
+    if (access.isFirstStore) cpu.storedCount++;
+    if (this.isRecorded) this.record(cpu);
+    this.complete(cpu, cycles);
+  }
+
+  release(cpu: Cpu, line: number, marks: number): void {
+    const { engine } = this;
+    const { segment, pc } = cpu;
+    if ((marks & FIRST_TOUCH) !== 0) cpu.touchCount++;
+    cpu.pass(0);
+    if (!engine.slots.releases) return;
+    if (engine.program.lines.isShared(line))
+      engine.history?.release(cpu.id, line, segment.offsetOf(pc), segment.sizeOf(pc));
+    if ((marks & LAST_RELEASE) === 0 || !engine.sets.hasRead(cpu, line)) return;
+    engine.sets.release(cpu, line);
+    for (const mechanism of engine.mechanisms.onRelease) mechanism.onRelease(cpu, line);
+  }
+
+  /** A hit in L1 that no mechanism watches concerns no one else. */
+  private hitsSilently(cpu: Cpu, key: number, marks: number): boolean {
+    const { l1 } = cpu;
+    if (l1.promote(l1.firstOf(marks >>> 16), key, (key | ~1) & cpu.permissionMask) === NONE) return false;
+    const { memory } = this.engine;
+    memory.counts.l1.accesses++;
+    if (this.isRecorded) this.record(cpu);
+    cpu.accessCount++;
+    cpu.pass(memory.hitLatency);
+    return true;
   }
 
   /**
    * An exempt access costs what it would outside a transaction, and nothing can refuse it. It takes no line from
    * an attempt that holds other bytes of it, since some designs find that attempt's conflicts by its copy.
    */
-  private bypass(access: Access): void {
-    const { core, line, write } = access;
-    const need = write && !this.sets.isContended(core, line, true) ? STORE : COPY;
-    this.complete(access, this.sim.memory.access(core.id, line, need));
-  }
-
-  private complete(access: Access, cycles: number): void {
-    const { sim, sets } = this;
-    const { core } = access;
-    core.accesses++;
-    core.pass(cycles);
-    if (this.stalls.refusals.length > 0) this.wakeStalled(access);
-    if (this.isHeard) this.tell(access);
-    const { caches } = core;
-    if (caches.forcedOutOfL1 !== NONE) core.run.trusted = false;
-    if (
-      core.active &&
-      (caches.hasOuter ? caches.hasEvicted : caches.leftL1 !== NONE && sets.holds(core, caches.leftL1))
-    )
-      sim.tellEvictions(core);
-  }
-
-  release(core: Core, line: number, marks: number): void {
-    const { sim } = this;
-    const { segment, pc } = core;
-    if ((marks & FIRST_TOUCH) !== 0) core.touched++;
-    core.pass(0);
-    if (!sim.slots.releases) return;
-    if (sim.program.lines.isShared(line))
-      sim.history?.release(core.id, line, segment.offsetOf(pc), segment.sizeOf(pc));
-    sim.stalls.wakeOnLine(line);
-    if ((marks & LAST_RELEASE) === 0 || !sim.sets.hasRead(core, line)) return;
-    sim.sets.release(core, line);
-    for (const mechanism of sim.mechanisms.onRelease) mechanism.onRelease(core, line);
-  }
-
-  private hitsSilently(core: Core, key: number, marks: number): boolean {
-    const { l1 } = core;
-    if (l1.promote(l1.firstOf(marks >>> 16), key, (key | ~1) & core.permissionMask) === NONE) return false;
-    const { memory } = this.sim;
-    memory.counts.l1.accesses++;
-    if (this.isRecorded) this.record(core.access);
-    core.accesses++;
-    core.pass(memory.hitLatency);
-    return true;
+  private bypass(cpu: Cpu): void {
+    const { line, write } = cpu.access;
+    const need = write && !this.sets.isContended(cpu, line, true) ? STORE : COPY;
+    this.complete(cpu, this.engine.memory.access(cpu.id, line, need));
   }
 
   /** Isolation is strong: an irrevocable attempt cannot abort, so whoever conflicts with it stalls. */
-  private meetsIrrevocable(access: Access, holder: Core): boolean {
-    if (holder === access.core || !this.sim.sets.conflicts(holder, access.line, access.write)) return false;
-    this.sim.stalls.refuse(access, [holder]);
+  private meetsIrrevocable(cpu: Cpu, holder: Cpu): boolean {
+    const { access } = cpu;
+    if (holder === cpu || !this.sets.conflicts(holder, access.line, access.write)) return false;
+    this.engine.stalls.refuse(access, [holder]);
     return true;
   }
 
-  private endStall(core: Core): void {
-    this.sim.stalls.close(core);
-    this.sim.clock.charge(core, core.active ? Bucket.executing : Bucket.nonTransactional);
+  private endStall(cpu: Cpu): void {
+    this.engine.stalls.close(cpu);
+    this.engine.clock.charge(cpu, cpu.active ? Bucket.executing : Bucket.nonTransactional);
   }
 
-  /** A try may go otherwise once another core has accessed or evicted its line. */
-  private wakeStalled({ core, line }: Access): void {
-    const { stalls } = this;
-    const { leftL1, forcedOutOfL1, leftCore } = core.caches;
-    stalls.wakeOnLine(line);
-    stalls.wakeOnLine(leftL1);
-    if (leftCore !== leftL1) stalls.wakeOnLine(leftCore);
-    if (forcedOutOfL1 !== NONE) stalls.wakeOnLine(forcedOutOfL1);
+  protected complete(cpu: Cpu, cycles: number): void {
+    cpu.accessCount++;
+    cpu.pass(cycles);
+    if (this.isHeard) this.tell(cpu, cycles);
+    const { caches } = cpu;
+    if (
+      cpu.active &&
+      (caches.hasOuter ? caches.hasEvicted : caches.leftL1 !== NONE && this.sets.holds(cpu, caches.leftL1))
+    )
+      this.engine.tellEvictions(cpu);
   }
 
-  private tell(access: Access): void {
-    const { onAccess, onReplace } = this.sim.mechanisms;
-    const { core } = access;
-    const { leftL1, forcedOutOfL1 } = core.caches;
-    const { aborts } = core;
+  private tell(cpu: Cpu, cycles: number): void {
+    const { onAccess, onReplace } = this.engine.mechanisms;
+    const { access, aborts } = cpu;
+    const { leftL1, forcedOutOfL1 } = cpu.caches;
     const hearers = (access.marks & EXEMPT) === 0 ? onAccess.length : 0;
-    for (let i = 0; i < hearers && core.aborts === aborts; i++) onAccess[i].onAccess(access);
+    access.cycles = cycles;
+    for (let i = 0; i < hearers && cpu.aborts === aborts; i++) onAccess[i].onAccess(access);
     for (let i = 0; i < onReplace.length; i++) {
-      if (leftL1 !== NONE) onReplace[i].onReplace(core, leftL1);
-      if (forcedOutOfL1 !== NONE) onReplace[i].onReplace(core, forcedOutOfL1);
+      if (leftL1 !== NONE) onReplace[i].onReplace(cpu, leftL1);
+      if (forcedOutOfL1 !== NONE) onReplace[i].onReplace(cpu, forcedOutOfL1);
     }
   }
 
-  private record({ core, line, offset, size, write, speculative, marks }: Access): void {
+  private record(cpu: Cpu): void {
+    const { line, offset, size, write, speculative, marks } = cpu.access;
     if ((marks & SHARED) === 0) return;
-    const { history, attempts, mechanisms } = this.sim;
-    if (core.mode !== Mode.plain) {
-      if (write) return history?.write(core.id, line, offset, size);
-      const asOf = speculative ? mechanisms.protocol.visibleTo?.(core, line) : undefined;
-      history?.read(core.id, line, offset, size, asOf ?? NEWEST);
+    const { history } = this.engine;
+    if (cpu.mode !== Mode.plain) {
+      if (write) return history?.write(cpu.id, line, offset, size);
+      const asOf = speculative ? this.protocol.visibleTo?.(cpu, line) : undefined;
+      history?.read(cpu.id, line, offset, size, asOf ?? NEWEST);
     } else if (write) {
-      attempts.publications++;
-      history?.plainWrite(core.id, line, offset, size);
+      this.attempts.publications++;
+      history?.plainWrite(cpu.id, line, offset, size);
     } else {
-      history?.plainRead(core.id, line, offset, size);
+      history?.plainRead(cpu.id, line, offset, size);
     }
   }
 }

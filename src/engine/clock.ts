@@ -1,8 +1,9 @@
 import { Bucket, BUCKETS } from './buckets.js';
-import type { Core, Task } from './core.js';
+import type { Task } from './core.js';
+import type { Cpu } from './cpu.js';
 import type { Observer } from './observer.js';
 import { Scheduler } from './scheduler.js';
-import { Sleepers } from './sleepers.js';
+import { Waiters } from './waiters.js';
 
 interface Timer {
   readonly time: number;
@@ -20,32 +21,32 @@ export class Clock {
   /** Latest first. */
   private readonly timers: Timer[] = [];
   private nextTimer = Infinity;
-  private readonly sleepers = new Sleepers();
+  private readonly waiters = new Waiters();
   private changed = false;
   private readonly spanObservers: readonly Observer[];
 
   constructor(
-    private readonly cores: readonly Core[],
+    private readonly cores: readonly Cpu[],
     observers: readonly Observer[],
   ) {
     this.now = 0;
     this.scheduler = new Scheduler(cores.length);
     this.spanObservers = observers.filter((observer) => observer.onSpan);
-    for (const core of cores) this.schedule(core);
+    for (const cpu of cores) this.schedule(cpu);
   }
 
   /** Moves time on to the next core that acts, running timers on the way. Undefined if there is none. */
-  advance(): Core | undefined {
+  advance(): Cpu | undefined {
     for (;;) {
       if (this.changed) {
         this.changed = false;
-        this.sleepers.wake(this);
+        this.waiters.wake(this);
       }
       const id = this.scheduler.next();
       if (id >= 0 && this.cores[id].time <= this.nextTimer) {
-        const core = this.cores[id];
-        this.moveTo(core.time, id);
-        return core;
+        const cpu = this.cores[id];
+        this.moveTo(cpu.time, id);
+        return cpu;
       }
       if (!this.runTimerOrRebase(id < 0)) return undefined;
     }
@@ -56,11 +57,11 @@ export class Clock {
     const { cores, timers } = this;
     if (coresAreFar) {
       let earliest = Infinity;
-      for (const core of cores) earliest = Math.min(earliest, core.time);
+      for (const cpu of cores) earliest = Math.min(earliest, cpu.time);
       if (earliest <= this.nextTimer) {
         if (earliest === Infinity) return false;
         this.scheduler.rebase(earliest);
-        for (const core of cores) this.schedule(core);
+        for (const cpu of cores) this.schedule(cpu);
         return true;
       }
     }
@@ -73,12 +74,12 @@ export class Clock {
   }
 
   /** Whether a core that was due to act at `time` would have done so by now. */
-  hasPassed(time: number, core: Core): boolean {
-    return time < this.now || (time === this.now && core.id <= this.turn);
+  hasPassed(time: number, cpu: Cpu): boolean {
+    return time < this.now || (time === this.now && cpu.id <= this.turn);
   }
 
-  schedule(core: Core): void {
-    this.scheduler.set(core.id, core.time);
+  schedule(cpu: Cpu): void {
+    this.scheduler.set(cpu.id, cpu.time);
   }
 
   /** Calls `action` after the cores' turns in that cycle. */
@@ -90,50 +91,48 @@ export class Clock {
   }
 
   /** Closes the core's current stretch of time, and counts what follows in `bucket`. */
-  charge(core: Core, bucket: Bucket): void {
+  charge(cpu: Cpu, bucket: Bucket): void {
     const { now } = this;
-    if (now > core.since) {
-      if (core.bucket === Bucket.executing) core.executed += now - core.since;
-      else this.spent[core.bucket] += now - core.since;
+    if (now > cpu.since) {
+      if (cpu.bucket === Bucket.executing) cpu.executed += now - cpu.since;
+      else this.spent[cpu.bucket] += now - cpu.since;
       for (let i = 0; i < this.spanObservers.length; i++) {
-        this.spanObservers[i].onSpan?.(core.id, core.bucket, core.since, now);
+        this.spanObservers[i].onSpan?.(cpu.id, cpu.bucket, cpu.since, now);
       }
-      core.since = now;
+      cpu.since = now;
     }
-    core.bucket = bucket;
+    cpu.bucket = bucket;
   }
 
   /** Gives a core a task, from this cycle on, in place of whatever it was doing. */
-  start(core: Core, task: Task, afterTask: (core: Core) => void): void {
-    if (core.condition !== undefined && core.time === Infinity) this.sleepers.remove(core, core.condition);
-    core.condition = undefined;
-    core.task = task;
-    core.afterTask = afterTask;
-    core.time = this.now;
+  start(cpu: Cpu, task: Task, afterTask: (cpu: Cpu) => void): void {
+    if (cpu.condition !== undefined && cpu.time === Infinity) this.waiters.remove(cpu, cpu.condition);
+    cpu.condition = undefined;
+    cpu.task = task;
+    cpu.afterTask = afterTask;
+    cpu.present().time = this.now;
   }
 
   /** Runs a core's task until it needs time, ends, or is dropped. */
-  drive(core: Core, task: Task): void {
+  drive(cpu: Cpu, task: Task): void {
     this.changed = true;
-    // A task may use the caches, as for a lock.
-    core.run.trusted = false;
     // Others may have acted since its condition woke it.
-    let cycles = core.condition === undefined || core.condition() ? 0 : Infinity;
+    let cycles = cpu.condition === undefined || cpu.condition() ? 0 : Infinity;
     while (cycles === 0) {
-      core.condition = undefined;
+      cpu.condition = undefined;
       const step = task.next();
-      if (core.task !== task) return;
+      if (cpu.task !== task) return;
       if (step.done) {
-        core.task = undefined;
-        return core.afterTask?.(core);
+        cpu.task = undefined;
+        return cpu.afterTask?.(cpu);
       }
       cycles = step.value;
     }
-    core.time = this.now + cycles;
-    if (core.condition !== undefined && cycles === Infinity) this.sleepers.add(core, core.condition);
+    cpu.time = this.now + cycles;
+    if (cpu.condition !== undefined && cycles === Infinity) this.waiters.add(cpu, cpu.condition);
   }
 
-  /** Has the sleepers' conditions tested again before time moves on. */
+  /** Has the waiters' conditions tested again before time moves on. */
   notify(): void {
     this.changed = true;
   }
@@ -143,9 +142,9 @@ export class Clock {
     this.now = time;
   }
 
-  /** For `Sleepers`. */
-  wake(core: Core): void {
-    core.time = this.now;
-    this.schedule(core);
+  /** For `Waiters`. */
+  wake(cpu: Cpu): void {
+    cpu.time = this.now;
+    this.schedule(cpu);
   }
 }

@@ -20,7 +20,7 @@ export class Conflict {
   withdrawn = false;
   /** The holders that this try has aborted. */
   aborted = 0;
-  /** What the next try meets depends on the time or on the count of tries, so it must really be simulated. */
+  /** For a resolution that promises `steadyRefusals`: the next try may go otherwise all the same. */
   polls = false;
   /** Added to the access if the request goes through. */
   extraCycles = 0;

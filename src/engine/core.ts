@@ -1,18 +1,85 @@
-import { type Cache, NONE } from '../machine/cache.js';
-import type { PrivateLevels } from '../machine/private-levels.js';
+import { NONE } from '../machine/cache.js';
+import type { CachesView } from '../machine/private-levels.js';
 import type { Abort } from './abort.js';
-import { Bucket } from './buckets.js';
-import { Cursor, NO_CYCLES } from './cursor.js';
+import type { Bucket } from './buckets.js';
 import { type Actor, CLAIMED, Party, PUBLISHED, REQUESTED } from './party.js';
-import type { Segment } from './program/segment.js';
-import { Run } from './run.js';
+import { FIRST_WRITE, type Segment, SUSPENDED } from './program/segment.js';
 
 /** Something that takes time. It yields what `spend` or `until` return. An abort drops it where it stands. */
 export type Task = Generator<number, void, void>;
 
-/** How a core's accesses count: outside any attempt, in an irrevocable one, or in a speculative one. */
-export const Mode = { plain: 0, irrevocable: 1, speculative: 2 } as const;
-export type Mode = (typeof Mode)[keyof typeof Mode];
+/** A thread on its core, and its current attempt, as mechanisms and observers see it: always as of this cycle. */
+export interface Core {
+  readonly id: number;
+  readonly caches: CachesView;
+  /** Its latest access; while it is stalled, the refused one. */
+  readonly access: Access;
+
+  /** Accesses executed so far, those of aborted attempts included. */
+  readonly accesses: number;
+  readonly commits: number;
+  readonly aborts: number;
+  readonly ended: boolean;
+  readonly stalled: boolean;
+  /** It runs a task, and so no event. */
+  readonly isBusy: boolean;
+  readonly bucket: Bucket;
+  /** When it next acts; Infinity while that depends on others. */
+  readonly nextTurn: number;
+
+  /** The site of the static transaction, from its first begin to its commit; otherwise NONE. */
+  readonly transaction: number;
+  /** When the transaction first reached its begin. It survives a retry. */
+  readonly timestamp: number;
+  /** Aborts of this transaction so far, and the latest of them. */
+  readonly retries: number;
+  readonly lastAbort: Abort | undefined;
+  /** The transaction's place among those of all threads, as recorded. */
+  readonly recordedOrder: number;
+  isOlderThan(other: Core): boolean;
+
+  /** Attempts begun by this thread. */
+  readonly attempt: number;
+  readonly beginTime: number;
+  /** Has an attempt whose sets stand: from its begin until it commits or is rolled back. */
+  readonly active: boolean;
+  /** Has an attempt that can be aborted. */
+  readonly abortable: boolean;
+  /** The attempt has aborted, but its writes are still in place. */
+  readonly rollingBack: boolean;
+  /** Runs alone, without speculation. Counts as a fallback. */
+  readonly irrevocable: boolean;
+  /** Still speculative, but past the point at which anything may abort it. A protocol sets this. */
+  safe: boolean;
+  readonly suspended: boolean;
+  /** One of the attempt's lines has left L1. */
+  readonly overflowed: boolean;
+  /** Accesses that the attempt has executed; and once it has ended, their cycles. */
+  readonly progress: number;
+  readonly executed: number;
+
+  /** The sizes of the attempt's sets, in lines. */
+  readonly linesRead: number;
+  readonly linesWritten: number;
+  /** The lines that it has really stored to. See `Access.isFirstStore`. */
+  readonly linesStored: number;
+  /** How many lines it has touched, released ones included; each in that order; and its first event on each. */
+  readonly touched: number;
+  touchedLine(i: number): number;
+  touchedHead(i: number): number;
+  /** The attempt's first event on a line, or NONE. */
+  headOf(line: number): number;
+
+  /** Where it stands in its program: its segment, the events before that, the attempt's begin and the next event. */
+  readonly segment: Segment;
+  readonly eventsBehind: number;
+  readonly beginEvent: number;
+  readonly position: number;
+  hasExecuted(event: number): boolean;
+  /** See `Actor.ignored`. */
+  readonly ignored: number;
+  actor(transaction?: number): Actor;
+}
 
 /** The access that a core is executing. The object is reused, so mechanisms must not keep it. */
 export class Access {
@@ -28,6 +95,8 @@ export class Access {
   deferred = false;
   marks = 0;
   event = 0;
+  /** What it took, once it has been granted. */
+  cycles = 0;
 
   constructor(readonly core: Core) {}
 
@@ -44,100 +113,20 @@ export class Access {
     return this.core.segment.siteOf(this.event);
   }
 
+  /** A speculative attempt's first store to the line, which a prediction may have put in its write set already. */
+  get isFirstStore(): boolean {
+    return (
+      this.write &&
+      this.speculative &&
+      (this.first || (this.marks & (FIRST_WRITE | SUSPENDED)) === FIRST_WRITE)
+    );
+  }
+
   /** The requester's side of a conflict. */
   party(): Party {
     const { core, event } = this;
     const stake = this.deferred ? PUBLISHED : this.exclusive && !this.write ? CLAIMED : REQUESTED;
     if (core.active && !core.suspended) return new Party(core.actor(), core.headOf(this.line), event, stake);
     return new Party(core.actor(NONE), NONE, event, stake);
-  }
-}
-
-/** A thread on its core, and its current attempt. Mechanisms read it; only the engine writes it. */
-export class Core extends Cursor {
-  readonly access = new Access(this);
-
-  /** Accesses executed so far, those of aborted attempts included. */
-  accesses = 0;
-  commits = 0;
-  aborts = 0;
-  ended = false;
-
-  /** Has an attempt whose sets stand: from its begin until it commits or is rolled back. */
-  active = false;
-  /** The attempt has aborted, but its writes are still in place. */
-  rollingBack = false;
-  /** Runs alone, without speculation. Counts as a fallback. */
-  irrevocable = false;
-  /** Still speculative, but past the point at which anything may abort it. A protocol sets this. */
-  safe = false;
-  suspended = false;
-  /** One of the attempt's lines has left L1. */
-  overflowed = false;
-  /** The site of the static transaction, from its first begin to its commit; otherwise NONE. */
-  transaction = NONE;
-  /** When the transaction first reached its begin. It survives a retry. */
-  timestamp = NO_CYCLES;
-  /** Attempts begun by this thread. */
-  attempt = 0;
-  /** Aborts of this transaction so far, and the latest of them. */
-  retries = 0;
-  lastAbort: Abort | undefined = undefined;
-  beginTime = NO_CYCLES;
-  accessesAtBegin = 0;
-  /** The sizes of the attempt's sets, in lines. */
-  linesRead = 0;
-  linesWritten = 0;
-  /** The first writes, of all its attempts, that the protocol was not called for. */
-  unseenWrites = 0;
-
-  /** The engine's own: accounting, tasks, stalls and running ahead. */
-  bucket: Bucket = Bucket.nonTransactional;
-  since = NO_CYCLES;
-  executed = NO_CYCLES;
-  task: Task | undefined = undefined;
-  afterTask: ((core: Core) => void) | undefined = undefined;
-  condition: (() => boolean) | undefined = undefined;
-  awaited = '';
-  owed = NO_CYCLES;
-  stalled = false;
-  mode: Mode = Mode.plain;
-  hookMarks = 0;
-  /** What `watchMore` and `watchPlain` have added to them. */
-  extraMarks = 0;
-  extraPlainMarks = 0;
-  permissionMask = -1;
-  readonly l1: Cache;
-  readonly run = new Run();
-
-  constructor(
-    readonly id: number,
-    readonly caches: PrivateLevels,
-    segments: Iterator<Segment, void>,
-    /** See `Actor.ignored`. */
-    readonly ignored: number,
-  ) {
-    super(segments);
-    this.l1 = caches.l1;
-    this.since = 0;
-  }
-
-  /** Has an attempt that can be aborted. */
-  get abortable(): boolean {
-    return this.active && !this.irrevocable && !this.safe && !this.rollingBack;
-  }
-
-  /** Accesses that the attempt has executed. */
-  get progress(): number {
-    return this.accesses - this.accessesAtBegin;
-  }
-
-  isOlderThan(other: Core): boolean {
-    return this.timestamp < other.timestamp || (this.timestamp === other.timestamp && this.id < other.id);
-  }
-
-  actor(transaction = this.transaction): Actor {
-    const { id, attempt, segment, pc, ignored, firstTouch, touched } = this;
-    return { thread: id, transaction, attempt, segment, end: pc, ignored, firstTouch, touched };
   }
 }

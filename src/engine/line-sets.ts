@@ -1,27 +1,18 @@
 import { type CoreSets, newCoreSets } from '../machine/core-sets.js';
+import { emptyList } from '../support/empty-list.js';
 import type { Core } from './core.js';
-import type { Simulation } from './simulation.js';
+import { type Cpu, cpuOf } from './cpu.js';
 
 /** Every attempt's read and write sets, by line: the R and W bits of a cache that never overflows. */
 export class LineSets {
   /** A line's readers are in row `line << 1`, and its writers in the next. */
-  private readonly bits: CoreSets;
-  private readonly cores: readonly Core[];
+  protected readonly bits: CoreSets;
 
   constructor(
     lines: number,
-    private readonly sim: Simulation,
+    protected readonly cores: readonly Cpu[],
   ) {
-    this.cores = sim.cores;
-    this.bits = newCoreSets(2 * lines, sim.cores.length);
-  }
-
-  hasRead(core: Core, line: number): boolean {
-    return this.bits.has(line << 1, core.id);
-  }
-
-  hasWritten(core: Core, line: number): boolean {
-    return this.bits.has((line << 1) | 1, core.id);
+    this.bits = newCoreSets(2 * lines, cores.length);
   }
 
   /** `key` is `line << 1 | write`. */
@@ -29,9 +20,20 @@ export class LineSets {
     return this.bits.has(key, core.id);
   }
 
+  protected hasOther(core: Core, key: number): boolean {
+    return this.bits.hasOther(key, core.id);
+  }
+
+  hasRead(core: Core, line: number): boolean {
+    return this.has(core, line << 1);
+  }
+
+  hasWritten(core: Core, line: number): boolean {
+    return this.has(core, (line << 1) | 1);
+  }
+
   holds(core: Core, line: number): boolean {
-    const { bits } = this;
-    return bits.has(line << 1, core.id) || bits.has((line << 1) | 1, core.id);
+    return this.hasRead(core, line) || this.hasWritten(core, line);
   }
 
   /** Whether a request, exclusive or not, conflicts with that attempt's hold on the line. */
@@ -41,43 +43,31 @@ export class LineSets {
 
   /** Whether `conflicts` holds for any attempt but the requester's. */
   isContended(requester: Core, line: number, exclusive: boolean): boolean {
-    const { bits } = this;
-    const { id } = requester;
-    if (exclusive && bits.hasOther(line << 1, id) && this.hasOtherByNow(line << 1, id)) return true;
-    return bits.hasOther((line << 1) | 1, id) && this.hasOtherByNow((line << 1) | 1, id);
+    const isRead = exclusive && this.hasOther(requester, line << 1);
+    return this.hasOther(requester, (line << 1) | 1) || isRead;
   }
 
-  /** Appends the attempts, other than the requester's, for which `conflicts` holds. */
+  /** The attempts, other than the requester's, for which `conflicts` holds: the writers, and then the readers. */
+  conflictsOf(requester: Core, line: number, exclusive: boolean): Core[] {
+    const found = emptyList<Core>();
+    this.findConflicts(requester, line, exclusive, found);
+    return found;
+  }
+
+  /** Appends them. */
   findConflicts(requester: Core, line: number, exclusive: boolean, found: Core[]): void {
-    if (this.isContended(requester, line, exclusive)) this.listConflicts(requester, line, exclusive, found);
-  }
-
-  /** As `hasOther`, once those that have only run ahead to the access have been taken back. */
-  private hasOtherByNow(key: number, asker: number): boolean {
+    if (!this.isContended(requester, line, exclusive)) return;
     const { bits, cores } = this;
-    for (let id = bits.next(key, 0); id >= 0; id = bits.next(key, id + 1)) {
-      if (id !== asker && cores[id].run.open) this.sim.rewinder.takeBackFirst(cores[id], key);
-    }
-    return bits.hasOther(key, asker);
-  }
-
-  private listConflicts(requester: Core, line: number, exclusive: boolean, found: Core[]): void {
-    const { bits } = this;
-    const readers = line << 1;
-    const writers = readers | 1;
-    for (let id = bits.next(writers, 0); id >= 0; id = bits.next(writers, id + 1)) {
-      if (id !== requester.id) found.push(this.cores[id]);
-    }
+    const writers = (line << 1) | 1;
+    for (const id of bits.others(writers, requester.id)) found.push(cores[id]);
     if (!exclusive) return;
-    for (let id = bits.next(readers, 0); id >= 0; id = bits.next(readers, id + 1)) {
-      if (id !== requester.id && !bits.has(writers, id)) found.push(this.cores[id]);
-    }
+    for (const id of bits.others(line << 1, requester.id)) if (!bits.has(writers, id)) found.push(cores[id]);
   }
 
   /** The lines of an attempt's write set, in the order in which it first touched them. */
   writeSetOf(core: Core): number[] {
     const lines: number[] = [];
-    for (let i = 0; lines.length < core.linesWritten; i++) {
+    for (let i = 0, count = core.linesWritten; lines.length < count; i++) {
       if (this.hasWritten(core, core.touchedLine(i))) lines.push(core.touchedLine(i));
     }
     return lines;
@@ -86,49 +76,23 @@ export class LineSets {
   /** The line must be among the attempt's touched ones, or about to be. */
   add(core: Core, line: number, write: boolean): void {
     if (!this.bits.add((line << 1) | (write ? 1 : 0), core.id)) return;
-    if (write) core.linesWritten++;
-    else core.linesRead++;
+    if (write) cpuOf(core).writtenCount++;
+    else cpuOf(core).readCount++;
   }
 
-  /** Adds a first access that no mechanism will see, unless it conflicts or is not new after all. */
-  addUnseen(core: Core, key: number): boolean {
+  /** The line must be in the read set. */
+  release(cpu: Cpu, line: number): void {
+    cpu.readCount--;
+    this.bits.remove(line << 1, cpu.id);
+  }
+
+  clear(cpu: Cpu): void {
     const { bits } = this;
-    const { id } = core;
-    const write = (key & 1) !== 0;
-    if (bits.hasOther(key | 1, id) || (write && bits.hasOther(key ^ 1, id)) || !bits.add(key, id))
-      return false;
-    this.countUnseen(core, write, 1);
-    return true;
-  }
-
-  takeBackUnseen(core: Core, key: number): void {
-    this.bits.remove(key, core.id);
-    this.countUnseen(core, (key & 1) !== 0, -1);
-  }
-
-  private countUnseen(core: Core, write: boolean, lines: number): void {
-    if (write) {
-      core.linesWritten += lines;
-      core.unseenWrites += lines;
-    } else {
-      core.linesRead += lines;
+    for (let i = cpu.touched - 1; i >= 0; i--) {
+      const readers = cpu.touchedLine(i) << 1;
+      bits.remove(readers, cpu.id);
+      bits.remove(readers | 1, cpu.id);
     }
-  }
-
-  release(core: Core, line: number): void {
-    if (this.hasRead(core, line)) core.linesRead--;
-    this.bits.remove(line << 1, core.id);
-  }
-
-  clear(core: Core): void {
-    const { bits } = this;
-    const { id, firstTouch } = core;
-    const { touches } = core.segment;
-    for (let at = firstTouch + (core.touched << 1); at > firstTouch;) {
-      const readers = touches[(at = (at - 2) | 0)] << 1;
-      bits.remove(readers, id);
-      bits.remove(readers | 1, id);
-    }
-    core.touched = core.linesRead = core.linesWritten = 0;
+    cpu.touchCount = cpu.readCount = cpu.writtenCount = cpu.storedCount = 0;
   }
 }

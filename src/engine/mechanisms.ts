@@ -40,8 +40,6 @@ export class Mechanisms {
   /** The marks of the hits that the mechanisms are called for, in a speculative attempt and elsewhere. */
   readonly speculativeMarks: number;
   readonly plainMarks: number;
-  /** An access does to its core's caches what it would without a policy, and no mechanism listens to it. */
-  readonly isPlain: boolean;
   private readonly all: readonly Mechanism[];
 
   constructor(sim: Simulation, slots: Slots) {
@@ -68,7 +66,6 @@ export class Mechanisms {
     this.onCommit = this.having('onCommit');
     this.onAbort = this.having('onAbort');
     this.onEnd = this.having('onEnd');
-    this.isPlain = !!protocol.ignoresFirstReads && this.onAccess.length + this.predictions.length === 0;
     const watchers = this.all.filter((mechanism) => mechanism !== tracking || protocol.detectsEagerly);
     this.speculativeMarks = watchers.reduce(
       (marks, { watch }) => marks | (watch?.speculative ?? 0),

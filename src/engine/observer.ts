@@ -25,7 +25,7 @@ export interface Observer {
   /** Asked once for each of the policy's predictors. Only one observer may have this. */
   scorecardFor?(predictor: Predictor): Scorecard;
   /**
-   * These three see each try that is simulated, and not those that a stalled core sleeps through.
+   * These three may not be told of a try that goes just as the one before it did.
    * A speculative request for ownership has left its core, under eager detection.
    */
   onWriteRequest?(request: Access): void;

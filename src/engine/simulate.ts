@@ -1,8 +1,9 @@
 import type { CacheCounts } from '../machine/shared-levels.js';
 import type { Progress } from '../support/progress.js';
 import { type Breakdown, BUCKETS } from './buckets.js';
+import { Engine, type Setup } from './engine.js';
 import { Executor } from './executor.js';
-import { type Setup, Simulation } from './simulation.js';
+import { fastExecutor } from './shortcuts/fast-executor.js';
 import type { Counters } from './slots.js';
 
 /** What the engine itself counts in one replay. */
@@ -27,7 +28,7 @@ export interface Totals {
   readonly notes: string[];
 }
 
-function totalsOf({ cores, clock, attempts, memory, stalls, mechanisms, notes }: Simulation): Totals {
+function totalsOf({ cores, clock, attempts, memory, stalls, mechanisms, notes }: Engine): Totals {
   const { l1, l2, l3 } = memory.counts;
   return {
     cycles: clock.now,
@@ -46,8 +47,9 @@ function totalsOf({ cores, clock, attempts, memory, stalls, mechanisms, notes }:
   };
 }
 
-export function simulate(setup: Setup, progress?: Progress): Totals {
-  const sim = new Simulation(setup);
-  new Executor(sim).run(progress);
-  return totalsOf(sim);
+/** One replay. Without `shortcuts`, the model alone runs, and gives the same result more slowly. */
+export function simulate(setup: Setup & { readonly shortcuts?: boolean }, progress?: Progress): Totals {
+  const executor = setup.shortcuts === false ? new Executor(new Engine(setup)) : fastExecutor(setup);
+  executor.run(progress);
+  return totalsOf(executor.engine);
 }

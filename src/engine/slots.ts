@@ -1,6 +1,7 @@
 import type { Abort, Reason } from './abort.js';
 import type { Conflict } from './conflict.js';
 import type { Access, Core, Task } from './core.js';
+import type { Promises } from './promises.js';
 import type { Simulation } from './simulation.js';
 
 /** Which L1 hits a mechanism must see, as marks of `segment.ts`. Misses and first touches are always seen. */
@@ -14,6 +15,8 @@ export type Counters = Record<string, number>;
 /** What a mechanism in any slot may listen to. The hooks fire for irrevocable attempts too. */
 export interface Mechanism {
   readonly watch?: Watch;
+  /** Optional, and only for speed. */
+  readonly promises?: Promises;
   /**
    * Returns a task to hold back an attempt that is about to begin. After it, every gate is asked again, and
    * the attempt begins in the cycle in which none objects. An irrevocable attempt passes all gates.
@@ -54,10 +57,6 @@ export interface Protocol extends Mechanism {
   readonly writesToCopies: boolean;
   /** It asks `tracking` about requests. Otherwise no hit has to wait for that slot's sake. */
   readonly detectsEagerly: boolean;
-  /** To it, a first read that hits in L1, on a line that no other attempt has written, is a hit like any other. */
-  readonly ignoresFirstReads?: boolean;
-  /** So is a first write that hits, on a line that no other attempt holds. `Core.unseenWrites` counts those. */
-  readonly ignoresFirstWrites?: boolean;
   /** Performs any access, speculative or not. Returns its cycles, or NOT_YET to have it issued again. */
   access(access: Access): number;
   /** The task must call `sim.publish` or `sim.abort`. Without a task, the attempt commits at once. */
@@ -76,10 +75,7 @@ export interface Tracking extends Mechanism {
   findConflicts(request: Access, found: Core[]): void;
 }
 
-/**
- * Who stalls, who aborts and who is let through. Tries that would go as the last one did are skipped (see
- * `Stalls`), so such a try must change nothing: here, in `findConflicts` or in `expectsWrite`.
- */
+/** Who stalls, who aborts and who is let through. It is asked about each try of a conflicting request. */
 export interface Resolution extends Mechanism {
   /** A holder that is neither aborted nor made to refuse lets the request through. */
   resolve(conflict: Conflict): void;

@@ -1,7 +1,7 @@
 import { NONE } from '../machine/cache.js';
 import { Bucket } from './buckets.js';
-import type { Core } from './core.js';
-import type { Simulation } from './simulation.js';
+import type { Cpu } from './cpu.js';
+import type { Engine } from './engine.js';
 
 /** The replay can never end. The message says who waits for whom, and on which addresses. */
 export class StuckError extends Error {
@@ -18,63 +18,78 @@ export class StuckError extends Error {
 
 /** Aborts in a row, with no commit among them, before a livelock is suspected. */
 const LIVELOCK_ABORTS = 20_000;
+/** Cycles in which refused tries are all that happens, before a deadlock is reported. */
+const STANDSTILL_CYCLES = 1_000_000;
 
 /** Tells a replay that is slow from one that is stuck. */
 export class Watchdog {
   private abortsInARow = 0;
   private abortsBefore: number[] = [];
+  private lastLook = 0;
+  private stepsAtLook = -1;
 
-  constructor(private readonly sim: Simulation) {}
+  constructor(private readonly engine: Engine) {}
 
   noteCommit(): void {
     this.abortsInARow = 0;
   }
 
   noteAbort(): void {
-    const { cores } = this.sim;
+    const { cores } = this.engine;
     // Those that still abort are judged on the second half, so that early victims do not count.
-    if (++this.abortsInARow === LIVELOCK_ABORTS / 2) this.abortsBefore = cores.map((core) => core.aborts);
+    if (++this.abortsInARow === LIVELOCK_ABORTS / 2) this.abortsBefore = cores.map((cpu) => cpu.aborts);
     if (this.abortsInARow < LIVELOCK_ABORTS) return;
     this.abortsInARow = 0;
-    const isWorking = (core: Core): boolean =>
-      core.aborts === this.abortsBefore[core.id] &&
-      (core.bucket === Bucket.executing || core.bucket === Bucket.nonTransactional);
+    const isWorking = (cpu: Cpu): boolean =>
+      cpu.aborts === this.abortsBefore[cpu.id] &&
+      (cpu.bucket === Bucket.executing || cpu.bucket === Bucket.nonTransactional);
     if (!cores.some(isWorking))
       throw this.report('livelock', `${LIVELOCK_ABORTS} aborts in a row, and no commit`);
   }
 
-  /** No core and no timer will ever act again. */
+  noteRefusal(): void {
+    const { now, cores, stalls } = this.engine;
+    if (now < this.lastLook + STANDSTILL_CYCLES) return;
+    const steps = cores.reduce((sum, cpu) => sum + cpu.accesses + cpu.aborts + cpu.commits, 0);
+    // One that has not been refused since the last look may only be slow to try again.
+    const waits = (cpu: Cpu): boolean =>
+      cpu.time === Infinity || (cpu.stalled && stalls.refusalOf(cpu).triedAt > this.lastLook);
+    if (steps === this.stepsAtLook && cores.every(waits)) throw this.deadlock();
+    this.stepsAtLook = steps;
+    this.lastLook = now;
+  }
+
+  /** No thread will ever get on. */
   deadlock(): StuckError {
     return this.report('deadlock', 'every thread that is left waits');
   }
 
   private report(kind: StuckError['kind'], why: string): StuckError {
-    const { cores, program, now } = this.sim;
+    const { cores, program, now } = this.engine;
     const threads = cores
-      .filter((core) => !core.ended)
-      .map((core) => `  thread ${core.id} ${this.describe(core)}`);
+      .filter((cpu) => !cpu.ended)
+      .map((cpu) => `  thread ${cpu.id} ${this.describe(cpu)}`);
     return new StuckError(
       kind,
       [`${program.trace.name}: ${kind} at cycle ${now}: ${why}.`, ...threads].join('\n'),
     );
   }
 
-  private describe(core: Core): string {
-    const { stalls, program } = this.sim;
+  private describe(cpu: Cpu): string {
+    const { stalls, program } = this.engine;
     const { sites, symbols } = program.trace;
     const place = (line: number, symbol: number): string =>
       `0x${program.lines.addressOf(line).toString(16)}${symbol ? ` (${symbols[symbol]})` : ''}`;
-    const where = core.transaction === NONE ? '' : `in ${sites[core.transaction] || 'a transaction'} `;
-    if (core.stalled) {
-      const { line, event } = core.access;
-      const refusers = stalls.refusersOf(core).map(({ id }) => id);
-      return `${where}waits for thread ${refusers.join(', ')} on ${place(line, core.segment.symbolOf(event))}`;
+    const where = cpu.transaction === NONE ? '' : `in ${sites[cpu.transaction] || 'a transaction'} `;
+    if (cpu.stalled) {
+      const { line, event } = cpu.access;
+      const refusers = stalls.refusalOf(cpu).refusers.map(({ id }) => id);
+      return `${where}waits for thread ${refusers.join(', ')} on ${place(line, cpu.segment.symbolOf(event))}`;
     }
-    const abort = core.lastAbort;
-    if (core.condition || !abort || core.transaction === NONE) return `${where}waits for ${core.awaited}`;
+    const abort = cpu.lastAbort;
+    if (cpu.condition || !abort || cpu.transaction === NONE) return `${where}waits for ${cpu.awaited}`;
     const event = abort.victim.first() || Math.max(abort.victim.request, 0);
-    const on =
-      abort.line === NONE ? '' : ` on ${place(abort.line, event ? core.segment.symbolOf(event) : 0)}`;
-    return `${where}has aborted ${core.retries} times, last by thread ${abort.killer.actor.thread}${on} (${abort.cause})`;
+    const on = abort.line === NONE ? '' : ` on ${place(abort.line, event ? cpu.segment.symbolOf(event) : 0)}`;
+    return `${where}has aborted ${cpu.retries} times, last by thread ${abort.killer.actor.thread}${on} (${abort.cause})`;
   }
 }

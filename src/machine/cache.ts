@@ -96,6 +96,8 @@ export class Cache {
   }
 }
 
+export type CacheView = Pick<Cache, 'ways' | 'setMask' | 'find' | 'linesOfSet'>;
+
 /** The commonest L1, without loops: in one, V8 checks a typed array anew on every round. */
 class FourWayCache extends Cache {
   override firstOf(number: number): number {

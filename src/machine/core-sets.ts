@@ -1,20 +1,32 @@
+const NO_CORES: readonly number[] = [];
+
 /** A table of sets of cores, as bit vectors. */
-export interface CoreSets {
-  has(row: number, core: number): boolean;
+export abstract class CoreSets {
+  abstract has(row: number, core: number): boolean;
   /** Returns whether the core is new to the set. */
-  add(row: number, core: number): boolean;
-  remove(row: number, core: number): void;
+  abstract add(row: number, core: number): boolean;
+  abstract remove(row: number, core: number): void;
   /** The lowest member that is at least `from`, or -1. */
-  next(row: number, from: number): number;
+  abstract next(row: number, from: number): number;
   /** Whether the set has a member other than `core`. */
-  hasOther(row: number, core: number): boolean;
+  abstract hasOther(row: number, core: number): boolean;
+
+  /** The members other than `core`, lowest first. The set may change while they are gone through. */
+  others(row: number, core: number): readonly number[] {
+    let id = this.next(row, 0);
+    if (id < 0) return NO_CORES;
+    const members: number[] = [];
+    for (; id >= 0; id = this.next(row, id + 1)) if (id !== core) members.push(id);
+    return members;
+  }
 }
 
 /** For up to 32 cores. */
-class OneWordSets implements CoreSets {
+class OneWordSets extends CoreSets {
   private readonly bits: Int32Array;
 
   constructor(rows: number) {
+    super();
     this.bits = new Int32Array(rows);
   }
 
@@ -42,10 +54,11 @@ class OneWordSets implements CoreSets {
 }
 
 /** For up to 128. */
-class FourWordSets implements CoreSets {
+class FourWordSets extends CoreSets {
   private readonly bits: Int32Array;
 
   constructor(rows: number) {
+    super();
     this.bits = new Int32Array(4 * rows);
   }
 

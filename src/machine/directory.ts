@@ -35,22 +35,22 @@ export class Directory {
     return this.listed.hasOther(line, core);
   }
 
-  /** The first listed core from `from` on, or NONE. */
-  nextListed(line: number, from: number): number {
-    return this.listed.next(line, from);
+  /** The listed cores other than this one, lowest first. */
+  others(line: number, core: number): readonly number[] {
+    return this.listed.others(line, core);
   }
 
-  /** As `nextListed`, passing over `core`. */
-  nextOther(line: number, core: number, from: number): number {
-    const next = this.listed.next(line, from);
-    return next === core ? this.listed.next(line, core + 1) : next;
-  }
-
-  countOthers(line: number, core: number): number {
-    let count = 0;
-    for (let id = this.nextOther(line, core, 0); id !== NONE; id = this.nextOther(line, core, id + 1))
-      count++;
-    return count;
+  /** Those of them that are in the first row of another table. */
+  othersAmong(line: number, core: number, among: CoreSets): readonly number[] {
+    const members: number[] = [];
+    // Either set may be large, so each skips to the other's next member.
+    for (let id = this.listed.next(line, 0); id !== NONE;) {
+      const next = among.next(0, id);
+      if (next === NONE) break;
+      if (next === id && id !== core) members.push(id);
+      id = this.listed.next(line, Math.max(next, id + 1));
+    }
+    return members;
   }
 
   setOwner(line: number, core: number, dirty: boolean): void {

@@ -2,8 +2,8 @@ import { NONE, WRITABLE } from './cache.js';
 import type { MachineConfig } from './config.js';
 import { Directory } from './directory.js';
 import { Network } from './network.js';
-import { type Counts, PrivateLevels } from './private-levels.js';
-import { type SharedLevel, sharedLevels } from './shared-levels.js';
+import { type CachesView, type Counts, PrivateLevels } from './private-levels.js';
+import { type NewTags, type SharedLevel, sharedLevels } from './shared-levels.js';
 
 /** What an access needs: a copy (GETS), the only copy (GETX), or the only copy, to change it. */
 export const COPY = 0;
@@ -11,11 +11,19 @@ export const OWNERSHIP = 1;
 export const STORE = 2;
 export type Need = typeof COPY | typeof OWNERSHIP | typeof STORE;
 
-export interface Processors {
-  readonly now: number;
-  /** Called before a line of a core's L1 is changed from outside. */
-  disturb(core: number, line: number): void;
+/** Told of what happens to the private caches. It has no say in it. */
+export interface L1Watcher {
+  beforeLookUp(core: number, line: number): void;
+  /** A line has been put out of a core's last level. */
+  afterEviction(line: number): void;
+  /** A line of a core's L1 is about to be changed by something other than an access. */
+  beforeChange(core: number, line: number): void;
 }
+
+/** The memory as a mechanism sees it. */
+export type MemoryView = Omit<Memory, 'caches' | 'counts' | 'watcher'> & {
+  readonly caches: readonly CachesView[];
+};
 
 export interface MemorySetup {
   readonly config: MachineConfig;
@@ -23,8 +31,8 @@ export interface MemorySetup {
   /** For each line id, the low 32 bits of its address over the line size. */
   readonly numbers: Int32Array;
   readonly seed: number;
-  readonly shortcuts: boolean;
-  readonly cpus: Processors;
+  readonly clock: { readonly now: number };
+  readonly newTags?: NewTags;
 }
 
 /** The coherent memory system. A request is atomic: it takes effect when issued, and returns its cycles. */
@@ -48,17 +56,18 @@ export class Memory {
   readonly snoopLatency: number;
   readonly directoryLatency: number;
   readonly isBus: boolean;
-  private readonly cpus: Processors;
+  watcher: L1Watcher | undefined = undefined;
+  private readonly clock: MemorySetup['clock'];
 
-  constructor({ config, cores, numbers, seed, shortcuts, cpus }: MemorySetup) {
+  constructor({ config, cores, numbers, seed, clock, newTags }: MemorySetup) {
     this.config = config;
     this.seed = seed;
     this.numbers = numbers;
-    this.cpus = cpus;
+    this.clock = clock;
     this.caches = Array.from({ length: cores }, () => new PrivateLevels(config, this.counts, numbers));
     this.directory = new Directory(numbers.length, cores);
     this.network = new Network(config, cores, numbers);
-    this.shared = sharedLevels(config, this.counts, numbers, seed, shortcuts);
+    this.shared = sharedLevels(config, this.counts, numbers, seed, newTags);
     const latencies = [config.l1, config.l2, config.l3].flatMap((c) => (c && !c.shared ? [c.latency] : []));
     this.hitLatency = config.l1.latency;
     this.missLatency = latencies.reduce((a, b) => a + b);
@@ -77,6 +86,7 @@ export class Memory {
   }
 
   access(core: number, line: number, need: Need): number {
+    this.watcher?.beforeLookUp(core, line);
     const caches = this.caches[core];
     const { l1 } = caches;
     const number = this.numbers[line];
@@ -109,6 +119,7 @@ export class Memory {
 
   /** Counts and installs a miss that a protocol of its own served. The directory is the caller's to update. */
   install(core: number, line: number): void {
+    this.watcher?.beforeLookUp(core, line);
     const caches = this.caches[core];
     const number = this.numbers[line];
     this.counts.l1.accesses++;
@@ -137,7 +148,7 @@ export class Memory {
   discard(core: number, line: number): void {
     const caches = this.caches[core];
     if (caches.last === caches.l1) return this.evict(core, line);
-    this.cpus.disturb(core, line);
+    this.watcher?.beforeChange(core, line);
     caches.l1.remove(line, this.numbers[line]);
   }
 
@@ -151,21 +162,12 @@ export class Memory {
     this.protect(owner, line);
   }
 
-  /** Makes a core's buffered write the line's newest data, and returns how many other copies that ended. */
-  takeOwnership(core: number, line: number): number {
+  /** Makes a core's buffered write the line's newest data. */
+  takeOwnership(core: number, line: number): void {
     const { directory } = this;
-    let copies = 0;
-    for (
-      let other = directory.nextOther(line, core, 0);
-      other !== NONE;
-      other = directory.nextOther(line, core, other + 1)
-    ) {
-      this.invalidate(other, line);
-      copies++;
-    }
+    for (const other of directory.others(line, core)) this.invalidate(other, line);
     if (this.holds(core, line)) directory.setOwner(line, core, true);
     else this.shared.write(line);
-    return copies;
   }
 
   /** As `takeOwnership`, by a GETX that is paid for. Returns the cycles to its last answer. */
@@ -184,19 +186,25 @@ export class Memory {
   /** Makes the next store to a copy ask first. */
   protect(core: number, line: number): void {
     if (!this.caches[core].isWritable(line)) return;
-    this.cpus.disturb(core, line);
+    this.watcher?.beforeChange(core, line);
     this.caches[core].protect(line);
   }
 
   private invalidate(core: number, line: number): void {
     this.directory.unlist(line, core);
+    this.drop(core, line);
+  }
+
+  /** Takes a line out of a core's caches, without a word to the directory. */
+  drop(core: number, line: number): void {
     if (!this.holds(core, line)) return;
-    this.cpus.disturb(core, line);
+    this.watcher?.beforeChange(core, line);
     this.caches[core].remove(line);
   }
 
   /** A line has been put out of the core's last level. */
   private leave(core: number, victim: number): void {
+    this.watcher?.afterEviction(victim);
     if (this.directory.isDirtyIn(victim, core)) {
       this.network.messages++;
       this.shared.write(victim);
@@ -213,7 +221,7 @@ export class Memory {
     const home = network.wayHome(line, core);
     const distance = network.distance(core, home);
     const toHome = this.isBus
-      ? distance + network.queueForBus(this.cpus.now + this.missLatency + distance)
+      ? distance + network.queueForBus(this.clock.now + this.missLatency + distance)
       : distance;
     const owner = directory.ownerOf(line);
     let answer: number;
@@ -250,11 +258,7 @@ export class Memory {
   private makeOwner(core: number, line: number, home: number, answer: number): number {
     const { network, directory } = this;
     let slowest = answer;
-    for (
-      let other = directory.nextOther(line, core, 0);
-      other !== NONE;
-      other = directory.nextOther(line, core, other + 1)
-    ) {
+    for (const other of directory.others(line, core)) {
       this.invalidate(other, line);
       if (this.isBus) continue;
       slowest = Math.max(slowest, network.send(home, other) + this.snoopLatency + network.send(other, core));

@@ -1,4 +1,4 @@
-import { type Cache, newCache, NONE, setsOf, WRITABLE } from './cache.js';
+import { type Cache, type CacheView, newCache, NONE, setsOf, WRITABLE } from './cache.js';
 import type { MachineConfig } from './config.js';
 import type { CacheCounts } from './shared-levels.js';
 
@@ -8,6 +8,12 @@ interface OuterLevel {
   readonly cache: Cache;
   readonly latency: number;
   readonly counts: CacheCounts;
+}
+
+/** What a mechanism may see of a core's caches. It changes them through `Memory`. */
+export interface CachesView extends Readonly<Pick<PrivateLevels, 'filled' | 'holds'>> {
+  readonly l1: CacheView;
+  readonly last: CacheView;
 }
 
 /** One core's caches. Each includes the ones inside it. */

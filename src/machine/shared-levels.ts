@@ -1,34 +1,24 @@
 import { Random } from '../support/random.js';
 import { Cache, setsOf } from './cache.js';
-import type { CacheConfig, MachineConfig } from './config.js';
+import type { MachineConfig } from './config.js';
 
 export interface CacheCounts {
   accesses: number;
   misses: number;
 }
 
-const ABSENT = 0;
-const PRESENT = 1;
-const CROWDED = 2;
-
-const startStates = new WeakMap<Int32Array, Map<string, Uint8Array>>();
-
-/** Marks the lines of each set for which the trace has more lines than the set has ways. */
-function startState(numbers: Int32Array, sets: number, ways: number): Uint8Array {
-  const known = startStates.get(numbers) ?? new Map<string, Uint8Array>();
-  startStates.set(numbers, known);
-  let state = known.get(`${sets}x${ways}`);
-  if (!state) {
-    const rivals = new Int32Array(sets);
-    for (let line = 0; line < numbers.length; line++) rivals[numbers[line] & (sets - 1)]++;
-    state = new Uint8Array(numbers.length);
-    for (let line = 0; line < numbers.length; line++) {
-      state[line] = rivals[numbers[line] & (sets - 1)] > ways ? CROWDED : ABSENT;
-    }
-    known.set(`${sets}x${ways}`, state);
-  }
-  return state.slice();
+/** The lines that a shared cache holds. */
+export interface Tags {
+  /** Makes the line the most recent of its set, adding it if need be. Returns whether it was there. */
+  use(line: number): boolean;
 }
+
+export type NewTags = (sets: number, ways: number, numbers: Int32Array) => Tags;
+
+const lruTags: NewTags = (sets, ways, numbers) => {
+  const cache = new Cache(sets, ways);
+  return { use: (line) => cache.use(line, numbers[line]) };
+};
 
 /** A level that all cores share. */
 export interface SharedLevel {
@@ -40,45 +30,23 @@ export interface SharedLevel {
   write(line: number): void;
 }
 
-/** A set that can never fill needs no LRU order, only a mark on each line. */
 class SharedCache implements SharedLevel {
-  readonly latency: number;
-  private readonly state: Uint8Array;
-  private crowded: Cache | undefined = undefined;
-  private readonly sets: number;
-
   constructor(
-    private readonly config: CacheConfig,
+    readonly latency: number,
+    private readonly tags: Tags,
     private readonly counts: CacheCounts,
     private readonly behind: SharedLevel,
-    lineSize: number,
-    private readonly numbers: Int32Array,
-    shortcuts: boolean,
-  ) {
-    this.latency = config.latency;
-    this.sets = setsOf(config, lineSize);
-    this.state = startState(numbers, this.sets, shortcuts ? config.ways : 0);
-  }
+  ) {}
 
   read(line: number): number {
     this.counts.accesses++;
-    if (this.state[line] === PRESENT || this.use(line)) return this.latency;
+    if (this.tags.use(line)) return this.latency;
     this.counts.misses++;
     return this.latency + this.behind.read(line);
   }
 
   write(line: number): void {
-    this.use(line);
-  }
-
-  private use(line: number): boolean {
-    const state = this.state[line];
-    if (state === CROWDED) {
-      this.crowded ??= new Cache(this.sets, this.config.ways);
-      return this.crowded.use(line, this.numbers[line]);
-    }
-    this.state[line] = PRESENT;
-    return state === PRESENT;
+    this.tags.use(line);
   }
 }
 
@@ -108,13 +76,14 @@ export function sharedLevels(
   counts: Readonly<Record<'l2' | 'l3', CacheCounts>>,
   numbers: Int32Array,
   seed: number,
-  shortcuts: boolean,
+  newTags = lruTags,
 ): SharedLevel {
   let nearest: SharedLevel = new MainMemory(config.memory.latency, config.memory.jitter, seed);
   for (const name of ['l3', 'l2'] as const) {
     const level = config[name];
-    if (level?.shared)
-      nearest = new SharedCache(level, counts[name], nearest, config.lineSize, numbers, shortcuts);
+    if (!level?.shared) continue;
+    const tags = newTags(setsOf(level, config.lineSize), level.ways, numbers);
+    nearest = new SharedCache(level.latency, tags, counts[name], nearest);
   }
   return nearest;
 }

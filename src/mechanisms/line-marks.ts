@@ -43,7 +43,7 @@ export class LineMarks {
     const first = this.firstOf(line);
     for (let slot = first; slot < first + this.ways; slot++) {
       if (marked[slot] === NONE || this.isCached(core, marked[slot])) continue;
-      this.sim.stalls.wakeOnLine(marked[slot]);
+      this.sim.recheck.triesOn(marked[slot]);
       marked[slot] = NONE;
     }
   }

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { STEADY } from '../../src/engine/promises.js';
 import type { Slots } from '../../src/engine/slots.js';
 import { StuckError } from '../../src/engine/watchdog.js';
 import { Lazy } from '../../src/mechanisms/protocol/lazy.js';
@@ -56,18 +57,18 @@ function stuck(...args: Parameters<typeof play>) {
 }
 
 describe('a replay that cannot end says who waits for whom', () => {
-  const alwaysStalls = broken({
-    resolution: () => ({
-      resolve: (conflict) => conflict.holders.forEach((holder) => conflict.refuse(holder)),
-    }),
-  });
+  const resolve = (conflict) => conflict.holders.forEach((holder) => conflict.refuse(holder));
 
-  test('a deadlock', () => {
+  test.for([
+    ['at once, if its refusals are steady', STEADY, 646],
+    ['after a standstill, if they may not be', undefined, 2_000_040],
+  ] as const)('a deadlock %s', ([, promises, cycle]) => {
+    const alwaysStalls = broken({ resolution: () => ({ promises, resolve }) });
     const threads = ['[left w(a) 500 w(b) ]', '[right w(b) 500 w(a) ]', 'barrier', 'r(c)'];
     expect(stuck(alwaysStalls, threads)).toEqual({
       kind: 'deadlock',
       lines: [
-        'schedule: deadlock at cycle 646: every thread that is left waits.',
+        `schedule: deadlock at cycle ${cycle}: every thread that is left waits.`,
         '  thread 0 in left waits for thread 1 on 0x10040 (b)',
         '  thread 1 in right waits for thread 0 on 0x10000 (a)',
         '  thread 2 waits for a barrier',

@@ -83,11 +83,7 @@ export class FalseStalls implements Observer {
     const { segment } = holder;
     let hasWritten = false;
     let hasReadThem = false;
-    for (
-      let event = head;
-      event > 0 && !sim.rewinder.liesAhead(holder, event);
-      event = segment.nextOnLine(event)
-    ) {
+    for (let event = head; event > 0 && holder.hasExecuted(event); event = segment.nextOnLine(event)) {
       if (segment.isMarked(event, holder.ignored)) continue;
       const from = segment.offsetOf(event);
       const overlaps = from < offset + size && offset < from + segment.sizeOf(event);

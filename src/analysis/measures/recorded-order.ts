@@ -1,5 +1,4 @@
 import type { Program } from '../../engine/program/program.js';
-import { CONTROL, LEAD, MARKS, TOUCHES } from '../../engine/program/segment.js';
 import { BARRIER, BEGIN, COMMIT, type Trace } from '../../trace/events.js';
 
 /** The transactions between two barriers. */
@@ -16,13 +15,8 @@ interface Stretch {
 type Visit = (op: number, order: number) => void;
 
 function visitCompiled(program: Program, thread: number, visit: Visit): void {
-  for (const segment of program.segments(thread)) {
-    const { leads, touches } = segment;
-    for (let at = 0; at < leads.length; at += LEAD) {
-      if (leads[at + MARKS] & CONTROL && (leads[at] === BEGIN || leads[at] === BARRIER))
-        visit(leads[at], leads[at] === BEGIN ? touches[leads[at + TOUCHES] - 1] : 0);
-    }
-  }
+  for (const { milestones } of program.segments(thread))
+    for (const order of milestones) visit(order < 0 ? BARRIER : BEGIN, order);
 }
 
 function visitStored({ trace }: Program, thread: number, visit: Visit): void {

@@ -36,7 +36,7 @@ export class Survey implements Observer, TraceFacts {
   }
 }
 
-function hasEvent({ segment, beginEvent, pc }: Core, mark: number): boolean {
+function hasEvent({ segment, beginEvent, position: pc }: Core, mark: number): boolean {
   for (let event = beginEvent; event < pc; event++) if (segment.marksOf(event) & mark) return true;
   return false;
 }

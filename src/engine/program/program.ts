@@ -2,9 +2,9 @@ import { setsOf } from '../../machine/cache.js';
 import type { MachineConfig } from '../../machine/config.js';
 import type { Progress } from '../../support/progress.js';
 import type { Trace } from '../../trace/events.js';
+import { annotate } from './annotate.js';
 import { Compiler, type SegmentLimits } from './compiler.js';
 import { LineTable } from './line-table.js';
-import { LeadFinder } from './leads.js';
 import type { Segment } from './segment.js';
 import { Workspace } from './workspace.js';
 
@@ -32,7 +32,6 @@ export class Program {
   readonly length: number;
   private readonly kept: Segment[][] | undefined;
   private readonly limits: ProgramLimits;
-  private readonly leadFinder: LeadFinder;
   private readonly space: Workspace;
 
   constructor(
@@ -44,7 +43,6 @@ export class Program {
     const limits = (this.limits = { ...DEFAULT_LIMITS, ...settings });
     this.lines = new LineTable(shape.lineSize, trace.name);
     this.space = new Workspace(shape.lineSize);
-    this.leadFinder = new LeadFinder(shape.sets, this.lines);
     let kept: Segment[][] | undefined = trace.counts.events <= limits.keptEvents ? [] : undefined;
     let length = 0;
     for (let thread = 0; thread < trace.counts.threads; thread++) {
@@ -57,8 +55,7 @@ export class Program {
         progress?.(Math.min(length / trace.counts.events, 1));
       }
     }
-    // Sharing is known only once every thread has been read.
-    for (const segment of kept?.flat() ?? []) this.leadFinder.annotate(segment);
+    for (const segment of kept?.flat() ?? []) annotate(segment, this.lines);
     this.kept = kept;
     this.length = length;
     this.numbers = this.lines.numbers();
@@ -70,7 +67,7 @@ export class Program {
 
   *segments(thread: number): Generator<Segment, void, void> {
     if (this.kept) return yield* this.kept[thread];
-    for (const segment of this.compile(thread)) yield this.leadFinder.annotate(segment);
+    for (const segment of this.compile(thread)) yield annotate(segment, this.lines);
   }
 
   private compile(thread: number): Iterable<Segment> {

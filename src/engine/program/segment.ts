@@ -24,8 +24,8 @@ export const EARLY_RELEASE = 1024;
 export const LAST_RELEASE = 2048;
 /** Neither an access nor a release. Its key is one of the codes below, or an op. */
 export const CONTROL = 4096;
-/** See `leads.ts`. */
-export const WINDOW_START = 8192;
+/** Left to the shortcuts. */
+export const SPARE_MARK = 8192;
 /** An access that goes straight to the caches: it joins no set, and no mechanism sees it. See `exemptions.ts`. */
 export const EXEMPT = 16_384;
 /** Another access to such a line. The line may have been fetched unchallenged, so even a hit can conflict. */
@@ -43,17 +43,9 @@ export const MARKS = 1;
 /** Its gap and all earlier ones in the segment, modulo 2 ** 32. */
 export const GAPS = 2;
 
-/** Words an event in `leads`: those of `hot`, its index, and the next event's gap. */
-export const LEAD = 6;
-export const EVENT = 3;
-export const NEXT_GAP = 4;
-/** Of an access: the last event that repeats it, or its own. */
-export const LAST_REPEAT = 5;
-/** Of a begin: the place of its transaction's first line in `touches`. */
-export const TOUCHES = 5;
-
 /**
- * Words an event in `cold`: `write << 31 | marks << 17 | size << 8 | offset`; the next event on the line; its site;
+ * Words an event in `cold`: `write << 31 | marks << 17 | size << 8 | offset`; the next event on the line,
+ * or a begin's place in `touches`; its site;
  * its symbol, or a begin's order. It repeats a little of `hot`, as a conflict is labelled sooner from one place in memory than from two.
  */
 export const COLD = 4;
@@ -64,10 +56,10 @@ export const COLD_MARKS_SHIFT = 17;
  * within one segment. The last event is SEGMENT_END.
  */
 export class Segment {
-  /** The events that are no repeats. The program fills them in once it knows which lines are shared. */
-  leads: Int32Array = new Int32Array(0);
   /** For each transaction: its site and its recorded order, then the line and the index of each FIRST_TOUCH. */
   touches: Int32Array = new Int32Array(0);
+  /** Its begins and barriers, in order: each a begin's recorded order, or -1 for a barrier. */
+  milestones: readonly number[] = [];
 
   constructor(
     readonly hot: Int32Array,
@@ -76,6 +68,10 @@ export class Segment {
 
   get length(): number {
     return this.hot.length / HOT;
+  }
+
+  keyOf(event: number): number {
+    return this.hot[event * HOT];
   }
 
   lineOf(event: number): number {
@@ -114,6 +110,11 @@ export class Segment {
   /** The transaction's next event that adds or releases bytes of this line, or 0. */
   nextOnLine(event: number): number {
     return this.cold[event * COLD + 1];
+  }
+
+  /** Of a begin: the place of its transaction's first line in `touches`. */
+  firstTouchOf(begin: number): number {
+    return this.cold[begin * COLD + 1];
   }
 
   siteOf(event: number): number {

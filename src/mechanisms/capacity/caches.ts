@@ -2,12 +2,12 @@ import { CAPACITY } from '../../engine/abort.js';
 import type { Core } from '../../engine/core.js';
 import type { Simulation } from '../../engine/simulation.js';
 import type { Mechanism, Part } from '../../engine/slots.js';
-import type { Cache } from '../../machine/cache.js';
+import type { CacheView } from '../../machine/cache.js';
 
 export const unbounded: Part<Mechanism> = () => ({});
 
 /** Fails an attempt for a line that its core's latest miss put out of a cache. */
-export function overflow(sim: Simulation, core: Core, line: number, cache: Cache): void {
+export function overflow(sim: Simulation, core: Core, line: number, cache: CacheView): void {
   const number = sim.memory.numbers[line];
   const set = { index: number & cache.setMask, lines: [line, ...cache.linesOfSet(number)] };
   const killer = sim.partyOf(core, core.caches.filled);

@@ -2,6 +2,7 @@ import { CAPACITY } from '../../engine/abort.js';
 import type { Conflict } from '../../engine/conflict.js';
 import type { Access, Core } from '../../engine/core.js';
 import { NEW_BYTES } from '../../engine/program/segment.js';
+import { STEADY } from '../../engine/promises.js';
 import type { Simulation } from '../../engine/simulation.js';
 import type { Counters, Resolution, Slots, Tracking, Watch } from '../../engine/slots.js';
 import { NONE } from '../../machine/cache.js';
@@ -21,6 +22,7 @@ const ENTRY_BYTES = 128n;
  * left it. Writes gather in a store cache.
  */
 class EvictionBits implements Tracking, Resolution {
+  readonly promises = STEADY;
   readonly watch: Watch;
   /** By core: the L1 sets whose bit is set, the blocks in its store cache, and its reject counter. */
   private readonly marked: Set<number>[];
@@ -52,12 +54,9 @@ class EvictionBits implements Tracking, Resolution {
     const { directory, isBus } = memory;
     // A directory forwards a read only to an owner, and a write to all that it lists. A bus reaches every core.
     if (!isBus && !exclusive && directory.ownerOf(line) === NONE) return;
-    const next = (id: number): number => (isBus ? id : directory.nextListed(line, id));
-    for (let id = next(0); id !== NONE && id < cores.length; id = next(id + 1)) {
-      const holder = cores[id];
-      if (holder !== core && holder.abortable && this.isMarked(holder, line) && !found.includes(holder)) {
+    for (const holder of isBus ? cores : directory.others(line, core.id).map((id) => cores[id])) {
+      if (holder !== core && holder.abortable && this.isMarked(holder, line) && !found.includes(holder))
         found.push(holder);
-      }
     }
   }
 

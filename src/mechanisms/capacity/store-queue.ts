@@ -2,6 +2,7 @@ import { CAPACITY } from '../../engine/abort.js';
 import { Bucket } from '../../engine/buckets.js';
 import type { Access, Core, Task } from '../../engine/core.js';
 import { NEW_BYTES } from '../../engine/program/segment.js';
+import { STEADY } from '../../engine/promises.js';
 import type { Simulation } from '../../engine/simulation.js';
 import type { Counters, Slots } from '../../engine/slots.js';
 import { onePerReplay } from '../one-per-replay.js';
@@ -17,6 +18,7 @@ export interface StoreQueueOptions {
 
 /** Reads are marked in L1. Stores wait in a queue, which a commit drains while L2 keeps their lines locked. */
 class StoreQueue extends Eager {
+  readonly promises = STEADY;
   override readonly watch = { speculative: NEW_BYTES };
   private readonly queued: Int32Array;
   private drained = 0;
@@ -52,7 +54,8 @@ class StoreQueue extends Eager {
     return this.queued[core.id] > 0 ? this.drain(core) : undefined;
   }
 
-  onEnd(core: Core): void {
+  override onEnd(core: Core): void {
+    super.onEnd(core);
     this.queued[core.id] = 0;
   }
 

@@ -1,4 +1,5 @@
 import { SHARED_WRITE } from '../../engine/program/segment.js';
+import { STEADY } from '../../engine/promises.js';
 import type { Part, Prediction } from '../../engine/slots.js';
 import { NONE } from '../../machine/cache.js';
 import { LineMarks } from '../line-marks.js';
@@ -13,6 +14,7 @@ export const cBits: Part<Prediction> = (sim) => {
   let cBitsSet = 0;
   let cBitsCleared = 0;
   return {
+    promises: STEADY,
     // The write that follows a read need not be the line's first.
     watch: { speculative: SHARED_WRITE },
     guards(holder, request) {
@@ -31,7 +33,7 @@ export const cBits: Part<Prediction> = (sim) => {
       if (request === NONE || line === NONE || core.suspended || !core.segment.isWrite(request)) return;
       if (!sets.hasRead(core, line) || !bits.add(core, line)) return;
       cBitsSet++;
-      sim.stalls.wakeOnLine(line);
+      sim.recheck.triesOn(line);
     },
     onCommit(core) {
       if (core.irrevocable) return;

@@ -182,7 +182,6 @@ class ConflictPredictor implements Prediction {
       if (!rival.active || rival.rollingBack || predicted === undefined) continue;
       const distance = distances.get(rival.transaction);
       if (distance === undefined) continue;
-      this.sim.settle(rival);
       if (predicted - rival.progress < distance) continue;
       const joined = (wait ??= {
         rivals: [],

@@ -33,7 +33,7 @@ export class PastAccess {
     this.countedTo = this.core.beginEvent;
   }
 
-  /** Equation 1, for a settled core. A count that has passed its average has none left. */
+  /** Equation 1. A count that has passed its average has none left. */
   priority({ alpha, beta, gamma }: Weights, now: number): number {
     const { transaction, progress, timestamp } = this.core;
     const stores = this.countStores();
@@ -54,7 +54,7 @@ export class PastAccess {
   }
 
   private countStores(): number {
-    const { segment, pc } = this.core;
+    const { segment, position: pc } = this.core;
     let { stores } = this;
     for (let event = this.countedTo; event < pc; event++)
       if (segment.isWrite(event) && isAccessAt(segment, event)) stores++;

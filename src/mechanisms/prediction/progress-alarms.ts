@@ -46,12 +46,11 @@ export class ProgressAlarms {
     const { sim } = this;
     const alarms = this.alarms[core.id];
     const timer = ++this.latest[core.id];
-    sim.settle(core);
     while (alarms.length > 0 && alarms[alarms.length - 1].progress <= core.progress) alarms.pop()?.ring();
-    this.parked[core.id] = Number(alarms.length > 0 && (core.stalled || core.time === Infinity));
+    this.parked[core.id] = Number(alarms.length > 0 && core.nextTurn === Infinity);
     if (alarms.length === 0 || this.parked[core.id] === 1) return;
     const hitsBefore = alarms[alarms.length - 1].progress - core.progress - 1;
-    sim.clock.after(core.time - sim.now + hitsBefore * sim.memory.hitLatency, () => {
+    sim.clock.after(core.nextTurn - sim.now + hitsBefore * sim.memory.hitLatency, () => {
       if (this.latest[core.id] === timer) this.look(core);
     });
   }

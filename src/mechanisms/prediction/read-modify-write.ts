@@ -1,4 +1,5 @@
 import { FIRST_WRITE } from '../../engine/program/segment.js';
+import { STEADY } from '../../engine/promises.js';
 import type { Part, Prediction } from '../../engine/slots.js';
 import { NONE } from '../../machine/cache.js';
 
@@ -26,6 +27,7 @@ export function readModifyWrite(entries: number): Part<Prediction> {
     }
 
     return {
+      promises: STEADY,
       expectsWrite: ({ core, site }) => tables[core.id].has(site),
       onAccess(access) {
         const { core, line, marks } = access;

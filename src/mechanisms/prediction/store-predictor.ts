@@ -1,4 +1,5 @@
 import { SHARED_WRITE } from '../../engine/program/segment.js';
+import { STEADY } from '../../engine/promises.js';
 import type { Part, Prediction } from '../../engine/slots.js';
 import { newCoreSets } from '../../machine/core-sets.js';
 import { WriteGuesses } from './write-guesses.js';
@@ -12,6 +13,7 @@ export function writtenAfterRead(table: 'shared' | 'per-core'): Part<Prediction>
     let storePredictorEntries = 0;
     let predictedStores = 0;
     return {
+      promises: STEADY,
       // The write that follows a read need not be the line's first.
       watch: { speculative: SHARED_WRITE },
       expectsWrite: ({ core, line }) => lines.has(line, shared ? 0 : core.id),

@@ -1,5 +1,6 @@
 import { NONE } from '../../machine/cache.js';
 import { EXCLUSIVE_HINT, FIRST_WRITE } from '../../engine/program/segment.js';
+import { STEADY } from '../../engine/promises.js';
 import type { Part, Prediction } from '../../engine/slots.js';
 
 /** For each static transaction, a core remembers the line of its latest attempt's first store. */
@@ -7,6 +8,7 @@ export const singleEntry: Part<Prediction> = (sim) => {
   const lines = sim.cores.map(() => new Map<number, number>());
   const hasStored = new Uint8Array(sim.cores.length);
   return {
+    promises: STEADY,
     expectsWrite: ({ core, line }) => lines[core.id].get(core.transaction) === line,
     onBegin: (core) => void (hasStored[core.id] = 0),
     onAccess({ core, line, write, speculative }) {
@@ -22,6 +24,7 @@ export const loadPc: Part<Prediction> = (sim) => {
   const upgrading = sim.cores.map(() => new Set<number>());
   if (sim.program.trace.sites.length <= 1) sim.notes.add('The trace has no sites, so no load is predicted.');
   return {
+    promises: STEADY,
     expectsWrite: ({ core, site }) => upgrading[core.id].has(site),
     onAccess({ core, line, marks, speculative }) {
       if (!speculative || (marks & FIRST_WRITE) === 0 || !sim.sets.hasRead(core, line)) return;
@@ -34,5 +37,6 @@ export const loadPc: Part<Prediction> = (sim) => {
 
 /** The program says so itself, with `read-exclusive`. */
 export const softwareHint: Part<Prediction> = () => ({
+  promises: STEADY,
   expectsWrite: ({ marks }) => (marks & EXCLUSIVE_HINT) !== 0,
 });

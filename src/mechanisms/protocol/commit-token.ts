@@ -1,6 +1,7 @@
 import { CAPACITY, type Reason } from '../../engine/abort.js';
 import { Bucket } from '../../engine/buckets.js';
 import type { Core, Task } from '../../engine/core.js';
+import { promising, STEADY_WITH_QUIET_READS } from '../../engine/promises.js';
 import type { Simulation } from '../../engine/simulation.js';
 import type { Counters, Part, Protocol } from '../../engine/slots.js';
 import type { Granularity } from '../granularity.js';
@@ -50,7 +51,7 @@ export class CommitToken extends Lazy {
   /** With the token no one else can commit, so the attempt needs no record of its sets. */
   rescue(core: Core, { cause }: Reason): boolean {
     if (cause !== CAPACITY) return false;
-    if (core.task === undefined) {
+    if (!core.isBusy) {
       this.takenEarly++;
       this.sim.interrupt(core, this.acquire(core));
     }
@@ -89,6 +90,7 @@ export class CommitToken extends Lazy {
 
 /** A bound on lazy designs: a commit takes no time, and waits for nothing. */
 class InstantCommit extends Lazy {
+  readonly promises = STEADY_WITH_QUIET_READS;
   commit(core: Core): undefined {
     const { memory, sets } = this.sim;
     for (const line of sets.writeSetOf(core)) {
@@ -99,7 +101,7 @@ class InstantCommit extends Lazy {
 }
 
 export function commitToken(options: TokenOptions): Part<Protocol> {
-  return (sim) => new CommitToken(sim, options);
+  return (sim) => promising(STEADY_WITH_QUIET_READS, new CommitToken(sim, options));
 }
 
 export function instantCommit(granularity: Granularity): Part<Protocol> {

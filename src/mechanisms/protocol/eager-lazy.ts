@@ -1,5 +1,6 @@
 import { Bucket } from '../../engine/buckets.js';
 import type { Access, Core, Task } from '../../engine/core.js';
+import { STEADY } from '../../engine/promises.js';
 import { simulate } from '../../engine/simulate.js';
 import type { Simulation } from '../../engine/simulation.js';
 import { type Counters, NOT_YET, type Part, type Protocol } from '../../engine/slots.js';
@@ -30,6 +31,7 @@ interface Drain {
 
 /** Detects conflicts as they arise, and resolves them when one side commits. */
 class EagerLazy extends Lazy {
+  readonly promises = STEADY;
   private readonly races: Races;
   private readonly marks: TxMarks;
   /** For each line, one more than the id of the committer that has yet to write it. */
@@ -147,11 +149,11 @@ class EagerLazy extends Lazy {
 
   /** A difference in execution time, which no single replay can show. */
   private writeBackGain(): number {
-    const { program, memory, slots, shortcuts, now } = this.sim;
+    const { program, memory, slots, now } = this.sim;
     const { writeBack } = this.options;
     const protocol = eagerLazy({ ...this.options, writeBack: !writeBack, measuresGain: false });
     const { config: machine, seed } = memory;
-    const { cycles } = simulate({ program, machine, slots: { ...slots, protocol }, seed, shortcuts });
+    const { cycles } = simulate({ program, machine, slots: { ...slots, protocol }, seed });
     const [withIt, without] = writeBack ? [now, cycles] : [cycles, now];
     return without && 1 - withIt / without;
   }

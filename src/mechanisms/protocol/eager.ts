@@ -1,6 +1,7 @@
 import { Conflict } from '../../engine/conflict.js';
 import type { Access, Core, Task } from '../../engine/core.js';
 import { type Observer, observersOf } from '../../engine/observer.js';
+import { promising, STEADY_AND_QUIET, STEADY_WITH_QUIET_READS } from '../../engine/promises.js';
 import type { Simulation } from '../../engine/simulation.js';
 import { type Counters, NOT_YET, type Part, type Protocol, type Watch } from '../../engine/slots.js';
 import { RETRY_DELAY } from '../../engine/stalls.js';
@@ -15,8 +16,6 @@ export class Eager implements Protocol {
   readonly writesInPlace: boolean;
   readonly writesToCopies = false;
   readonly detectsEagerly = true;
-  readonly ignoresFirstReads: boolean = this.access === Eager.prototype.access;
-  readonly ignoresFirstWrites: boolean;
   readonly watch: Watch;
   private found = emptyList<Core>();
   private readonly requestObservers: readonly Observer[];
@@ -27,8 +26,7 @@ export class Eager implements Protocol {
     private readonly versioning: Versioning,
   ) {
     this.writesInPlace = versioning.inPlace;
-    this.ignoresFirstWrites = this.constructor === Eager && !!versioning.isSilent;
-    this.watch = { speculative: versioning.marks };
+    this.watch = { speculative: versioning.marks ?? 0 };
     this.requestObservers = observersOf(sim.observers, 'onWriteRequest');
     this.conflictObservers = observersOf(sim.observers, 'onConflict');
   }
@@ -51,13 +49,9 @@ export class Eager implements Protocol {
     const cycles = sim.memory.access(core.id, line, write ? STORE : OWNERSHIP);
     if (!speculative) return cycles;
     if (sim.memory.network.messages !== messages) this.tellRequest(access);
-    if (write) return cycles + this.versioning.write(access);
+    if (write) return cycles + (this.versioning.write?.(access) ?? 0);
     sim.sets.add(core, line, true);
     return cycles;
-  }
-
-  onBegin(core: Core): void {
-    this.versioning.reset(core);
   }
 
   commit(_core: Core): Task | undefined {
@@ -68,8 +62,12 @@ export class Eager implements Protocol {
     return this.versioning.rollBack(core);
   }
 
+  onEnd(core: Core): void {
+    this.versioning.onEnd?.(core);
+  }
+
   counters(): Counters {
-    return this.versioning.counters();
+    return this.versioning.counters?.() ?? {};
   }
 
   /** Decides a request's fate, as `resolve` does. `found` is reused, and must be left empty. */
@@ -98,8 +96,7 @@ export class Eager implements Protocol {
     const { sets, memory } = this.sim;
     const { core, line } = access;
     if (!sets.isContended(core, line, true) || memory.holds(core.id, line)) return;
-    const holders: Core[] = [];
-    sets.findConflicts(core, line, true, holders);
+    const holders = sets.conflictsOf(core, line, true);
     this.found.push(
       ...holders.filter((holder) => !this.found.includes(holder) && this.sim.isGuarded(access, holder)),
     );
@@ -125,11 +122,14 @@ export class Eager implements Protocol {
       : conflict.refusers.filter(isActive);
     if (refusers.length === 0) return conflict.extraCycles;
     sim.stalls.refuse(access, refusers, conflict);
-    if (conflict.polls) sim.stalls.wake(access.core);
+    if (conflict.polls) sim.recheck.tryOf(access.core);
     return NOT_YET;
   }
 }
 
 export function eager(versioning: Part<Versioning>): Part<Protocol> {
-  return (sim) => new Eager(sim, versioning(sim));
+  return (sim) => {
+    const versions = versioning(sim);
+    return promising(versions.write ? STEADY_WITH_QUIET_READS : STEADY_AND_QUIET, new Eager(sim, versions));
+  };
 }

@@ -7,9 +7,5 @@ import { ABORT_CYCLES, type Versioning } from './versioning.js';
  */
 export const fastAbort: Part<Versioning> = (sim) => ({
   inPlace: false,
-  marks: 0,
-  write: () => 0,
   rollBack: (core) => ABORT_CYCLES + core.linesWritten * sim.memory.hitLatency,
-  reset: () => {},
-  counters: () => ({}),
 });

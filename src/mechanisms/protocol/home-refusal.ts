@@ -1,10 +1,12 @@
 import type { Conflict } from '../../engine/conflict.js';
+import { STEADY_WITH_QUIET_READS } from '../../engine/promises.js';
 import type { Part, Protocol } from '../../engine/slots.js';
 import { Eager } from './eager.js';
 import type { Versioning } from './versioning.js';
 
 /** The line's home sends the NACK itself, and forwards nothing to the holders. */
 class HomeRefusal extends Eager {
+  readonly promises = STEADY_WITH_QUIET_READS;
   protected override decide(conflict: Conflict): void {
     super.decide(conflict);
     const { memory } = this.sim;

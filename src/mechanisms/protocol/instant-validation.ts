@@ -1,4 +1,5 @@
 import type { Core, Task } from '../../engine/core.js';
+import { STEADY_WITH_QUIET_READS } from '../../engine/promises.js';
 import type { Simulation } from '../../engine/simulation.js';
 import type { Part, Protocol } from '../../engine/slots.js';
 import type { Granularity } from '../granularity.js';
@@ -6,6 +7,7 @@ import { Lazy } from './lazy.js';
 
 /** Finds and aborts a committer's readers for free. The commit only takes the time to send its GETXs. */
 class InstantValidation extends Lazy {
+  readonly promises = STEADY_WITH_QUIET_READS;
   constructor(
     sim: Simulation,
     granularity: Granularity,

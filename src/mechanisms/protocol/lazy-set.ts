@@ -1,6 +1,7 @@
 import type { Abort } from '../../engine/abort.js';
 import { Bucket } from '../../engine/buckets.js';
 import type { Access, Core, Task } from '../../engine/core.js';
+import { STEADY_WITH_QUIET_READS } from '../../engine/promises.js';
 import type { Simulation } from '../../engine/simulation.js';
 import { type Counters, NOT_YET, type Part, type Protocol } from '../../engine/slots.js';
 import { type Scoring, WriteScores } from '../prediction/write-scores.js';
@@ -52,10 +53,10 @@ class Coherence extends Eager {
 
 /** Some writes ask only for a copy of their line, and for its ownership just before the commit. */
 class LazyWrites implements Protocol {
+  readonly promises = STEADY_WITH_QUIET_READS;
   readonly writesInPlace = false;
   readonly writesToCopies = true;
   readonly detectsEagerly = true;
-  readonly ignoresFirstReads = true;
   private readonly lazySets: LazySet[];
   private readonly scores: WriteScores[];
   private readonly preparing: Uint8Array;
@@ -167,9 +168,7 @@ class LazyWrites implements Protocol {
     while (set.length > 0) {
       const cycles = this.makeEager(core, set[0], 'commitAborts');
       if (cycles === NOT_YET) {
-        // A task cannot sleep through refused tries.
-        sim.stalls.wake(core);
-        yield core.time - sim.now;
+        yield core.stalled ? sim.stalls.refusalOf(core).period : 0;
       } else {
         sim.stalls.close(core);
         yield sim.spend(core, Bucket.committing, cycles);
@@ -190,7 +189,7 @@ class LazyWrites implements Protocol {
     if (cycles === NOT_YET) return NOT_YET;
     const set = this.lazySets[core.id];
     set.splice(set.indexOf(entry), 1);
-    this.sim.stalls.wakeOnLine(entry.line);
+    this.sim.recheck.triesOn(entry.line);
     return cycles;
   }
 

@@ -13,7 +13,6 @@ export abstract class Lazy implements Protocol {
   readonly writesInPlace = false;
   readonly writesToCopies = true;
   readonly detectsEagerly = false;
-  readonly ignoresFirstReads: boolean = this.access === Lazy.prototype.access;
   readonly watch: Watch;
   protected readonly shift: number;
   private readonly byLine: boolean;
@@ -48,8 +47,7 @@ export abstract class Lazy implements Protocol {
   /** The other attempts that a write of some granules of a line violates. */
   protected violatedBy(writer: Core, line: number, granules: number): Core[] {
     const { sim } = this;
-    const holders: Core[] = [];
-    sim.sets.findConflicts(writer, line, true, holders);
+    const holders = sim.sets.conflictsOf(writer, line, true);
     if (this.byLine) return holders;
     return holders.filter((holder) => (sim.partyOf(holder, line).read(this.shift) & granules) !== 0);
   }

@@ -1,4 +1,5 @@
 import type { Access, Core } from '../../engine/core.js';
+import { STEADY_WITH_QUIET_READS } from '../../engine/promises.js';
 import type { Simulation } from '../../engine/simulation.js';
 import { NOT_YET, type Slots } from '../../engine/slots.js';
 import { onePerReplay } from '../one-per-replay.js';
@@ -9,6 +10,7 @@ import { buffered } from './versioning.js';
 
 /** Eager detection in which an attempt can outlive the loss of a line, until it has fetched it again. */
 class Pleading extends Eager {
+  readonly promises = STEADY_WITH_QUIET_READS;
   constructor(
     sim: Simulation,
     private readonly pleas: Pleas,

@@ -1,14 +1,15 @@
 import type { Access, Core } from '../../engine/core.js';
 import { WRITTEN } from '../../engine/party.js';
+import { STEADY } from '../../engine/promises.js';
 import type { Simulation } from '../../engine/simulation.js';
 import { type Counters, NOT_YET, type Part, type Protocol } from '../../engine/slots.js';
-import { NONE } from '../../machine/cache.js';
 import { hits, type Signature, type SignatureDesign } from '../signatures/signature.js';
 import { learnFrom } from '../tracking/signatures.js';
 import { CommitToken } from './commit-token.js';
 
 /** The token's holder broadcasts its write signature, and every other core intersects it with its own two. */
 export class SignatureCommit extends CommitToken {
+  readonly promises = STEADY;
   private readonly signatures: readonly Signature[];
   private readonly counts = {
     signatureBroadcasts: 0,
@@ -116,11 +117,7 @@ export class SignatureCommit extends CommitToken {
     const { memory, cores } = this.sim;
     const { directory } = memory;
     if (memory.permits(writer.id, line, true)) return [];
-    const reached = memory.isBus ? [...cores] : [];
-    if (!memory.isBus) {
-      for (let id = directory.nextListed(line, 0); id !== NONE; id = directory.nextListed(line, id + 1))
-        reached.push(cores[id]);
-    }
+    const reached = memory.isBus ? cores : directory.others(line, writer.id).map((id) => cores[id]);
     return reached.filter((core) => core !== writer && hits(this.signatures[core.id], line, true));
   }
 

@@ -1,5 +1,6 @@
 import { CAPACITY } from '../../engine/abort.js';
 import type { Access, Core } from '../../engine/core.js';
+import { STEADY } from '../../engine/promises.js';
 import type { Simulation } from '../../engine/simulation.js';
 import { type Counters, NOT_YET, type Part, type Protocol } from '../../engine/slots.js';
 import { Eager } from './eager.js';
@@ -17,6 +18,7 @@ interface Backup {
  * Backups give way when it is full, so it overflows only once every entry is tentative.
  */
 class TransactionalCache extends Eager {
+  readonly promises = STEADY;
   private readonly tentative: Int32Array;
   /** Oldest first. */
   private readonly backups: Backup[][];
@@ -73,7 +75,8 @@ class TransactionalCache extends Eager {
     this.backups[core.id] = this.backups[core.id].filter((backup) => backup.line !== line);
   }
 
-  onEnd(core: Core): void {
+  override onEnd(core: Core): void {
+    super.onEnd(core);
     this.tentative[core.id] = 0;
     this.backups[core.id] = [];
   }

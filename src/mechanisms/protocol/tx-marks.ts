@@ -1,7 +1,6 @@
-import type { Access, Core } from '../../engine/core.js';
+import type { Access } from '../../engine/core.js';
 import type { Simulation } from '../../engine/simulation.js';
 import { type Counters, NOT_YET } from '../../engine/slots.js';
-import { NONE } from '../../machine/cache.js';
 import { COPY } from '../../machine/memory.js';
 import type { Races } from './races.js';
 
@@ -37,7 +36,7 @@ export class TxMarks {
         if (slowest === NOT_YET) return NOT_YET;
         cycles = Math.max(cycles, slowest);
       } else {
-        this.saved += directory.countOthers(line, core.id);
+        this.saved += directory.others(line, core.id).length;
       }
     }
     if (write) this.dirty[line] = 1;
@@ -78,21 +77,18 @@ export class TxMarks {
   /** Sends txAccess to every other accessor. Returns the cycles to the last answer, or NOT_YET. */
   private introduce(access: Access): number {
     const { races } = this;
-    const { memory, sets, stalls, cores } = this.sim;
+    const { memory, sets, stalls, recheck, cores } = this.sim;
     const { directory } = memory;
     const { core, line, write } = access;
-    const others: Core[] = [];
-    for (let id = directory.nextListed(line, 0); id !== NONE; id = directory.nextListed(line, id + 1)) {
-      if (id !== core.id) others.push(cores[id]);
-    }
+    const others = directory.others(line, core.id).map((id) => cores[id]);
     this.forwarded += others.length;
     this.betweenCores += others.length;
     const ready = others.filter((other) => races.isReady(other));
     if (ready.length > 0) {
       this.tryLaters += ready.length;
       stalls.refuse(access, ready, { messages: 2 + 2 * others.length, isBlind: true });
-      // Being ready lasts one round trip, so each try is simulated.
-      stalls.wake(core);
+      // Being ready lasts one round trip, so the next try may find it over.
+      recheck.tryOf(core);
       return NOT_YET;
     }
     let slowest = 0;

@@ -1,6 +1,6 @@
 import type { Access, Core } from '../../engine/core.js';
 import { granulesOf } from '../../engine/party.js';
-import { FIRST_WRITE, NEW_BYTES, SUSPENDED } from '../../engine/program/segment.js';
+import { NEW_BYTES } from '../../engine/program/segment.js';
 import type { Simulation } from '../../engine/simulation.js';
 import type { Counters, Part } from '../../engine/slots.js';
 import { countBits, type Granularity, shiftOf, WORD_BYTES } from '../granularity.js';
@@ -14,16 +14,13 @@ export const TRAP_CYCLES = 40;
 export interface Versioning {
   readonly inPlace: boolean;
   /** Marks of the speculative hits that `write` must see, beyond first writes. */
-  readonly marks: number;
-  /** `write` need not see a first write that hits: it takes no time, and `Core.unseenWrites` says enough. */
-  readonly isSilent?: boolean;
+  readonly marks?: number;
   /** Returns the cycles that a speculative write takes beyond the access itself. */
-  write(access: Access): number;
+  write?(access: Access): number;
   /** Returns the cycles that the abort takes. */
   rollBack(core: Core): number;
-  /** An attempt begins. */
-  reset(core: Core): void;
-  counters(): Counters;
+  onEnd?(core: Core): void;
+  counters?(): Counters;
 }
 
 export function discardWrites(sim: Simulation, core: Core): number {
@@ -34,12 +31,7 @@ export function discardWrites(sim: Simulation, core: Core): number {
 /** New data in L1, old data behind it. */
 export const buffered: Part<Versioning> = (sim) => ({
   inPlace: false,
-  marks: 0,
-  isSilent: true,
-  write: () => 0,
   rollBack: (core) => discardWrites(sim, core),
-  reset: () => {},
-  counters: () => ({}),
 });
 
 export interface LogOptions {
@@ -53,9 +45,11 @@ export interface LogOptions {
 class UndoLog implements Versioning {
   readonly inPlace = true;
   readonly marks: number;
-  readonly isSilent: boolean;
-  /** Of each core's attempt, less the core's `unseenWrites`. */
-  private readonly entries: Int32Array;
+  /** Hardware that logs by line does so in the shadow of the store. */
+  readonly write: ((access: Access) => number) | undefined;
+  /** By word: the entries of each core's attempt. */
+  private readonly words: Int32Array;
+  private readonly byLine: boolean;
   private readonly shift: number;
   private logged = 0;
   private spills = 0;
@@ -64,19 +58,36 @@ class UndoLog implements Versioning {
     private readonly sim: Simulation,
     private readonly options: LogOptions,
   ) {
-    this.marks = options.granularity === 'word' ? NEW_BYTES : 0;
-    this.isSilent = options.logging === 'hardware' && options.granularity === 'line';
-    this.entries = new Int32Array(sim.cores.length);
+    this.byLine = options.granularity === 'line';
+    this.marks = this.byLine ? 0 : NEW_BYTES;
+    this.write = this.byLine && options.logging === 'hardware' ? undefined : (access) => this.log(access);
+    this.words = new Int32Array(sim.cores.length);
     this.shift = shiftOf(sim, options.granularity);
   }
 
-  write(access: Access): number {
+  rollBack(core: Core): number {
+    return TRAP_CYCLES + this.entriesOf(core) * this.sim.memory.hitLatency;
+  }
+
+  onEnd(core: Core): void {
+    this.logged += this.entriesOf(core);
+    this.words[core.id] = 0;
+  }
+
+  counters(): Counters {
+    return { logEntries: this.logged, ...(this.options.logging === 'buffer' && { logSpills: this.spills }) };
+  }
+
+  private entriesOf(core: Core): number {
+    return this.byLine ? core.linesStored : this.words[core.id];
+  }
+
+  private log(access: Access): number {
     const added = this.newEntries(access);
     if (added === 0) return 0;
     const { logging, bufferEntries } = this.options;
-    const before = this.entries[access.core.id];
-    this.entries[access.core.id] += added;
-    this.logged += added;
+    const before = this.entriesOf(access.core);
+    this.words[access.core.id] += added;
     if (logging === 'hardware') return 0;
     // An entry is its address and its words.
     const words = (1 << this.shift) / WORD_BYTES;
@@ -88,24 +99,9 @@ class UndoLog implements Versioning {
     return spills * (TRAP_CYCLES + bufferEntries * (words + 1) * hitLatency);
   }
 
-  rollBack(core: Core): number {
-    return TRAP_CYCLES + ((this.entries[core.id] + core.unseenWrites) | 0) * this.sim.memory.hitLatency;
-  }
-
-  reset(core: Core): void {
-    this.entries[core.id] = -core.unseenWrites;
-  }
-
-  counters(): Counters {
-    const logEntries = this.sim.cores.reduce((sum, core) => sum + core.unseenWrites, this.logged);
-    return { logEntries, ...(this.options.logging === 'buffer' && { logSpills: this.spills }) };
-  }
-
   private newEntries(access: Access): number {
-    const { marks } = access;
-    // A predicted write has set the W bit already, so `first` alone would miss its entry.
-    if (this.marks === 0) return access.first || (marks & (FIRST_WRITE | SUSPENDED)) === FIRST_WRITE ? 1 : 0;
-    if ((marks & NEW_BYTES) === 0) return 0;
+    if (this.byLine) return access.isFirstStore ? 1 : 0;
+    if ((access.marks & NEW_BYTES) === 0) return 0;
     return countBits(
       granulesOf(access.offset, access.size, this.shift) & ~access.party().written(this.shift),
     );

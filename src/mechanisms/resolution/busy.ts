@@ -1,5 +1,6 @@
 import { Bucket } from '../../engine/buckets.js';
 import type { Core, Task } from '../../engine/core.js';
+import { STEADY } from '../../engine/promises.js';
 import type { Simulation } from '../../engine/simulation.js';
 import type { Part, Prediction, Resolution } from '../../engine/slots.js';
 
@@ -10,6 +11,7 @@ function holdsDirty({ memory: { directory } }: Simulation, holder: Core, line: n
 
 /** An attempt that has read a line which it already owned refuses other attempts' reads too. */
 export const keepsOwnership: Part<Prediction> = (sim) => ({
+  promises: STEADY,
   guards: (holder, { line, speculative }) => speculative && holdsDirty(sim, holder, line),
 });
 
@@ -29,6 +31,7 @@ export function busy(variant: 'machine' | 'bus' | 'directory'): Part<Resolution>
     }
 
     return {
+      promises: STEADY,
       resolve(conflict) {
         const { requester, holders } = conflict;
         const { line, speculative } = conflict.request;

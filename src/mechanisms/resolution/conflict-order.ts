@@ -1,6 +1,7 @@
 import type { Abort } from '../../engine/abort.js';
 import type { Conflict } from '../../engine/conflict.js';
 import type { Access, Core } from '../../engine/core.js';
+import { STEADY } from '../../engine/promises.js';
 import type { Simulation } from '../../engine/simulation.js';
 import type { Counters, Part, Resolution } from '../../engine/slots.js';
 import { discardWrites, undoLog, type Versioning } from '../protocol/versioning.js';
@@ -22,6 +23,7 @@ export interface OrderOptions {
  * no wait is on a cycle.
  */
 class ConflictOrder extends Dependencies {
+  readonly promises = STEADY;
   private readonly conventional: Uint8Array;
   private readonly events = { orderCycles: 0, conventionalAttempts: 0 };
 
@@ -78,7 +80,7 @@ class ConflictOrder extends Dependencies {
     }
     super.onAbort(core, abort);
     // While it rolls back, it refuses requests that it would have let through.
-    this.sim.stalls.wakeIf(({ line }) => this.sim.sets.holds(core, line));
+    this.sim.recheck.triesIf(({ line }) => this.sim.sets.holds(core, line));
   }
 
   override counters(): Counters {
@@ -104,10 +106,8 @@ export const versionBuffer: Part<Versioning> = (sim) => {
   };
   return {
     inPlace: true,
-    marks: log.marks,
-    write: (access) => (isLogged(access.core) ? log.write(access) : 0),
     rollBack: (core) => (isLogged(core) ? log.rollBack(core) : discardWrites(sim, core)),
-    reset: (core) => log.reset(core),
-    counters: () => log.counters(),
+    onEnd: (core) => void (isLogged(core) && log.onEnd?.(core)),
+    counters: () => log.counters?.() ?? {},
   };
 };

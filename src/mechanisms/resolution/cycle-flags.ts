@@ -36,7 +36,7 @@ export class CycleFlags {
     if (this.flags[holder.id] === 1 || !waiter.isOlderThan(holder)) return;
     this.flags[holder.id] = 1;
     this.raisedBy[holder.id] = request?.party();
-    this.sim.stalls.wake(holder);
+    this.sim.recheck.tryOf(holder);
     this.sim.clock.notify();
   }
 

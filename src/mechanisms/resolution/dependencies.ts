@@ -83,7 +83,7 @@ export abstract class Dependencies implements Resolution {
     this.parents[child.id].set(parent, lines);
     this.counts.forwards++;
     // The parent may keep a copy of the line, and hit on it.
-    this.sim.attempts.watchMore(parent, SHARED);
+    this.sim.watchMore(parent, SHARED);
     this.wakeAll();
   }
 
@@ -156,6 +156,6 @@ export abstract class Dependencies implements Resolution {
 
   /** Any refused request may be decided by who depends on whom. */
   private wakeAll(): void {
-    this.sim.stalls.wakeIf(() => true);
+    this.sim.recheck.triesIf(() => true);
   }
 }

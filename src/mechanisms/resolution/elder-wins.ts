@@ -1,8 +1,8 @@
 import type { Conflict } from '../../engine/conflict.js';
 import type { Core } from '../../engine/core.js';
+import { STEADY } from '../../engine/promises.js';
 import type { Simulation } from '../../engine/simulation.js';
 import type { Part, Resolution } from '../../engine/slots.js';
-import { NONE } from '../../machine/cache.js';
 
 /** An access outside a transaction has no timestamp, and is younger than any. */
 export function outranks(holder: Core, requester: Core): boolean {
@@ -11,20 +11,21 @@ export function outranks(holder: Core, requester: Core): boolean {
 
 /** A write request reaches every sharer. Those that do not refuse give up their copies, though it fails. */
 function invalidateOthers(sim: Simulation, { request, requester, refusers }: Conflict): void {
-  const { memory, cores, stalls } = sim;
+  const { memory, cores, recheck } = sim;
   const { directory } = memory;
   const { line } = request;
-  for (let id = directory.nextListed(line, 0); id !== NONE; id = directory.nextListed(line, id + 1)) {
-    if (id === requester.id || refusers.includes(cores[id])) continue;
+  for (const id of directory.others(line, requester.id)) {
+    if (refusers.includes(cores[id])) continue;
     memory.evict(id, line);
     if (!memory.isBus) memory.network.messages += 2;
-    stalls.wakeOnLine(line);
+    recheck.triesOn(line);
   }
 }
 
 /** Each holder decides alone: an older one refuses, and a younger one aborts, whatever the others answer. */
 export function elderWins(retryDelay: number): Part<Resolution> {
   return (sim) => ({
+    promises: STEADY,
     resolve(conflict) {
       const { requester, holders } = conflict;
       conflict.retryDelay = retryDelay;

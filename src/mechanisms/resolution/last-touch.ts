@@ -3,6 +3,7 @@ import type { Conflict } from '../../engine/conflict.js';
 import type { Access, Core } from '../../engine/core.js';
 import type { Scorecard } from '../../engine/forecasts.js';
 import { ANY_ACCESS, HOT } from '../../engine/program/segment.js';
+import { STEADY } from '../../engine/promises.js';
 import type { Simulation } from '../../engine/simulation.js';
 import type { Counters, Part, Resolution } from '../../engine/slots.js';
 import { Permitter } from './permitter.js';
@@ -30,6 +31,7 @@ interface Guess {
 
 /** A holder is done with a line once it has made as many accesses as at its last touch in an earlier run. */
 class LastTouch extends Permitter {
+  readonly promises = STEADY;
   private readonly tables: readonly Map<number, Touches>[];
   private readonly used: Int32Array;
   /** Scratch, by line: see `countTouches`. */
@@ -70,7 +72,7 @@ class LastTouch extends Permitter {
     const { core } = access;
     if (this.awaited[core.id] === 0) return;
     this.awaited[core.id] = 0;
-    this.sim.stalls.wakeRefusedBy(core);
+    this.sim.recheck.triesRefusedBy(core);
   }
 
   onCommit(core: Core): void {
@@ -111,13 +113,12 @@ class LastTouch extends Permitter {
   private wakeAfter(holder: Core, accesses: number, conflict: Conflict): void {
     const { sim } = this;
     const { requester } = conflict;
-    if (!sim.shortcuts) return;
-    if (holder.stalled || holder.time === Infinity) {
+    if (holder.nextTurn === Infinity) {
       this.awaited[holder.id] = 1;
       return;
     }
     // A timer follows the turns of its cycle, so it is set one early.
-    const cycles = holder.time + (accesses - 1) * sim.memory.hitLatency - 1 - sim.now;
+    const cycles = holder.nextTurn + (accesses - 1) * sim.memory.hitLatency - 1 - sim.now;
     if (cycles <= 0) conflict.polls = true;
     else this.setAlarm(requester, cycles);
   }
@@ -131,7 +132,7 @@ class LastTouch extends Permitter {
     sim.clock.after(cycles, () => {
       if (alarms[core.id] !== time) return;
       alarms[core.id] = Infinity;
-      sim.stalls.wake(core);
+      sim.recheck.tryOf(core);
     });
   }
 
@@ -141,7 +142,7 @@ class LastTouch extends Permitter {
     const { hot } = core.segment;
     if (this.scorecard !== undefined) for (const { line } of this.guesses[core.id].values()) latest[line] = 0;
     let count = 0;
-    for (let at = (core.beginEvent + 1) * HOT, end = core.pc * HOT; at < end; at += HOT)
+    for (let at = (core.beginEvent + 1) * HOT, end = core.position * HOT; at < end; at += HOT)
       if ((hot[at + 1] & ANY_ACCESS) !== 0) latest[hot[at] >> 1] = ++count;
   }
 

@@ -1,3 +1,4 @@
+import { STEADY } from '../../engine/promises.js';
 import type { Part, Resolution } from '../../engine/slots.js';
 import { LateAnswers } from './late-answers.js';
 import { givesWay, type PleaRule } from './plea-rules.js';
@@ -9,6 +10,7 @@ export function nackAborts(rule: PleaRule): Part<Resolution> {
     const answers = new LateAnswers(sim);
     let nacks = 0;
     return {
+      promises: STEADY,
       resolve(conflict) {
         const { requester, holders, request } = conflict;
         const { line, speculative } = request;

@@ -21,7 +21,7 @@ export abstract class Permitter extends Dependencies {
     this.halfGranted = new Uint8Array(sim.cores.length);
   }
 
-  /** The holder is settled. Whoever implements this must wake a refused requester when the answer changes. */
+  /** Whether the holder expects to be done with the line. */
   protected abstract isDone(holder: Core, conflict: Conflict): boolean;
 
   resolve(conflict: Conflict): void {
@@ -62,7 +62,7 @@ export abstract class Permitter extends Dependencies {
 
   /** A holder that was willing refuses while it rolls back, or makes a commit that cannot fail. */
   private wakeHalfGranted(): void {
-    this.sim.stalls.wakeIf((refusal) => this.halfGranted[refusal.core.id] === 1);
+    this.sim.recheck.triesIf((refusal) => this.halfGranted[refusal.core.id] === 1);
   }
 
   override onEnd(core: Core): void {
@@ -88,7 +88,6 @@ export abstract class Permitter extends Dependencies {
     // A plain access could not be taken back.
     if (!request.speculative) return false;
     if (this.hasForwarded(holder, requester, request.line)) return true;
-    this.sim.settle(holder);
     return this.isDone(holder, conflict);
   }
 }

@@ -1,6 +1,7 @@
 import type { Conflict } from '../../engine/conflict.js';
 import type { Core } from '../../engine/core.js';
 import { ANY_ACCESS } from '../../engine/program/segment.js';
+import { STEADY } from '../../engine/promises.js';
 import type { Simulation } from '../../engine/simulation.js';
 import type { Counters, Part, Resolution } from '../../engine/slots.js';
 import { Permitter } from './permitter.js';
@@ -23,6 +24,7 @@ const OPENING = -1;
 
 /** A holder is done with a line if neither its phase nor a later one is known to touch it. */
 class Phases extends Permitter {
+  readonly promises = STEADY;
   /** By core, static transaction and phase ID. */
   private readonly tables: readonly Map<number, Map<number, Phase>>[];
   private readonly used: Int32Array;
@@ -46,8 +48,11 @@ class Phases extends Permitter {
   onPhase(core: Core, site: number, starts: boolean): void {
     const nest = this.nests[core.id];
     if (starts) nest.push(site);
-    this.stretches[core.id].push({ id: starts ? 2 * site : 2 * (nest.pop() as number) + 1, from: core.pc });
-    this.sim.stalls.wakeRefusedBy(core);
+    this.stretches[core.id].push({
+      id: starts ? 2 * site : 2 * (nest.pop() as number) + 1,
+      from: core.position,
+    });
+    this.sim.recheck.triesRefusedBy(core);
   }
 
   onCommit(core: Core): void {
@@ -60,7 +65,7 @@ class Phases extends Permitter {
       const phase = table.get(id) ?? { lines: new Set(), ahead: new Set() };
       table.set(id, phase);
       for (const earlier of passed.add(phase)) earlier.ahead.add(phase);
-      this.learn(core, phase, from, stretches[i + 1]?.from ?? core.pc);
+      this.learn(core, phase, from, stretches[i + 1]?.from ?? core.position);
       if (id % 2 === 0) this.phases++;
     });
   }
@@ -88,7 +93,7 @@ class Phases extends Permitter {
     if (known === undefined) return false;
     for (const phase of known.ahead) if (phase.lines.has(line)) return false;
     const { segment } = holder;
-    for (let event = current.from; event < holder.pc; event++)
+    for (let event = current.from; event < holder.position; event++)
       if (segment.lineOf(event) === line && (segment.marksOf(event) & ANY_ACCESS) !== 0) return false;
     // If another holder refuses, this one may change its mind on a hit that no one sees.
     conflict.polls = true;

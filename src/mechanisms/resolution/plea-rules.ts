@@ -12,7 +12,6 @@ export function givesWay(
   holder: Core,
   line: number,
 ): boolean {
-  sim.settle(holder);
   switch (rule) {
     case 'responder':
       return true;

@@ -3,6 +3,7 @@ import type { Conflict } from '../../engine/conflict.js';
 import type { Access, Core, Task } from '../../engine/core.js';
 import { type Party, PUBLISHED } from '../../engine/party.js';
 import { SHARED } from '../../engine/program/segment.js';
+import { STEADY } from '../../engine/promises.js';
 import type { Simulation } from '../../engine/simulation.js';
 import type { Counters, Resolution } from '../../engine/slots.js';
 import { COPY, OWNERSHIP, STORE } from '../../machine/memory.js';
@@ -28,6 +29,7 @@ const VALIDATION = 'validation';
 
 /** A holder gives its line up with a plea, which the requester may heed; then it refetches and validates the line. */
 export class Pleas implements Resolution {
+  readonly promises = STEADY;
   private readonly out = new Map<Core, Plea>();
   private readonly answers: LateAnswers;
   private accepted = 0;
@@ -139,11 +141,11 @@ export class Pleas implements Resolution {
 
   /** The directory serves the refetch once the request that took the line is complete. */
   private plead(holder: Core, requester: Core, line: number, exclusive: boolean): void {
-    const { attempts, clock, memory } = this.sim;
+    const { clock, memory } = this.sim;
     const headStart = memory.network.distance(holder.id, requester.id);
     const plea: Plea = { line, copy: exclusive ? 'invalidated' : 'downgraded', due: 0, headStart };
     this.out.set(holder, plea);
-    attempts.watchMore(holder, SHARED);
+    this.sim.watchMore(holder, SHARED);
     clock.after(memory.roundTrip(requester.id, line, holder.id), () => this.refetch(holder, plea));
   }
 
@@ -153,9 +155,7 @@ export class Pleas implements Resolution {
     const { line } = plea;
     if (this.out.get(core) !== plea) return;
     const exclusive = sim.sets.hasWritten(core, line);
-    const found: Core[] = [];
-    sim.settle(core);
-    sim.sets.findConflicts(core, line, exclusive, found);
+    const found = sim.sets.conflictsOf(core, line, exclusive);
     const holders = found.filter((holder) => this.reaches(holder, line, exclusive));
     const behind = this.cyclesBehind(holders);
     if (behind > 0) return sim.clock.after(behind, () => this.refetch(core, plea));

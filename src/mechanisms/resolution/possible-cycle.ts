@@ -1,3 +1,4 @@
+import { STEADY } from '../../engine/promises.js';
 import type { Part, Resolution } from '../../engine/slots.js';
 import { CycleFlags } from './cycle-flags.js';
 
@@ -8,6 +9,7 @@ import { CycleFlags } from './cycle-flags.js';
 export const possibleCycle: Part<Resolution> = (sim) => {
   const flags = new CycleFlags(sim);
   return {
+    promises: STEADY,
     resolve: (conflict) => flags.refuse(conflict, conflict.holders),
     onEnd: (core) => flags.clear(core),
   };

@@ -4,6 +4,7 @@ import type { Conflict } from '../../engine/conflict.js';
 import type { Access, Core, Task } from '../../engine/core.js';
 import type { Scorecard } from '../../engine/forecasts.js';
 import type { Party } from '../../engine/party.js';
+import { STEADY } from '../../engine/promises.js';
 import type { Simulation } from '../../engine/simulation.js';
 import type { Backoff, Counters, Prediction, Resolution, Slots } from '../../engine/slots.js';
 import { onePerReplay } from '../one-per-replay.js';
@@ -64,6 +65,7 @@ const BITS = { counters: 20, pastAccess: 25, conflictAddr: 37 };
 
 /** Priority picks the loser, which sleeps until a Wakeup; a conflict that once cost an abort is settled ahead. */
 class Priority implements Resolution, Prediction, Backoff {
+  readonly promises = STEADY;
   private readonly states: State[];
   private readonly scorecard: Scorecard | undefined;
   private readonly counts = { waitRequests: 0, wakeups: 0 };
@@ -197,17 +199,16 @@ class Priority implements Resolution, Prediction, Backoff {
   private rankOf(core: Core): Rank {
     const { blocked, past } = this.states[core.id];
     if (blocked) return blocked;
-    this.sim.settle(core);
     return { priority: past.priority(this.options, this.sim.now), timestamp: core.timestamp, id: core.id };
   }
 
   /** Notes a refusal, and has those try again whose test for a cycle it changes. */
   private block(requester: Core, rank: Rank, refusers: readonly Core[]): void {
-    const { stalls } = this.sim;
+    const { recheck } = this.sim;
     const own = this.states[requester.id];
     if (own.blocked === undefined) {
       own.blocked = rank;
-      stalls.wakeRefusedBy(requester);
+      recheck.triesRefusedBy(requester);
       for (const other of this.states)
         if (other.asleep?.prior === requester && mayLose(other)) this.rouse(other);
     }
@@ -215,7 +216,7 @@ class Priority implements Resolution, Prediction, Backoff {
       const theirs = this.states[holder.id];
       if (theirs.refused !== undefined && !outranks(rank, theirs.refused)) continue;
       theirs.refused = { ...rank, request: requester.access.party() };
-      stalls.wake(holder);
+      recheck.tryOf(holder);
       if (mayLose(theirs)) this.rouse(theirs);
     }
   }

@@ -1,6 +1,7 @@
 import { Bucket } from '../../engine/buckets.js';
 import type { Conflict } from '../../engine/conflict.js';
 import type { Core } from '../../engine/core.js';
+import { STEADY } from '../../engine/promises.js';
 import type { Simulation } from '../../engine/simulation.js';
 import type { Counters, Part, Resolution } from '../../engine/slots.js';
 import { CycleFlags } from './cycle-flags.js';
@@ -20,6 +21,7 @@ export interface ForwardingOptions {
  * no parent is a child or waits for a running attempt. A wait for a commit is therefore never on a cycle.
  */
 class SpeculativeTable extends Dependencies {
+  readonly promises = STEADY;
   private readonly flags: CycleFlags;
   /** Each core's last request that was counted as refused by a child, and for a full table. */
   private readonly counted = { childRefusals: new Map<Core, string>(), tableFull: new Map<Core, string>() };

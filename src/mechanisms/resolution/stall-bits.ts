@@ -1,5 +1,6 @@
 import type { Conflict } from '../../engine/conflict.js';
 import type { Access, Core } from '../../engine/core.js';
+import { STEADY } from '../../engine/promises.js';
 import type { Simulation } from '../../engine/simulation.js';
 import type { Counters, Part, Resolution } from '../../engine/slots.js';
 
@@ -20,6 +21,7 @@ interface Wait {
  * core's stall bits are just what the NACKs of its latest try carried.
  */
 class StallBits implements Resolution {
+  readonly promises = STEADY;
   private readonly bitOf: bigint[];
   private readonly stallBits: bigint[];
   /** The attempts that refused each core's latest try. */
@@ -83,7 +85,7 @@ class StallBits implements Resolution {
   private setBits(core: Core, bits: bigint): void {
     if (bits === this.stallBits[core.id]) return;
     this.stallBits[core.id] = bits;
-    this.sim.stalls.wakeRefusedBy(core);
+    this.sim.recheck.triesRefusedBy(core);
   }
 
   private breakCycle(conflict: Conflict): void {

@@ -66,7 +66,7 @@ export class FallbackLock implements Fallback {
   /** The lock's holder waits for the attempts that are rolling back or can no longer abort. */
   protected *runAlone(core: Core): Task {
     yield this.sim.until(core, Bucket.wait, 'other transactions to end', () => this.othersAreStill());
-    this.sim.attempts.makeIrrevocable(core);
+    this.sim.makeIrrevocable(core);
   }
 
   protected othersAreStill(): boolean {

@@ -20,10 +20,7 @@ export abstract class Lock {
 
   /** The cycles of one access to a line of the lock. */
   touch(core: Core, line: number, need: Need): number {
-    const { memory, stalls } = this.sim;
-    const cycles = memory.access(core.id, line, need);
-    stalls.wakeOnLine(memory.caches[core.id].leftCore);
-    return cycles;
+    return this.sim.memory.access(core.id, line, need);
   }
 
   /** Spins in the core's own cache, at no cost to others. */

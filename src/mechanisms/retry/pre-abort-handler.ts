@@ -34,7 +34,7 @@ class PreAbortHandler extends FallbackLock {
     // One access can evict two lines.
     if (this.converting.has(core)) return true;
     // The handler does not nest.
-    if (core.suspended || core.task !== undefined) return false;
+    if (core.suspended || core.isBusy) return false;
     this.converting.add(core);
     this.sim.interrupt(core, this.convert(core, reason));
     return true;

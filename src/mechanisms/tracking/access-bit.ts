@@ -1,3 +1,4 @@
+import { STEADY_AND_QUIET } from '../../engine/promises.js';
 import type { Part, Tracking } from '../../engine/slots.js';
 import { NONE } from '../../machine/cache.js';
 
@@ -6,6 +7,7 @@ import { NONE } from '../../machine/cache.js';
  * have been, so even a read that is forwarded to its owner is a conflict.
  */
 export const accessBit: Part<Tracking> = (sim) => ({
+  promises: STEADY_AND_QUIET,
   findConflicts({ core, line, exclusive }, found) {
     const { sets, memory, cores } = sim;
     sets.findConflicts(core, line, exclusive, found);
@@ -13,7 +15,6 @@ export const accessBit: Part<Tracking> = (sim) => ({
     if (exclusive || id === NONE || id === core.id) return;
     const owner = cores[id];
     if (!owner.abortable || !memory.holds(id, line) || found.includes(owner)) return;
-    sim.settle(owner);
     if (sets.holds(owner, line)) found.push(owner);
   },
 });

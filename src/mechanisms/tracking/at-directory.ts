@@ -1,4 +1,5 @@
 import type { Access, Core } from '../../engine/core.js';
+import { STEADY } from '../../engine/promises.js';
 import type { Simulation } from '../../engine/simulation.js';
 import type { Counters, Part, Tracking, Watch } from '../../engine/slots.js';
 
@@ -8,6 +9,7 @@ const ON_A_BUS = 'This machine has no directory, so the shared cache on its bus 
 
 /** Each line's directory entry lists the attempts that read or wrote it. The cores must keep it informed. */
 class AtDirectory implements Tracking {
+  readonly promises = STEADY;
   readonly watch: Watch | undefined;
   /** For each core, the homes that list its attempt. */
   private readonly homes: readonly Set<number>[];

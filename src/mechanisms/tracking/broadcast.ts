@@ -1,5 +1,6 @@
 import type { Abort } from '../../engine/abort.js';
 import type { Access, Core } from '../../engine/core.js';
+import { STEADY } from '../../engine/promises.js';
 import type { Simulation } from '../../engine/simulation.js';
 import type { Counters, Part, Tracking, Watch } from '../../engine/slots.js';
 import { NONE } from '../../machine/cache.js';
@@ -12,6 +13,7 @@ const ON_A_DIRECTORY =
 
 /** Bits in the cache, and a Bloom filter for what has left it. Every request reaches every core. */
 class BroadcastOverflow implements Tracking {
+  readonly promises = STEADY;
   readonly watch: Watch | undefined;
   private readonly filters: CoreSignatures;
   /** For the access in hand: the cores that only a broadcast reaches, or NONE if it makes no request. */
@@ -39,7 +41,7 @@ class BroadcastOverflow implements Tracking {
   }
 
   /** Adds what a broadcast costs beyond the directory's own forwards. */
-  onAccess({ core, line }: Access): void {
+  onAccess({ core, line, cycles }: Access): void {
     const { sim, unlisted } = this;
     const { memory } = sim;
     if (unlisted === NONE) return;
@@ -50,8 +52,7 @@ class BroadcastOverflow implements Tracking {
     for (let id = 0; id < sim.cores.length; id++) {
       if (id !== core.id) slowest = Math.max(slowest, memory.roundTrip(core.id, line, id));
     }
-    const taken = core.time - core.segment.gapOf(core.pc) - sim.now;
-    if (slowest > taken) sim.delay(core, slowest - taken);
+    if (slowest > cycles) sim.delay(core, slowest - cycles);
   }
 
   onEvict(core: Core, line: number, leftCore: boolean): void {
@@ -76,7 +77,7 @@ class BroadcastOverflow implements Tracking {
 
   private forwardsOf({ core, line, exclusive }: Access): number {
     const { directory } = this.sim.memory;
-    return exclusive || directory.ownerOf(line) !== NONE ? directory.countOthers(line, core.id) : 0;
+    return exclusive || directory.ownerOf(line) !== NONE ? directory.others(line, core.id).length : 0;
   }
 }
 

@@ -2,6 +2,7 @@ import type { Access, Core } from '../../engine/core.js';
 import type { LineSets } from '../../engine/line-sets.js';
 import { granulesOf } from '../../engine/party.js';
 import { SHARED, SHARED_NEW_BYTES } from '../../engine/program/segment.js';
+import { STEADY_AND_QUIET } from '../../engine/promises.js';
 import type { Simulation } from '../../engine/simulation.js';
 import type { Part, Tracking } from '../../engine/slots.js';
 import { type Granularity, shiftOf } from '../granularity.js';
@@ -14,6 +15,7 @@ export interface PartialTracking extends Tracking {
 
 /** An R and a W bit for each line. */
 class LineBits implements Tracking {
+  readonly promises = STEADY_AND_QUIET;
   constructor(private readonly sets: LineSets) {}
 
   findConflicts({ core, line, exclusive }: Access, found: Core[]): void {
@@ -32,11 +34,11 @@ export function overlaps(sim: Simulation, request: Access, holder: Core, shift: 
 const wordBits: Part<PartialTracking> = (sim) => {
   const shift = shiftOf(sim, 'word');
   return {
+    promises: STEADY_AND_QUIET,
     watch: { speculative: SHARED_NEW_BYTES, plain: SHARED },
     findConflicts(request, found) {
       if (!sim.sets.isContended(request.core, request.line, request.write)) return;
-      const holders: Core[] = [];
-      sim.sets.findConflicts(request.core, request.line, request.write, holders);
+      const holders = sim.sets.conflictsOf(request.core, request.line, request.write);
       for (const holder of holders) if (overlaps(sim, request, holder, shift)) found.push(holder);
     },
     hasReadPart: (holder, { line, offset, size }) =>

@@ -1,4 +1,5 @@
 import type { Access, Core } from '../../engine/core.js';
+import { STEADY } from '../../engine/promises.js';
 import type { Counters, Part, Tracking } from '../../engine/slots.js';
 import type { SignatureDesign } from '../signatures/signature.js';
 import { SignatureTracking } from './signatures.js';
@@ -11,6 +12,7 @@ const SHARED = -1;
  * in, until the line is evicted or a second core asks for it.
  */
 class PrivateFilter extends SignatureTracking {
+  readonly promises = STEADY;
   /** For each line, its only core plus one, or one of the two constants. */
   private readonly keepers = new Int32Array(this.sim.program.numbers.length);
   private readonly counts = { filteredInsertions: 0, linesTurnedShared: 0 };

@@ -1,5 +1,6 @@
 import { type Abort, FALLBACK_LOCK } from '../../engine/abort.js';
 import type { Access, Core } from '../../engine/core.js';
+import { promising, STEADY } from '../../engine/promises.js';
 import type { Simulation } from '../../engine/simulation.js';
 import type { Counters, Part, Tracking } from '../../engine/slots.js';
 import { NONE } from '../../machine/cache.js';
@@ -29,18 +30,18 @@ export class CoreSignatures {
   }
 
   insert(core: Core, line: number, write: boolean): void {
-    const { stalls } = this.sim;
+    const { stalls, recheck } = this.sim;
     const signature = this.signatures[core.id];
     signature.insert(line, write);
     if (this.isInUse[core.id] === 0) {
       this.inUse.push(core.id);
-      if (this.design.pooled) stalls.wakeIf(() => true);
+      if (this.design.pooled) recheck.triesIf(() => true);
     }
     this.isInUse[core.id] = 1;
     // The new bits may refuse a request that is stalled on another line.
     for (let i = 0; i < stalls.refusals.length; i++) {
       const { core: waiter, line: wanted, refusers } = stalls.refusals[i];
-      if (!refusers.includes(core) && hits(signature, wanted, waiter.access.exclusive)) stalls.wake(waiter);
+      if (!refusers.includes(core) && hits(signature, wanted, waiter.access.exclusive)) recheck.tryOf(waiter);
     }
   }
 
@@ -99,9 +100,7 @@ export class SignatureTracking implements Tracking {
     if (memory.permits(core.id, line, exclusive)) return;
     if (memory.isBus || this.fetched[line] === 0) return this.signatures.testAll(request, found);
     if (!exclusive && directory.ownerOf(line) === NONE) return;
-    for (let id = directory.nextListed(line, 0); id !== NONE; id = directory.nextListed(line, id + 1)) {
-      this.signatures.test(id, request, found);
-    }
+    for (const id of directory.others(line, core.id)) this.signatures.test(id, request, found);
   }
 
   onAccess({ core, line, write, exclusive, speculative, first }: Access): void {
@@ -142,5 +141,5 @@ export class SignatureTracking implements Tracking {
 }
 
 export function signatureTracking(design: Part<SignatureDesign>): Part<Tracking> {
-  return (sim) => new SignatureTracking(sim, design(sim));
+  return (sim) => promising(STEADY, new SignatureTracking(sim, design(sim)));
 }

@@ -33,17 +33,13 @@ class StickyOverflow implements Tracking {
   private findOverflowed({ core, line }: Access, found: Core[]): void {
     const { memory, cores } = this.sim;
     const { directory } = memory;
-    // Either set may be large, so each skips to the other's next member.
-    for (let id = directory.nextOther(line, core.id, 0); id !== NONE;) {
-      const next = this.overflowed.next(0, id);
-      if (next === NONE) return;
-      if (next === id && !memory.holds(id, line) && !found.includes(cores[id])) found.push(cores[id]);
-      id = directory.nextOther(line, core.id, Math.max(next, id + 1));
+    for (const id of directory.othersAmong(line, core.id, this.overflowed)) {
+      if (!memory.holds(id, line) && !found.includes(cores[id])) found.push(cores[id]);
     }
   }
 
   onEvict(core: Core, line: number, leftCore: boolean): void {
-    const { memory, sets, stalls } = this.sim;
+    const { memory, sets, recheck } = this.sim;
     this.inCache.onEvict?.(core, line, leftCore);
     if (!leftCore || core.irrevocable || memory.isBus) return;
     this.stickyLines++;
@@ -52,7 +48,7 @@ class StickyOverflow implements Tracking {
     }
     if (!this.overflowed.add(0, core.id)) return;
     this.overflowing++;
-    stalls.wakeIf(() => true);
+    recheck.triesIf(() => true);
   }
 
   onEnd(core: Core): void {
@@ -70,6 +66,7 @@ class StickyOverflow implements Tracking {
 function otherHooksOf(inCache: PartialTracking): Partial<PartialTracking> {
   return {
     watch: inCache.watch,
+    promises: inCache.promises,
     hasReadPart: inCache.hasReadPart?.bind(inCache),
     gate: inCache.gate?.bind(inCache),
     onBegin: inCache.onBegin?.bind(inCache),

@@ -2,6 +2,7 @@ import { Bucket } from '../../engine/buckets.js';
 import type { Access, Core, Task } from '../../engine/core.js';
 import { granulesOf } from '../../engine/party.js';
 import { FIRST_TOUCH, SHARED_NEW_BYTES, SHARED_READ, SHARED_WRITE } from '../../engine/program/segment.js';
+import { STEADY } from '../../engine/promises.js';
 import type { Simulation } from '../../engine/simulation.js';
 import type { Counters, Part, Watch } from '../../engine/slots.js';
 import { NONE } from '../../machine/cache.js';
@@ -28,6 +29,7 @@ interface Entry {
  * it, and then refuses only requests for the sub-blocks that it used. Other lines have an R and a W bit.
  */
 class SubBlocks implements PartialTracking {
+  readonly promises = STEADY;
   // Owning a line no longer means that no one holds a part of it.
   readonly watch: Watch = { speculative: SHARED_NEW_BYTES, plain: SHARED_WRITE };
   private readonly marks: LineMarks;
@@ -65,8 +67,7 @@ class SubBlocks implements PartialTracking {
     if (!sets.isContended(core, line, exclusive)) return;
     this.contended[core.id] = line;
     const wanted = this.needsWholeLine(request) ? ~0 : this.subBlocksOf(request);
-    const holders: Core[] = [];
-    sets.findConflicts(core, line, exclusive, holders);
+    const holders = sets.conflictsOf(core, line, exclusive);
     for (const holder of holders) {
       const entry = this.tables[holder.id].get(line);
       if (entry === undefined) this.marks.add(holder, line);
@@ -80,7 +81,7 @@ class SubBlocks implements PartialTracking {
     this.passed[core.id] = 1;
     if (!this.sim.sets.hasWritten(holder, line)) return;
     const writers = this.passedWriters.get(core) ?? new Set<Core>();
-    if (writers.size === 0) this.sim.attempts.watchPlain(core, SHARED_READ);
+    if (writers.size === 0) this.sim.watchPlain(core, SHARED_READ);
     this.passedWriters.set(core, writers.add(holder));
   }
 
@@ -118,8 +119,8 @@ class SubBlocks implements PartialTracking {
     for (const [line, { written }] of this.tables[core.id]) {
       if (written === 0) continue;
       this.counts.maskedRestores++;
-      const other = memory.directory.nextOther(line, core.id, 0);
-      if (other !== NONE) cycles += memory.roundTrip(core.id, line, other);
+      const other = memory.directory.others(line, core.id).at(0);
+      if (other !== undefined) cycles += memory.roundTrip(core.id, line, other);
     }
     if (cycles > 0) yield this.sim.spend(core, Bucket.aborting, cycles);
   }
@@ -129,7 +130,7 @@ class SubBlocks implements PartialTracking {
     for (const [passer, writers] of this.passedWriters) {
       if (!writers.delete(core) || writers.size > 0) continue;
       this.passedWriters.delete(passer);
-      this.sim.attempts.watchPlain(passer, 0);
+      this.sim.watchPlain(passer, 0);
     }
   }
 

@@ -21,17 +21,12 @@ type HookName = (typeof HOOKS)[number];
 /** The `file:line` from which an error came, or else that of a key of the definition. */
 export type Locate = (key: string, error?: unknown) => string;
 
-/** When every thread has waited for this long, refused requests are tried no more, and a deadlock is reported. */
-const STANDSTILL_CYCLES = 1_000_000;
 const MAX_PAUSE = 2 ** 32;
 
 /** A user's policy in one replay: its state, and its hooks as the engine calls them. */
 class Adapter {
   private readonly views: Views;
   private readonly state: unknown;
-  private nextLook = STANDSTILL_CYCLES;
-  private stepsAtLook = -1;
-  private standsStill = false;
   private notedIgnoredResult = false;
 
   constructor(
@@ -69,8 +64,6 @@ class Adapter {
     let returned: unknown;
     this.views.lend(conflict, (view) => (returned = this.call('resolve', view)));
     if (returned !== undefined) this.noteIgnoredResult(conflict);
-    // The user's decision may depend on anything, so no try can be skipped.
-    conflict.polls = !this.isStandstill(conflict.requester);
   }
 
   *pause(core: Core): Task {
@@ -120,18 +113,6 @@ class Adapter {
       `${this.locate(hook)}: ${hook} would never be called, since this protocol finds conflicts only at commit. ` +
         'Extend an eager policy, such as logtm or requester-wins.',
     );
-  }
-
-  private isStandstill(requester: Core): boolean {
-    const { now, cores } = this.sim;
-    if (now < this.nextLook && !this.standsStill) return false;
-    const waits = (core: Core): boolean =>
-      core === requester || core.stalled || core.ended || core.time === Infinity;
-    const steps = cores.reduce((sum, core) => sum + core.accesses + core.aborts + core.commits, 0);
-    this.standsStill = steps === this.stepsAtLook && cores.every(waits);
-    this.stepsAtLook = steps;
-    this.nextLook = now + STANDSTILL_CYCLES;
-    return this.standsStill;
   }
 
   private ask(hook: HookName, subject: unknown): boolean {

@@ -78,15 +78,12 @@ export class Views {
         return core.transaction === NONE ? 0 : core.retries;
       },
       get accesses() {
-        sim.settle(core);
         return core.active ? core.progress : 0;
       },
       get linesRead() {
-        sim.settle(core);
         return core.linesRead;
       },
       get linesWritten() {
-        sim.settle(core);
         return core.linesWritten;
       },
       isOlderThan: (other) => {

@@ -2,6 +2,7 @@ import type { Reason } from '../../../engine/abort.js';
 import { Bucket } from '../../../engine/buckets.js';
 import type { Access, Core, Task } from '../../../engine/core.js';
 import { ANY_ACCESS } from '../../../engine/program/segment.js';
+import { STEADY_WITH_QUIET_READS } from '../../../engine/promises.js';
 import type { Simulation } from '../../../engine/simulation.js';
 import type { Counters, Protocol, Watch } from '../../../engine/slots.js';
 import { CommitToken, type TokenOptions } from '../commit-token.js';
@@ -39,9 +40,9 @@ class GaugedToken extends CommitToken {
 
 /** A commit token until the master's gauges pass a threshold, and from then on eager detection with an undo log. */
 export class LazyThenEager implements Protocol {
+  readonly promises = STEADY_WITH_QUIET_READS;
   /** Read once, at the start. */
   readonly detectsEagerly = false;
-  readonly ignoresFirstReads = true;
   readonly watch: Watch;
   private readonly gauges: Gauges;
   private readonly lazy: CommitToken;
@@ -79,10 +80,9 @@ export class LazyThenEager implements Protocol {
   }
 
   onBegin(core: Core): void {
-    if (this.changeover.isEager) return this.eager.onBegin(core);
-    if (core.id !== MASTER || core.irrevocable) return;
+    if (this.changeover.isEager || core.id !== MASTER || core.irrevocable) return;
     this.gauges.begin();
-    this.sim.attempts.watchMore(core, ANY_ACCESS);
+    this.sim.watchMore(core, ANY_ACCESS);
   }
 
   access(access: Access): number {
@@ -108,6 +108,7 @@ export class LazyThenEager implements Protocol {
   }
 
   onEnd(core: Core): void {
+    if (this.changeover.isEager) this.eager.onEnd(core);
     this.changeover.noteEnd(core);
   }
 

@@ -41,6 +41,7 @@ export function lazyThenEager(options: SwitchOptions, retries: number): Partial<
     tracking(sim) {
       const [changeover, sticky] = [changeoverOf(sim), stickyOf(sim)];
       return {
+        promises: sticky.promises,
         findConflicts: (request, found) => sticky.findConflicts(request, found),
         onEvict: (core, line, leftCore) =>
           void (changeover.isEager && sticky.onEvict?.(core, line, leftCore)),

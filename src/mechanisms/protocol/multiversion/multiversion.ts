@@ -4,6 +4,7 @@ import type { Access, Core, Task } from '../../../engine/core.js';
 import { NEWEST } from '../../../engine/history.js';
 import { Party, PUBLISHED } from '../../../engine/party.js';
 import { FIRST_TOUCH, SHARED_WRITE } from '../../../engine/program/segment.js';
+import type { Promises } from '../../../engine/promises.js';
 import type { Simulation } from '../../../engine/simulation.js';
 import { type Counters, NOT_YET, type Part, type Protocol, type Watch } from '../../../engine/slots.js';
 import { NONE } from '../../../machine/cache.js';
@@ -38,7 +39,7 @@ class Multiversion implements Protocol {
   readonly writesInPlace = false;
   readonly writesToCopies = true;
   readonly detectsEagerly = false;
-  readonly ignoresFirstReads: boolean;
+  readonly promises: Promises;
   readonly watch: Watch = { plain: SHARED_WRITE };
   private readonly versions: Versions;
   private readonly directory: VersionDirectory;
@@ -60,7 +61,7 @@ class Multiversion implements Protocol {
     private readonly options: MultiversionOptions,
   ) {
     const { nodes, validators, commitCycles } = options;
-    this.ignoresFirstReads = options.reusesCopies && options.nodes === 1;
+    this.promises = { steadyRefusals: true, quietFirstReads: options.reusesCopies && nodes === 1 };
     this.versions = new Versions(sim.memory.numbers.length);
     this.directory = new VersionDirectory(sim, options.omtEntries, !options.flushes);
     this.validation = new Validation(sim, this.versions, shiftOf(sim, options.granularity), options);
@@ -177,8 +178,7 @@ class Multiversion implements Protocol {
 
   private abortOtherNodes(access: Access): void {
     const { core, line, write } = access;
-    const holders: Core[] = [];
-    this.sim.sets.findConflicts(core, line, write, holders);
+    const holders = this.sim.sets.conflictsOf(core, line, write);
     for (const holder of holders) {
       if (this.queueOf(holder) === this.queueOf(core)) continue;
       this.sim.memory.network.messages += 2;

@@ -102,8 +102,8 @@ export class VersionDirectory {
       this.spilled++;
       memory.writeBack(line);
     }
-    for (let id = directory.nextListed(line, 0); id !== NONE; id = directory.nextListed(line, id + 1)) {
-      if (id === committer.id || !cores[id].active) continue;
+    for (const id of directory.others(line, committer.id)) {
+      if (!cores[id].active) continue;
       directory.unlist(line, id);
       this.oldCopies[id].push(line);
     }
@@ -116,7 +116,7 @@ export class VersionDirectory {
     const { memory } = this.sim;
     const lines = this.oldCopies[core.id];
     for (let line = lines.pop(); line !== undefined; line = lines.pop()) {
-      if (!memory.directory.lists(line, core.id)) memory.caches[core.id].remove(line);
+      if (!memory.directory.lists(line, core.id)) memory.drop(core.id, line);
     }
   }
 

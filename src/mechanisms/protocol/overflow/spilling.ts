@@ -1,5 +1,6 @@
 import { Bucket } from '../../../engine/buckets.js';
 import type { Access, Core, Task } from '../../../engine/core.js';
+import { STEADY_WITH_QUIET_READS } from '../../../engine/promises.js';
 import type { Simulation } from '../../../engine/simulation.js';
 import { type Counters, NOT_YET } from '../../../engine/slots.js';
 import { Eager } from '../eager.js';
@@ -15,7 +16,7 @@ export function refer({ memory }: Simulation, core: Core, references: number, la
 /** A commit that can no longer fail, and keeps its lines isolated while it takes its time. */
 export function* slowCommit(sim: Simulation, core: Core, cycles: number): Task {
   core.safe = true;
-  sim.stalls.wakeRefusedBy(core);
+  sim.recheck.triesRefusedBy(core);
   yield sim.spend(core, Bucket.committing, cycles);
   sim.publish(core);
 }
@@ -25,7 +26,7 @@ export function* slowCommit(sim: Simulation, core: Core, cycles: number): Task {
  * structure, and says how many references to it each step takes.
  */
 export abstract class Spilling<Search> extends Eager {
-  override readonly ignoresFirstReads = true;
+  readonly promises = STEADY_WITH_QUIET_READS;
   /** By core, the lines that its attempt has in the structure. */
   protected readonly spilled: readonly Set<number>[];
   /** Attempts that have spilled a line. */
@@ -78,7 +79,8 @@ export abstract class Spilling<Search> extends Eager {
     return super.rollBack(core) + this.cyclesToEnd(core, false);
   }
 
-  onEnd(core: Core): void {
+  override onEnd(core: Core): void {
+    super.onEnd(core);
     if (this.overflowed.delete(core)) this.spilled[core.id].clear();
   }
 

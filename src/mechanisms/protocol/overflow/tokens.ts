@@ -1,5 +1,6 @@
 import { Bucket } from '../../../engine/buckets.js';
 import type { Access, Core, Task } from '../../../engine/core.js';
+import { STEADY_WITH_QUIET_READS } from '../../../engine/promises.js';
 import type { Simulation } from '../../../engine/simulation.js';
 import { type Counters, NOT_YET, type Part, type Protocol } from '../../../engine/slots.js';
 import { Eager } from '../eager.js';
@@ -18,7 +19,7 @@ export interface TokenOptions {
  * every token: returning tokens that left the cache, and naming the readers of a block that only counts them.
  */
 class Tokens extends Eager {
-  override readonly ignoresFirstReads = true;
+  readonly promises = STEADY_WITH_QUIET_READS;
   /** By core: the attempt's Fast Release bit is off. */
   private readonly mustWalk: Uint8Array;
   /** By core, the latest request for which it has searched the logs. */
@@ -34,8 +35,7 @@ class Tokens extends Eager {
     this.searched = sim.cores.map(() => '');
   }
 
-  override onBegin(core: Core): void {
-    super.onBegin(core);
+  onBegin(core: Core): void {
     this.mustWalk[core.id] = this.options.fastRelease === 'off' ? 1 : 0;
   }
 
@@ -88,7 +88,6 @@ class Tokens extends Eager {
     let fetches = 0;
     for (const other of sim.cores) {
       if (other === core || !other.active) continue;
-      sim.settle(other);
       this.counts.walkedEntries += other.touched;
       fetches += Math.ceil(other.touched / this.options.entriesPerFetch);
     }

@@ -1,6 +1,7 @@
 import { Bucket } from '../../../engine/buckets.js';
 import type { Access, Core, Task } from '../../../engine/core.js';
 import { WRITTEN } from '../../../engine/party.js';
+import { STEADY_WITH_QUIET_READS } from '../../../engine/promises.js';
 import type { Simulation } from '../../../engine/simulation.js';
 import { type Counters, NOT_YET, type Part, type Protocol } from '../../../engine/slots.js';
 import { NONE } from '../../../machine/cache.js';
@@ -38,7 +39,7 @@ interface Ticket {
 
 /** Commits in the order of TIDs at each directory, and in parallel at different ones. Data stays with the committer. */
 export class ParallelCommit extends Lazy {
-  override readonly ignoresFirstReads = true;
+  readonly promises = STEADY_WITH_QUIET_READS;
   private readonly directories: CommitDirectory[];
   private readonly tickets: (Ticket | undefined)[];
   private readonly marks = new Map<number, { readonly by: Core; readonly from: number }>();
@@ -219,8 +220,7 @@ export class ParallelCommit extends Lazy {
     const node = this.nodeOf(visit.directory);
     let slowest = 0;
     for (const line of visit.written) {
-      for (let id = directory.nextListed(line, 0); id !== NONE; id = directory.nextListed(line, id + 1)) {
-        if (id === core.id) continue;
+      for (const id of directory.others(line, core.id)) {
         slowest = Math.max(slowest, network.send(node, id) + memory.snoopLatency + network.send(id, node));
       }
       this.abortReaders(core, line);

@@ -65,7 +65,7 @@ export class PriorityBuffers {
     const { directory } = this.sim.memory;
     let eldest = NONE;
     let earliest = Infinity;
-    for (let id = directory.nextListed(line, 0); id !== NONE; id = directory.nextListed(line, id + 1)) {
+    for (const id of directory.others(line, NONE)) {
       const entry = this.entryOf(home, id);
       if (this.validityOf(entry) < VALID || this.timestamps[entry] >= earliest) continue;
       eldest = id;
@@ -73,7 +73,7 @@ export class PriorityBuffers {
     }
     if (this.pointers[line] === eldest) return;
     this.pointers[line] = eldest;
-    this.sim.stalls.wakeOnLine(line);
+    this.sim.recheck.triesOn(line);
   }
 
   /** The rollover counter rests while every validity is 0. */
@@ -88,7 +88,7 @@ export class PriorityBuffers {
   private readonly timeOut = (): void => {
     this.timeouts++;
     this.ticking = false;
-    this.sim.stalls.wakeIf(({ core }) => core.access.speculative);
+    this.sim.recheck.triesIf(({ core }) => core.access.speculative);
     this.startTimeout();
   };
 
@@ -101,9 +101,9 @@ export class PriorityBuffers {
   }
 
   private wakeConcerned(home: number, subject: Core): void {
-    const { stalls, memory } = this.sim;
+    const { stalls, recheck, memory } = this.sim;
     if (stalls.refusals.length === 0) return;
-    stalls.wakeIf(
+    recheck.triesIf(
       ({ core, line }) =>
         memory.network.homeOf(line, core.id) === home &&
         (core === subject || memory.directory.lists(line, subject.id)),

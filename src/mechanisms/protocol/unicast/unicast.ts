@@ -1,5 +1,6 @@
 import type { Conflict } from '../../../engine/conflict.js';
 import type { Access, Core } from '../../../engine/core.js';
+import { STEADY } from '../../../engine/promises.js';
 import type { Simulation } from '../../../engine/simulation.js';
 import { type Counters, NOT_YET, type Part, type Protocol } from '../../../engine/slots.js';
 import { NONE } from '../../../machine/cache.js';
@@ -33,6 +34,7 @@ function meanDistance({ cores, memory }: Simulation): number {
 
 /** The directory sends a write request that it expects to fail to one sharer, who says when to try again. */
 class Unicast extends Eager {
+  readonly promises = STEADY;
   private readonly lengths: LengthBuffers;
   private readonly priorities: PriorityBuffers;
   private readonly scores: UnicastScores;
@@ -72,7 +74,8 @@ class Unicast extends Eager {
     this.scores.onCommit(core);
   }
 
-  onEnd(core: Core): void {
+  override onEnd(core: Core): void {
+    super.onEnd(core);
     this.scores.onEnd(core);
   }
 
@@ -88,7 +91,7 @@ class Unicast extends Eager {
   }
 
   protected override arbitrate(access: Access, found: Core[]): number {
-    const { memory, stalls } = this.sim;
+    const { memory, recheck } = this.sim;
     const { core, line, exclusive } = access;
     if (!access.speculative || memory.isBus || memory.permits(core.id, line, exclusive))
       return super.arbitrate(access, found);
@@ -96,7 +99,7 @@ class Unicast extends Eager {
     this.home = memory.network.homeOf(line, core.id);
     const isSteady = this.priorities.hear(this.home, core);
     const cycles = exclusive ? this.route(access, found) : super.arbitrate(access, found);
-    if (!isSteady) stalls.wake(core);
+    if (!isSteady) recheck.tryOf(core);
     return cycles;
   }
 
@@ -110,7 +113,7 @@ class Unicast extends Eager {
     const { directory } = this.sim.memory;
     const predicts = this.options.toSoleSharer
       ? directory.listsOther(line, core.id)
-      : directory.countOthers(line, core.id) > 1;
+      : directory.others(line, core.id).length > 1;
     const destination = predicts ? this.priorities.destinationOf(this.home, line, core) : undefined;
     if (destination === undefined) {
       const cycles = super.arbitrate(access, found);
@@ -135,7 +138,7 @@ class Unicast extends Eager {
       this.mispredictions++;
       this.priorities.invalidate(this.home, destination);
     }
-    if (!isRight || notified !== undefined) this.sim.stalls.wake(core);
+    if (!isRight || notified !== undefined) this.sim.recheck.tryOf(core);
     return NOT_YET;
   }
 

@@ -1,28 +1,35 @@
 import { BEGIN, COMMIT } from '../../trace/events.js';
-import { ROOMY } from './growth.js';
-import type { LineTable } from './line-table.js';
+import { ROOMY } from '../program/growth.js';
+import type { Program } from '../program/program.js';
 import {
   ANY_ACCESS,
   CONTROL,
-  EVENT,
   EXCLUSIVE_HINT,
   FIRST_ACCESS,
   FIRST_TOUCH,
   GAPS,
   HOT,
-  LAST_REPEAT,
-  LEAD,
   MARKS,
   NEW_BYTES,
-  NEXT_GAP,
   ON_EXEMPT_LINE,
   type Segment,
   SHARED_NEW_BYTES,
   SHARED_READ,
   SHARED_WRITE,
-  TOUCHES,
-  WINDOW_START,
-} from './segment.js';
+  type SPARE_MARK,
+} from '../program/segment.js';
+
+/** Words a lead: those of its event in `hot`, its index, and the next event's gap. */
+export const LEAD = 6;
+export const EVENT = 3;
+export const NEXT_GAP = 4;
+/** Of an access: the last event that repeats it, or its own. */
+export const LAST_REPEAT = 5;
+/** Of a begin: `Segment.firstTouchOf`, nearer at hand. */
+export const TOUCHES = 5;
+
+/** Marks the first event of a window. No repeat reaches back over it. */
+export const WINDOW_START: typeof SPARE_MARK = 8192;
 
 /**
  * The most events from one WINDOW_START to the next, inside a transaction and outside. It bounds the work that one
@@ -45,32 +52,29 @@ const WINDOW_GAPS = 2 ** 30;
  * that are left, about a fifth, are the leads.
  */
 export class LeadFinder {
+  private readonly known = new WeakMap<Segment, Int32Array>();
   /** For each set, the place of its latest lead. */
   private readonly latest: Int32Array;
-  private leads: Int32Array = new Int32Array(0);
-  private touches: Int32Array = new Int32Array(0);
+  private scratch: Int32Array = new Int32Array(0);
 
-  constructor(
-    sets: number,
-    private readonly lines: LineTable,
-  ) {
+  constructor(sets: number) {
     this.latest = new Int32Array(sets);
   }
 
-  /** Marks the shared accesses and the windows, and lists the leads and the touches. */
-  annotate(segment: Segment): Segment {
-    if (this.leads.length < segment.length * LEAD) {
-      this.leads = new Int32Array(Math.max(segment.length, ROOMY) * LEAD);
-      this.touches = new Int32Array(Math.max(segment.length, ROOMY) * 2);
+  /** The first call for a segment also marks its windows. */
+  leadsOf(segment: Segment): Int32Array {
+    let leads = this.known.get(segment);
+    if (leads === undefined) {
+      if (this.scratch.length < segment.length * LEAD)
+        this.scratch = new Int32Array(Math.max(segment.length, ROOMY) * LEAD);
+      this.known.set(segment, (leads = this.scratch.slice(0, this.findLeads(segment))));
     }
-    const end = this.findLeads(segment.hot);
-    segment.leads = this.leads.slice(0, end);
-    segment.touches = this.touchesOf(segment);
-    return segment;
+    return leads;
   }
 
-  private findLeads(hot: Int32Array): number {
-    const { latest, lines, leads } = this;
+  private findLeads(segment: Segment): number {
+    const { latest, scratch: leads } = this;
+    const { hot } = segment;
     const setMask = latest.length - 1;
     latest.fill(-1);
     let barred = NEVER_A_REPEAT | SHARED_WRITE;
@@ -89,10 +93,6 @@ export class LeadFinder {
         windowGaps = gaps;
       }
       if ((marks & ANY_ACCESS) !== 0) {
-        if (lines.isShared(key >> 1)) {
-          marks |= (key & 1 ? SHARED_WRITE : SHARED_READ) | (marks & NEW_BYTES ? SHARED_NEW_BYTES : 0);
-          hot[at + MARKS] = marks;
-        }
         const set = (marks >>> 16) & setMask;
         const lead = latest[set];
         // A read repeats a write, but not the other way round.
@@ -109,28 +109,19 @@ export class LeadFinder {
       leads[end + MARKS] = marks;
       leads[end + GAPS] = gaps;
       leads[end + EVENT] = leads[end + LAST_REPEAT] = event;
+      if (key === BEGIN && (marks & CONTROL) !== 0) leads[end + TOUCHES] = segment.firstTouchOf(event);
       leads[end + NEXT_GAP] = at + HOT < hot.length ? hot[at + HOT + GAPS] - gaps : 0;
       end += LEAD;
     }
     return end;
   }
+}
 
-  private touchesOf(segment: Segment): Int32Array {
-    const { leads } = segment;
-    const { touches } = this;
-    let end = 0;
-    for (let at = 0; at < leads.length; at += LEAD) {
-      const marks = leads[at + MARKS];
-      const event = leads[at + EVENT];
-      if ((marks & FIRST_TOUCH) !== 0) {
-        touches[end++] = leads[at] >> 1;
-        touches[end++] = event;
-      } else if ((marks & CONTROL) !== 0 && leads[at] === BEGIN) {
-        touches[end++] = segment.siteOf(event);
-        touches[end++] = segment.symbolOf(event);
-        leads[at + TOUCHES] = end;
-      }
-    }
-    return touches.slice(0, end);
-  }
+const finders = new WeakMap<Program, LeadFinder>();
+
+/** All replays of a program share its leads. */
+export function leadFinderOf(program: Program): LeadFinder {
+  const finder = finders.get(program) ?? new LeadFinder(program.shape.sets);
+  finders.set(program, finder);
+  return finder;
 }

@@ -1,4 +1,4 @@
-import { WINDOW_EVENTS } from './program/leads.js';
+import { WINDOW_EVENTS } from './leads.js';
 
 /** How far one core may run ahead, and its latest run, as far as taking it back needs. */
 export class Run {

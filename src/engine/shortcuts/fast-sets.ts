@@ -1,0 +1,45 @@
+import { LineSets } from '../line-sets.js';
+import type { FastCpu } from './fast-cpu.js';
+import { takeBackFirst } from './rewinder.js';
+
+/** Sets that a core joins as it runs ahead. It is taken back before anyone is told of a bit that lies in the future. */
+export class FastSets extends LineSets {
+  override has(cpu: FastCpu, key: number): boolean {
+    if (cpu.run.open && this.bits.has(key, cpu.id)) takeBackFirst(cpu, key);
+    return this.bits.has(key, cpu.id);
+  }
+
+  protected override hasOther(cpu: FastCpu, key: number): boolean {
+    return this.bits.hasOther(key, cpu.id) && this.hasOtherByNow(cpu, key);
+  }
+
+  private hasOtherByNow(cpu: FastCpu, key: number): boolean {
+    for (const id of this.bits.others(key, cpu.id)) this.has(this.cores[id] as FastCpu, key);
+    return this.bits.hasOther(key, cpu.id);
+  }
+
+  /** Adds a first access that no mechanism will see, unless it conflicts or is not new after all. */
+  addUnseen(cpu: FastCpu, key: number): boolean {
+    const { bits } = this;
+    const { id } = cpu;
+    const write = (key & 1) !== 0;
+    if (bits.hasOther(key | 1, id) || (write && bits.hasOther(key ^ 1, id)) || !bits.add(key, id))
+      return false;
+    this.count(cpu, write, 1);
+    return true;
+  }
+
+  takeBackUnseen(cpu: FastCpu, key: number): void {
+    this.bits.remove(key, cpu.id);
+    this.count(cpu, (key & 1) !== 0, -1);
+  }
+
+  private count(cpu: FastCpu, write: boolean, lines: number): void {
+    if (write) {
+      cpu.writtenCount += lines;
+      cpu.storedCount += lines;
+    } else {
+      cpu.readCount += lines;
+    }
+  }
+}
