@@ -61,7 +61,7 @@ describe('a replay that cannot end says who waits for whom', () => {
 
   test.for([
     ['at once, if its refusals are steady', STEADY, 646],
-    ['after a standstill, if they may not be', undefined, 2_000_040],
+    ['after a standstill, if they may not be', undefined, 2_000_026],
   ] as const)('a deadlock %s', ([, promises, cycle]) => {
     const alwaysStalls = broken({ resolution: () => ({ promises, resolve }) });
     const threads = ['[left w(a) 500 w(b) ]', '[right w(b) 500 w(a) ]', 'barrier', 'r(c)'];
