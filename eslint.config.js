@@ -13,8 +13,20 @@ const MAY_IMPORT = {
   policies: ['support', 'trace', 'machine', 'engine', 'mechanisms'],
   analysis: ['support', 'trace', 'machine', 'engine', 'policies'],
   report: ['support', 'trace', 'machine', 'engine', 'policies', 'analysis'],
-  sweep: ['support', 'trace', 'record', 'machine', 'engine', 'policies', 'analysis'],
-  library: ['support', 'trace', 'record', 'machine', 'engine', 'policies', 'analysis', 'report', 'sweep'],
+  parallel: ['support', 'trace', 'machine', 'engine', 'policies', 'analysis'],
+  sweep: ['support', 'trace', 'record', 'machine', 'engine', 'policies', 'analysis', 'parallel'],
+  library: [
+    'support',
+    'trace',
+    'record',
+    'machine',
+    'engine',
+    'policies',
+    'analysis',
+    'report',
+    'parallel',
+    'sweep',
+  ],
   workloads: [],
 };
 

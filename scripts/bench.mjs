@@ -4,7 +4,7 @@ import { readdirSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { resolvePolicy } from '../dist/policies/resolve.js';
-import { toMarkdown } from '../dist/report/markdown.js';
+import { toMarkdown } from '../dist/report/format/markdown.js';
 import { InputError, UsageError } from '../dist/support/errors.js';
 import { suggest } from '../dist/support/suggest.js';
 import { Context } from './bench/context.mjs';

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs test/slurm against a real Slurm, from Debian's packages, which it installs if they are missing.
+# Runs test/sweep/slurm against a real Slurm, from Debian's packages, which it installs if they are missing.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 PATH=$PATH:/usr/sbin
@@ -16,4 +16,4 @@ if [ ${#missing[@]} -gt 0 ]; then
 fi
 
 node scripts/build.mjs
-scripts/with-slurm.sh npx vitest run test/slurm
+scripts/with-slurm.sh npx vitest run test/sweep/slurm

@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { measuredRun } from '../../dist/analysis/measures/measures.js';
+import { measuredRun } from '../../dist/analysis/replay/measured-run.js';
 import { openTrace, record } from '../../dist/index.js';
 import { resolveMachine } from '../../dist/machine/settings.js';
 import { resolvePolicy } from '../../dist/policies/resolve.js';

@@ -1,6 +1,6 @@
 import { record, replay } from '../../dist/index.js';
-import { render } from '../../dist/report/render.js';
-import { describeReplay } from '../../dist/report/replay.js';
+import { render } from '../../dist/report/format/render.js';
+import { describeReplay } from '../../dist/report/text/replay.js';
 
 /** The replay that `npm start` prints, as far as its last table. */
 export async function example() {

@@ -1,6 +1,6 @@
 // The kinds of clause, and the rules that judge them. A clause's `value(run)` gives our figure for one seed.
 // `judge(mean)` gives `direction`, and `size` unless the paper has no figure to compare with.
-import { intervalOf } from '../../dist/analysis/statistics.js';
+import { intervalOf } from '../../dist/analysis/common/statistics.js';
 
 const withinTwo = (ours, published) => ours / published >= 0.5 && ours / published <= 2;
 

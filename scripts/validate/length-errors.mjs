@@ -1,4 +1,4 @@
-import { predictionStudy } from '../../dist/analysis/predictions.js';
+import { predictionStudy } from '../../dist/analysis/prediction/predictions.js';
 
 /** The errors of a length predictor in the transaction that it predicts most often, as plain data for the cache. */
 export const lengthErrors = {

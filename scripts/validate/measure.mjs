@@ -14,7 +14,7 @@
 //   run(source, policy, { machine, study, input })    on another machine, or another Study of src/analysis
 //   run.seed
 import { readdirSync } from 'node:fs';
-import { replayStudy } from '../../dist/analysis/replay.js';
+import { replayStudy } from '../../dist/analysis/replay/replay.js';
 import { each, verdictOf } from './clauses.mjs';
 import { Stuck } from './replays.mjs';
 import { NeedsStamp } from './traces.mjs';

@@ -6,9 +6,9 @@ import { resolveMachine } from '../../dist/machine/settings.js';
 import { resolvePolicy } from '../../dist/policies/resolve.js';
 import { sha256 } from '../../dist/sweep/job.js';
 import { modelVersion } from '../../dist/sweep/model.js';
-import { jobOf } from '../../dist/sweep/worker.js';
+import { jobOf } from '../../dist/parallel/worker.js';
 
-const WORKER = new URL('../../dist/sweep/worker.js', import.meta.url).href;
+const WORKER = new URL('../../dist/parallel/worker.js', import.meta.url).href;
 const ADDRESSES_KEPT = 10;
 
 /** Its message is `livelock` or `deadlock`. */

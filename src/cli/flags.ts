@@ -1,5 +1,5 @@
 // Declarations that several commands share. Spread one to vary it: `{ ...policyFlag, repeatable: true }`.
-import { FORMATS } from '../report/table.js';
+import { FORMATS } from '../report/format/table.js';
 import type { Arg, Flag } from './command.js';
 
 export const traceArg = {

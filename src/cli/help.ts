@@ -1,4 +1,4 @@
-import { screenWidth, wrap } from '../report/text.js';
+import { screenWidth, wrap } from '../report/format/text.js';
 import { type Catalog, loadAll } from './catalog.js';
 import type { Command, Flag } from './command.js';
 

@@ -1,9 +1,9 @@
 import { createRequire } from 'node:module';
 import { relative } from 'node:path';
 import type { SingleBar } from 'cli-progress';
-import { render } from '../report/render.js';
-import type { Format, Output } from '../report/table.js';
-import { printable, printableLines, screenWidth } from '../report/text.js';
+import { render } from '../report/format/render.js';
+import type { Format, Output } from '../report/format/table.js';
+import { printable, printableLines, screenWidth } from '../report/format/text.js';
 import type { Progress } from '../support/progress.js';
 import type { Trace } from '../trace/events.js';
 

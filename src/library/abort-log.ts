@@ -1,9 +1,9 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { dirname, extname } from 'node:path';
-import { type AbortLogResult, type AbortRow, logAborts } from '../analysis/abort-log.js';
+import { type AbortLogResult, type AbortRow, logAborts } from '../analysis/attribution/abort-log.js';
 import { type Caveats, caveatsOf } from '../analysis/notes/caveats.js';
-import { provenanceOf } from '../analysis/replay.js';
-import { csvLog } from '../report/abort-log.js';
+import { provenanceOf } from '../analysis/replay/replay.js';
+import { csvLog } from '../report/text/abort-log.js';
 import { InputError, UsageError } from '../support/errors.js';
 import { onFile } from '../support/file-errors.js';
 import { writeWhole } from '../support/files.js';
@@ -26,7 +26,7 @@ type Take = (row: AbortRow) => void;
 
 async function writeLog(out: string, produce: (take: Take) => void): Promise<void> {
   const encoderOf =
-    extname(out) === '.csv' ? csvLog : (await import('../report/abort-log-arrow.js')).arrowLog;
+    extname(out) === '.csv' ? csvLog : (await import('../report/files/abort-log-arrow.js')).arrowLog;
   onFile('write', out, () => {
     mkdirSync(dirname(out), { recursive: true });
     writeWhole(out, (write) => {

@@ -1,7 +1,7 @@
-import { adviceOf, type AdviseResult, editStudy, suspectsOf } from '../analysis/advise.js';
-import { lossStudy } from '../analysis/diff.js';
-import { provenanceOf } from '../analysis/replay.js';
-import { runSeeds } from '../sweep/seeds.js';
+import { adviceOf, type AdviseResult, editStudy, suspectsOf } from '../analysis/advice/advise.js';
+import { lossStudy } from '../analysis/comparison/diff.js';
+import { provenanceOf } from '../analysis/replay/replay.js';
+import { runSeeds } from '../parallel/seeds.js';
 import { PAIRED_RUNS } from './diff.js';
 import { checkWhole, experimentOf, type RunSettings, seedsOf, type TraceSource } from './experiment.js';
 import { partOf } from './leveller.js';

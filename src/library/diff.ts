@@ -1,7 +1,7 @@
-import { compare, type DiffResult, lossStudy } from '../analysis/diff.js';
+import { compare, type DiffResult, lossStudy } from '../analysis/comparison/diff.js';
 import { levellingOf } from '../policies/levelling.js';
 import { UsageError } from '../support/errors.js';
-import { runSeeds } from '../sweep/seeds.js';
+import { runSeeds } from '../parallel/seeds.js';
 import { experimentOf, type RunSettings, seedsOf, type TraceSource } from './experiment.js';
 import { Leveller, partOf } from './leveller.js';
 

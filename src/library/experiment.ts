@@ -1,9 +1,9 @@
-import type { Experiment } from '../analysis/run.js';
+import type { Experiment } from '../analysis/replay/run.js';
 import { resolveMachine } from '../machine/settings.js';
 import { resolvePolicy } from '../policies/resolve.js';
 import { UsageError } from '../support/errors.js';
 import type { Progress } from '../support/progress.js';
-import type { Seeds } from '../sweep/seeds.js';
+import type { Seeds } from '../parallel/seeds.js';
 import type { Trace } from '../trace/events.js';
 import { openTrace } from '../trace/open.js';
 

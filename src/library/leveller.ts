@@ -1,8 +1,13 @@
-import { overTraces } from '../analysis/findings.js';
-import { cyclesStudy, type Levelled, levelledOf, type PairedCycles } from '../analysis/levelled.js';
-import type { Experiment } from '../analysis/run.js';
+import { overTraces } from '../analysis/overview/findings.js';
+import {
+  cyclesStudy,
+  type Levelled,
+  levelledOf,
+  type PairedCycles,
+} from '../analysis/comparison/levelled.js';
+import type { Experiment } from '../analysis/replay/run.js';
 import type { Levelling } from '../policies/levelling.js';
-import { runSeeds, type Seeds } from '../sweep/seeds.js';
+import { runSeeds, type Seeds } from '../parallel/seeds.js';
 
 /** One side of a comparison, already replayed. */
 export interface Measured {

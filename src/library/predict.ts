@@ -1,8 +1,13 @@
 import { caveatsOf } from '../analysis/notes/caveats.js';
-import { hasPredictor, predictionStudy, predictorsOf, type PredictResult } from '../analysis/predictions.js';
-import { provenanceOf } from '../analysis/replay.js';
+import {
+  hasPredictor,
+  predictionStudy,
+  predictorsOf,
+  type PredictResult,
+} from '../analysis/prediction/predictions.js';
+import { provenanceOf } from '../analysis/replay/replay.js';
 import { UsageError } from '../support/errors.js';
-import { runSeeds } from '../sweep/seeds.js';
+import { runSeeds } from '../parallel/seeds.js';
 import { checkWhole, experimentOf, type RunSettings, seedsOf, type TraceSource } from './experiment.js';
 
 export interface PredictOptions extends RunSettings {

@@ -1,11 +1,11 @@
-import { compoundOf, type CompoundResult } from '../analysis/compound.js';
+import { compoundOf, type CompoundResult } from '../analysis/attribution/compound.js';
 import { type Caveats, caveatsOf } from '../analysis/notes/caveats.js';
-import { attributionStudy } from '../analysis/observe.js';
-import { RANK_KEYS, RANK_ORDERS } from '../analysis/rank-keys.js';
-import { meanOverflows, rankingOf, type RankResult, type RankView } from '../analysis/rank.js';
-import { provenanceOf } from '../analysis/replay.js';
+import { attributionStudy } from '../analysis/attribution/observe.js';
+import { RANK_KEYS, RANK_ORDERS } from '../analysis/attribution/rank-keys.js';
+import { meanOverflows, rankingOf, type RankResult, type RankView } from '../analysis/attribution/rank.js';
+import { provenanceOf } from '../analysis/replay/replay.js';
 import { UsageError } from '../support/errors.js';
-import { type Batch, runSeeds } from '../sweep/seeds.js';
+import { type Batch, runSeeds } from '../parallel/seeds.js';
 import { checkWhole, experimentOf, type RunSettings, seedsOf, type TraceSource } from './experiment.js';
 
 export interface RankOptions extends RunSettings, Partial<RankView> {

@@ -1,5 +1,5 @@
-import { type ReplayResult, replayStudy, summarize } from '../analysis/replay.js';
-import { runSeeds } from '../sweep/seeds.js';
+import { type ReplayResult, replayStudy, summarize } from '../analysis/replay/replay.js';
+import { runSeeds } from '../parallel/seeds.js';
 import { experimentOf, type RunSettings, seedsOf, type TraceSource } from './experiment.js';
 
 export interface ReplayOptions extends RunSettings {

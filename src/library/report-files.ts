@@ -1,7 +1,7 @@
 import { closeSync, existsSync, mkdirSync, openSync, readSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Gallery } from '../report/figures/figure.js';
-import { OPENING } from '../report/html/page.js';
+import { OPENING } from '../report/page/page.js';
 import { InputError, UsageError } from '../support/errors.js';
 import { onFile } from '../support/file-errors.js';
 import { writeUnflushed } from '../support/files.js';

@@ -1,8 +1,13 @@
-import { contenderOf, overallContenders, standingsOf, type Contender } from '../analysis/findings.js';
-import { type Comparison, isFinished, type LevelledPair } from '../analysis/report-study.js';
-import type { Experiment } from '../analysis/run.js';
+import {
+  contenderOf,
+  overallContenders,
+  standingsOf,
+  type Contender,
+} from '../analysis/overview/findings.js';
+import { type Comparison, isFinished, type LevelledPair } from '../analysis/overview/report-study.js';
+import type { Experiment } from '../analysis/replay/run.js';
 import { levellingOf } from '../policies/levelling.js';
-import type { Seeds } from '../sweep/seeds.js';
+import type { Seeds } from '../parallel/seeds.js';
 import { Leveller, type Measured } from './leveller.js';
 
 /**

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join, parse } from 'node:path';
 import { DEFAULT_MACHINE } from '../machine/presets.js';
-import { sweepNotes } from '../report/sweep-notes.js';
+import { sweepNotes } from '../report/text/sweep-notes.js';
 import { InputError, UsageError } from '../support/errors.js';
 import { writeUnflushed } from '../support/files.js';
 import type { Progress } from '../support/progress.js';

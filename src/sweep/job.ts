@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
-import type { CheckResult } from '../analysis/check.js';
-import { measuredRun } from '../analysis/measures/measures.js';
-import type { Study } from '../analysis/study.js';
+import type { CheckResult } from '../analysis/checker/check.js';
+import { measuredRun } from '../analysis/replay/measured-run.js';
+import type { Study } from '../analysis/replay/study.js';
 import type { MachineConfig } from '../machine/config.js';
 import type { PolicyChoice } from '../policies/resolve.js';
 import { NUMBERS, type SweepNumbers, type SweepRow, type SweepStatus } from './row.js';

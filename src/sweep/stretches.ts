@@ -1,4 +1,4 @@
-import { groupBy } from '../analysis/costs.js';
+import { groupBy } from '../analysis/common/costs.js';
 import { shapeOf } from '../engine/program/program.js';
 import type { SweepJob } from './job.js';
 

@@ -2,7 +2,7 @@
 import { parentPort } from 'node:worker_threads';
 import { type JobResult, type SweepJob, sweepStudy, unfinished } from './job.js';
 import { modelVersion } from './model.js';
-import work, { jobOf } from './worker.js';
+import work, { jobOf } from '../parallel/worker.js';
 
 const model = modelVersion();
 

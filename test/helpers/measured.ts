@@ -1,4 +1,4 @@
-import { measuredRun } from '../../src/analysis/measures/measures.js';
+import { measuredRun } from '../../src/analysis/replay/measured-run.js';
 import { PLAIN_MACHINE, policyOf, schedule } from './schedule.js';
 
 /** One checked replay on the plain machine, with the measures and what each predictor scored. */

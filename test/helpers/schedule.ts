@@ -1,4 +1,4 @@
-import { type RunOptions, runOnce } from '../../src/analysis/run.js';
+import { type RunOptions, runOnce } from '../../src/analysis/replay/run.js';
 import type { MachineConfig } from '../../src/machine/config.js';
 import { loadPolicies } from '../../src/policies/catalog.js';
 import { configure } from '../../src/policies/resolve.js';

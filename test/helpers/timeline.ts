@@ -1,8 +1,8 @@
-import { Names } from '../../src/analysis/names.js';
-import { programFor, runOnce } from '../../src/analysis/run.js';
-import { TimelineRecorder } from '../../src/analysis/timeline.js';
+import { Names } from '../../src/analysis/common/names.js';
+import { programFor, runOnce } from '../../src/analysis/replay/run.js';
+import { TimelineRecorder } from '../../src/analysis/timeline/timeline.js';
 import { streamReplay } from '../../src/library/timeline.js';
-import { TraceEvents } from '../../src/report/trace-events.js';
+import { TraceEvents } from '../../src/report/files/trace-events.js';
 import { PLAIN_MACHINE, policyOf, schedule } from './schedule.js';
 
 export const experimentFor = (policy: string, threads: string[], machine = PLAIN_MACHINE) => ({

@@ -2,8 +2,8 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { PRESET_NAMES, PRESETS } from '../../src/machine/presets.js';
 import { resolveMachine } from '../../src/machine/settings.js';
-import { describeMachine } from '../../src/report/machines.js';
-import { render } from '../../src/report/render.js';
+import { describeMachine } from '../../src/report/text/machines.js';
+import { render } from '../../src/report/format/render.js';
 import { InputError, UsageError } from '../../src/support/errors.js';
 import { sandbox } from '../helpers/cli.js';
 

@@ -1,7 +1,7 @@
 // The policy itself is the oracle: what blame names is replayed again, alone or padded.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { type Blame, blame } from '../../src/analysis/blame.js';
+import { type Blame, blame } from '../../src/analysis/blame/blame.js';
 import type { Observer } from '../../src/engine/observer.js';
 import { StuckError } from '../../src/engine/watchdog.js';
 import { configure } from '../../src/policies/resolve.js';

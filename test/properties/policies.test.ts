@@ -1,7 +1,7 @@
 // PROPERTY_RUNS=2000 PROPERTY_SEED=7 npx vitest run test/properties -t logtm hunts further.
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { type Experiment, type Run, runOnce, type RunOptions } from '../../src/analysis/run.js';
+import { type Experiment, type Run, runOnce, type RunOptions } from '../../src/analysis/replay/run.js';
 import type { Observer } from '../../src/engine/observer.js';
 import { Program, shapeOf } from '../../src/engine/program/program.js';
 import { simulate } from '../../src/engine/simulate.js';

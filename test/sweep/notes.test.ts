@@ -4,8 +4,8 @@ import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { ONE_THREAD } from '../../src/analysis/notes/trace-notes.js';
 import { reportSweep } from '../../src/library/report-sweep.js';
-import { sweepNotes } from '../../src/report/sweep-notes.js';
-import { describeSweep } from '../../src/report/sweep.js';
+import { sweepNotes } from '../../src/report/text/sweep-notes.js';
+import { describeSweep } from '../../src/report/text/sweep.js';
 import { readSweepTable, sweepArrow, sweepCsv } from '../../src/sweep/table.js';
 import { sandbox } from '../helpers/cli.js';
 

@@ -4,7 +4,7 @@ import pl from 'nodejs-polars';
 import { expect, test } from 'vitest';
 import { replay } from '../../dist/library/replay.js';
 import { sweep } from '../../dist/library/sweep.js';
-import { describeSweep } from '../../dist/report/sweep.js';
+import { describeSweep } from '../../dist/report/text/sweep.js';
 import { readSweepTable } from '../../dist/sweep/table.js';
 import { sandbox } from '../helpers/cli.js';
 import { LIVELOCKS, probe, savedIn, SKEW, start, until } from './helpers.js';

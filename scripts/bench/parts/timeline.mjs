@@ -2,11 +2,11 @@
 import { statSync, writeFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { median } from 'simple-statistics';
-import { observe } from '../../../dist/analysis/observe.js';
-import { Names } from '../../../dist/analysis/names.js';
-import { programFor } from '../../../dist/analysis/run.js';
-import { TimelineRecorder } from '../../../dist/analysis/timeline.js';
-import { timelineSection } from '../../../dist/report/html/timeline/section.js';
+import { observe } from '../../../dist/analysis/attribution/observe.js';
+import { Names } from '../../../dist/analysis/common/names.js';
+import { programFor } from '../../../dist/analysis/replay/run.js';
+import { TimelineRecorder } from '../../../dist/analysis/timeline/timeline.js';
+import { timelineSection } from '../../../dist/report/page/timeline/section.js';
 import { OP_NAMES } from '../../../dist/trace/events.js';
 import { MemoryTrace } from '../../../dist/trace/memory.js';
 import { launchChromium } from '../../chromium.mjs';

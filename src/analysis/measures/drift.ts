@@ -1,7 +1,7 @@
 import type { Core } from '../../engine/core.js';
 import type { Observer } from '../../engine/observer.js';
 import type { Program } from '../../engine/program/program.js';
-import { meanOf } from '../statistics.js';
+import { meanOf } from '../common/statistics.js';
 import { orderedStretches } from './recorded-order.js';
 
 /** Drift is large from a tenth of the way to a random order. */

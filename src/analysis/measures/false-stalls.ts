@@ -3,7 +3,7 @@ import type { Access, Core } from '../../engine/core.js';
 import type { Observer } from '../../engine/observer.js';
 import type { Simulation } from '../../engine/simulation.js';
 import { NONE } from '../../machine/cache.js';
-import { blame } from '../blame.js';
+import { blame } from '../blame/blame.js';
 
 interface Wait {
   refusers: readonly Core[] | undefined;

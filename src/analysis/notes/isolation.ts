@@ -1,7 +1,7 @@
 import type { History } from '../../engine/history.js';
 import type { ResolvedPolicy } from '../../policies/resolve.js';
 import { InputError } from '../../support/errors.js';
-import type { CheckResult } from '../check.js';
+import type { CheckResult } from '../checker/check.js';
 import { Checker, type CheckerShape } from '../checker/checker.js';
 import type { Verdict } from '../checker/verdict.js';
 

@@ -20,7 +20,7 @@ export default defineCommand({
   async run({ trace, format, ...options }) {
     const { resolvePolicy } = await import('../../policies/resolve.js');
     const { abortLog } = await import('../../library/abort-log.js');
-    const { describeAbortLog } = await import('../../report/abort-log.js');
+    const { describeAbortLog } = await import('../../report/text/abort-log.js');
     await resolvePolicy(options.policy);
     const opened = await traceFrom(trace);
     const log = (out?: string): ReturnType<typeof abortLog> =>

@@ -17,7 +17,7 @@ export default defineCommand({
   async run({ trace, format, ...options }) {
     const { resolvePolicy } = await import('../../policies/resolve.js');
     const { advise } = await import('../../library/advise.js');
-    const { adviceNotes, describeAdvice } = await import('../../report/advise.js');
+    const { adviceNotes, describeAdvice } = await import('../../report/text/advise.js');
     await resolvePolicy(options.policy);
     const opened = await traceFrom(trace);
     const result = await withProgress('Replaying', (progress) => advise(opened, { ...options, progress }));

@@ -17,8 +17,8 @@ export default defineCommand({
   async run({ trace, format, ...options }) {
     const { resolvePolicy } = await import('../../policies/resolve.js');
     const { compound } = await import('../../library/rank.js');
-    const { describeCompound } = await import('../../report/compound.js');
-    const { namedCaveatNotes } = await import('../../report/caveats.js');
+    const { describeCompound } = await import('../../report/text/compound.js');
+    const { namedCaveatNotes } = await import('../../report/text/caveats.js');
     await resolvePolicy(options.policy);
     const opened: Trace[] = [];
     for (const reference of trace.length > 0 ? trace : [undefined]) opened.push(await traceFrom(reference));

@@ -22,7 +22,7 @@ export default defineCommand({
   async run({ trace, format, ...options }) {
     const { resolvePolicy } = await import('../../policies/resolve.js');
     const { diff, sidesOf } = await import('../../library/diff.js');
-    const { describeDiff, diffNotes } = await import('../../report/diff.js');
+    const { describeDiff, diffNotes } = await import('../../report/text/diff.js');
     const references = trace.length > 0 ? trace : [undefined];
     for (const { policy } of sidesOf(options, references.length)) await resolvePolicy(policy);
     const opened: Awaited<ReturnType<typeof traceFrom>>[] = [];

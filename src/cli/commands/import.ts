@@ -31,7 +31,7 @@ export default defineCommand({
     ['trace import - --out traces/run < run.csv', 'Reads standard input'],
   ],
   async run({ file, out, force, format, addresses, encoding, salvage, 'keep-thread-ids': keepThreadIds }) {
-    const { sizeOf } = await import('../../report/trace-info.js');
+    const { sizeOf } = await import('../../report/text/trace-info.js');
     const { importFile, traceNameOf } = await import('../../trace/import/file.js');
     const { TRACES_FOLDER } = await import('../../trace/open.js');
     const { writeTrace } = await import('../../trace/writer.js');

@@ -12,8 +12,8 @@ export default defineCommand({
     ['trace info run.csv.gz --format json', 'Every figure, for each static transaction too'],
   ],
   async run({ trace: reference, format }) {
-    const { traceInfo } = await import('../../analysis/trace-info.js');
-    const { describeTrace } = await import('../../report/trace-info.js');
+    const { traceInfo } = await import('../../analysis/profile/trace-info.js');
+    const { describeTrace } = await import('../../report/text/trace-info.js');
     const trace = await traceFrom(reference);
     print(describeTrace(await withProgress('Counting', (progress) => traceInfo(trace, progress))), format);
   },

@@ -14,7 +14,7 @@ export default defineCommand({
   async run({ name, format }) {
     const { findPreset, PRESETS } = await import('../../machine/presets.js');
     const { resolveMachine } = await import('../../machine/settings.js');
-    const { describeMachine, listMachines } = await import('../../report/machines.js');
+    const { describeMachine, listMachines } = await import('../../report/text/machines.js');
     if (name === undefined) print(listMachines(PRESETS.map(({ config }) => config)), format);
     else print(describeMachine(await resolveMachine(name), findPreset(name)), format);
   },

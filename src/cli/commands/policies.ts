@@ -10,7 +10,7 @@ export default defineCommand({
   examples: [['trace policies overlaytm', 'Its mechanism, options and paper']],
   async run({ name, format }) {
     const { findPolicy, loadFamilies } = await import('../../policies/catalog.js');
-    const { describePolicy, listPolicies } = await import('../../report/policies.js');
+    const { describePolicy, listPolicies } = await import('../../report/text/policies.js');
     print(
       name === undefined ? listPolicies(await loadFamilies()) : describePolicy(await findPolicy(name)),
       format,

@@ -21,8 +21,8 @@ export default defineCommand({
   async run({ trace, format, top, ...options }) {
     const { resolvePolicy } = await import('../../policies/resolve.js');
     const { predict } = await import('../../library/predict.js');
-    const { describePredict } = await import('../../report/predict.js');
-    const { caveatNotes } = await import('../../report/caveats.js');
+    const { describePredict } = await import('../../report/text/predict.js');
+    const { caveatNotes } = await import('../../report/text/caveats.js');
     await resolvePolicy(options.policy);
     const opened = await traceFrom(trace);
     const result = await withProgress('Replaying', (progress) => predict(opened, { ...options, progress }));

@@ -1,4 +1,4 @@
-import { RANK_KEYS, RANK_ORDERS } from '../../analysis/rank-keys.js';
+import { RANK_KEYS, RANK_ORDERS } from '../../analysis/attribution/rank-keys.js';
 import { defineCommand } from '../command.js';
 import { formatFlag, policyFlag, runFlags, traceArg } from '../flags.js';
 import { print, traceFrom, withProgress } from '../io.js';
@@ -32,7 +32,7 @@ export default defineCommand({
   async run({ trace, format, ...options }) {
     const { resolvePolicy } = await import('../../policies/resolve.js');
     const { rank } = await import('../../library/rank.js');
-    const { describeRank } = await import('../../report/rank.js');
+    const { describeRank } = await import('../../report/text/rank.js');
     await resolvePolicy(options.policy);
     const opened = await traceFrom(trace);
     print(

@@ -1,7 +1,7 @@
 import { basename, join } from 'node:path';
 import { DEFAULTS } from '../../record/defaults.js';
-import type { Format } from '../../report/table.js';
-import { counted } from '../../report/text.js';
+import type { Format } from '../../report/format/table.js';
+import { counted } from '../../report/format/text.js';
 import { UsageError } from '../../support/errors.js';
 import { LIMITS, type Trace } from '../../trace/events.js';
 import { defineCommand } from '../command.js';

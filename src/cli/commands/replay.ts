@@ -22,7 +22,7 @@ export default defineCommand({
     const [{ resolvePolicy }, { replay }, { describeReplay }] = await Promise.all([
       import('../../policies/resolve.js'),
       import('../../library/replay.js'),
-      import('../../report/replay.js'),
+      import('../../report/text/replay.js'),
     ]);
     // A mistyped policy should not have to wait for a long import.
     await resolvePolicy(options.policy);

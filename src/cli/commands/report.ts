@@ -33,7 +33,7 @@ export default defineCommand({
   ],
   async run({ trace, sweep, ...options }) {
     const { UsageError } = await import('../../support/errors.js');
-    const { printable } = await import('../../report/text.js');
+    const { printable } = await import('../../report/format/text.js');
     const { policiesOf, report } = await import('../../library/report.js');
     let result;
     if (sweep === undefined) {

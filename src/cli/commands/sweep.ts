@@ -113,7 +113,7 @@ export default defineCommand({
       jobsPerTask,
     };
     const { sweep } = await import('../../library/sweep.js');
-    const { describeSweep } = await import('../../report/sweep.js');
+    const { describeSweep } = await import('../../report/text/sweep.js');
     const { columnsOf } = await import('../../sweep/table.js');
     const result = await withProgress('Sweeping', (progress) => sweep({ ...settings, progress, note }));
     print(describeSweep(result, columnsOf(result.rows)), format);

@@ -19,7 +19,7 @@ export default defineCommand({
   async run({ trace, policy: policies, format, ...options }) {
     const { resolvePolicy } = await import('../../policies/resolve.js');
     const { exportTimeline } = await import('../../library/timeline.js');
-    const { namedCaveatNotes } = await import('../../report/caveats.js');
+    const { namedCaveatNotes } = await import('../../report/text/caveats.js');
     for (const policy of policies) await resolvePolicy(policy);
     const opened = await traceFrom(trace);
     const data = await withProgress('Replaying', (progress) =>

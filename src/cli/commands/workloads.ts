@@ -1,6 +1,6 @@
 import type { LoadedWorkload } from '../../record/load.js';
-import { optionFacts, optionTable } from '../../report/options.js';
-import type { Output } from '../../report/table.js';
+import { optionFacts, optionTable } from '../../report/text/options.js';
+import type { Output } from '../../report/format/table.js';
 import { defineCommand } from '../command.js';
 import { formatFlag } from '../flags.js';
 import { print } from '../io.js';

@@ -1,9 +1,9 @@
-import { type Comparison, referenceOf } from '../../analysis/report-study.js';
-import { intervalOf } from '../../analysis/statistics.js';
+import { type Comparison, referenceOf } from '../../analysis/overview/report-study.js';
+import { intervalOf } from '../../analysis/common/statistics.js';
 import { type Breakdown, BUCKETS } from '../../engine/buckets.js';
-import { BUCKET_COLOURS } from '../palette.js';
-import { BUCKET_TITLES } from '../replay.js';
-import { formatNumber } from '../text.js';
+import { BUCKET_COLOURS } from './palette.js';
+import { BUCKET_TITLES } from '../text/replay.js';
+import { formatNumber } from '../format/text.js';
 import { type Figure, INK, labelOf, nameLists, type Row, tableOf, VERMILION } from './figure.js';
 
 /** In pixels. */

@@ -1,5 +1,5 @@
-import type { Interval } from '../../analysis/statistics.js';
-import { SERIES_COLOURS } from '../palette.js';
+import type { Interval } from '../../analysis/common/statistics.js';
+import { SERIES_COLOURS } from './palette.js';
 import { type Figure, labelOf, nameLists, type Row, tableOf } from './figure.js';
 
 const SHAPES = ['circle', 'square', 'triangle-up', 'diamond', 'triangle-down'];

@@ -1,7 +1,7 @@
 import type { TopLevelSpec } from 'vega-lite';
-import { toCsv } from '../csv.js';
-import type { Cell, Table } from '../table.js';
-import { printable } from '../text.js';
+import { toCsv } from '../format/csv.js';
+import type { Cell, Table } from '../format/table.js';
+import { printable } from '../format/text.js';
 
 export type Row = Record<string, Cell>;
 

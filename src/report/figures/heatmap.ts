@@ -1,6 +1,6 @@
-import { byText, groupBy, sumOf } from '../../analysis/costs.js';
-import type { Finished } from '../../analysis/report-study.js';
-import { formatNumber } from '../text.js';
+import { byText, groupBy, sumOf } from '../../analysis/common/costs.js';
+import type { Finished } from '../../analysis/overview/report-study.js';
+import { formatNumber } from '../format/text.js';
 import { type Figure, INK, nameLists, slugOf, tableOf } from './figure.js';
 
 const MOST_NAMES = 12;

@@ -1,7 +1,7 @@
 import { LAST_RETRY_BIN } from '../../analysis/measures/attempt-measures.js';
-import type { EstimateRow } from '../../analysis/predictions.js';
-import type { Finished } from '../../analysis/report-study.js';
-import { formatNumber } from '../text.js';
+import type { EstimateRow } from '../../analysis/prediction/predictions.js';
+import type { Finished } from '../../analysis/overview/report-study.js';
+import { formatNumber } from '../format/text.js';
 import { BLUE, type Figure, nameLists, slugOf, tableOf, VERMILION } from './figure.js';
 
 const TRANSACTIONS_DRAWN = 6;

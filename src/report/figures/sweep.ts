@@ -1,7 +1,7 @@
-import { groupBy } from '../../analysis/costs.js';
-import { intervalOf, pairedRatio } from '../../analysis/statistics.js';
+import { groupBy } from '../../analysis/common/costs.js';
+import { intervalOf, pairedRatio } from '../../analysis/common/statistics.js';
 import type { Breakdown } from '../../engine/buckets.js';
-import { unequalWork } from '../sweep-notes.js';
+import { unequalWork } from '../text/sweep-notes.js';
 import { type Bar, breakdownFigure } from './breakdown.js';
 import { type CurvePoint, curvesFigure } from './curves.js';
 import { type Figure, slugOf } from './figure.js';

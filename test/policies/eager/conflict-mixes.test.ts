@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { runOnce } from '../../../src/analysis/run.js';
+import { runOnce } from '../../../src/analysis/replay/run.js';
 import { definePolicy } from '../../../src/policies/define.js';
 import { compound } from '../../../src/policies/eager/compound.js';
 import { fineGrain } from '../../../src/policies/eager/fine-grain.js';

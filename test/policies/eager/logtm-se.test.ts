@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { measuredRun } from '../../../src/analysis/measures/measures.js';
+import { measuredRun } from '../../../src/analysis/replay/measured-run.js';
 import { PLAIN_MACHINE, play, policyOf, schedule } from '../../helpers/schedule.js';
 
 const TINY = 'logtm-se:signature-bits=16,signature-hashes=1';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { measuredRun } from '../../../src/analysis/measures/measures.js';
+import { measuredRun } from '../../../src/analysis/replay/measured-run.js';
 import { resolvePolicy } from '../../../src/policies/resolve.js';
 import { playMeasured } from '../../helpers/measured.js';
 import { PLAIN_MACHINE, play, schedule } from '../../helpers/schedule.js';

@@ -1,0 +1,40 @@
+import type { BucketName } from '../../engine/buckets.js';
+
+/** After Okabe and Ito, with Tol's wine. Useful work is blue, lost time is warm, and the rest is grey. */
+export const BUCKET_COLOURS: Readonly<Record<BucketName, string>> = {
+  nonTransactional: '#c4c8cc',
+  good: '#0072b2',
+  bad: '#d55e00',
+  aborting: '#882255',
+  committing: '#56b4e9',
+  backoff: '#cc79a7',
+  stall: '#e69f00',
+  wait: '#f0e442',
+  barrier: '#666b70',
+  idle: '#eef0f2',
+};
+
+export const BUCKET_LABELS: Readonly<Record<BucketName, string>> = {
+  nonTransactional: 'non-transactional',
+  good: 'good',
+  bad: 'bad',
+  aborting: 'aborting',
+  committing: 'committing',
+  backoff: 'backoff',
+  stall: 'stall',
+  wait: 'wait',
+  barrier: 'barrier',
+  idle: 'idle',
+};
+
+/** Okabe and Ito's eight, for policies and other categories. Beyond eight, vary shape or dash as well. */
+export const SERIES_COLOURS: readonly string[] = [
+  '#0072b2',
+  '#e69f00',
+  '#009e73',
+  '#cc79a7',
+  '#56b4e9',
+  '#d55e00',
+  '#000000',
+  '#f0e442',
+];

@@ -1,0 +1,47 @@
+import type { Family } from '../../policies/catalog.js';
+import { openOptionsOf, type Policy } from '../../policies/define.js';
+import { type OptionFacts, optionFacts, optionTable } from './options.js';
+import type { Output } from '../format/table.js';
+
+interface PolicyFacts {
+  readonly name: string;
+  readonly summary: string;
+  readonly description: string;
+  readonly paper: string | null;
+  readonly options: OptionFacts[];
+}
+
+function factsOf(policy: Policy): PolicyFacts {
+  const { name, summary, description, paper = null } = policy;
+  return { name, summary, description, paper, options: optionFacts(openOptionsOf(policy)) };
+}
+
+export function listPolicies(families: readonly Family[]): Output {
+  const data = families.flatMap(({ title, policies }) =>
+    policies.map((p) => ({ family: title, ...factsOf(p) })),
+  );
+  const tables = families.map(({ title, policies }) => ({
+    title,
+    columns: [{ key: 'name' }, { key: 'summary' }],
+    rows: policies.map(({ name, summary }) => ({ name, summary })),
+  }));
+  return {
+    data,
+    blocks: [...tables, '`trace policies NAME` gives the mechanism, the options and the paper.'],
+    csv: {
+      columns: ['family', 'name', 'summary', 'paper'].map((key) => ({ key })),
+      rows: data.map(({ family, name, summary, paper }) => ({ family, name, summary, paper })),
+    },
+  };
+}
+
+export function describePolicy(policy: Policy): Output {
+  const data = factsOf(policy);
+  const options = optionTable(data.options);
+  const words = [
+    `${data.name}: ${data.summary}`,
+    data.description,
+    data.paper ? `Paper: ${data.paper}.` : '',
+  ];
+  return { data, blocks: [...words.filter(Boolean), options], csv: options };
+}

@@ -1,0 +1,102 @@
+import type { ThreadProfile, TraceInfo, TransactionProfile } from '../../analysis/profile/trace-info.js';
+import type { Cell, Column, Output, Table } from '../format/table.js';
+import { formatNumber, counted } from '../format/text.js';
+
+const SITES_SHOWN = 20;
+
+const SITE_COLUMNS: readonly Column[] = [
+  { key: 'site', title: 'transaction' },
+  { key: 'transactions', title: 'count', kind: 'count' },
+  { key: 'readOnly', title: 'read-only', kind: 'count' },
+  { key: 'meanAccesses', title: 'accesses', kind: 'decimal' },
+  { key: 'maxAccesses', title: 'max', kind: 'count' },
+  { key: 'meanReadLines', title: 'read set', kind: 'decimal' },
+  { key: 'maxReadLines', title: 'max', kind: 'count' },
+  { key: 'meanWriteLines', title: 'write set', kind: 'decimal' },
+  { key: 'maxWriteLines', title: 'max', kind: 'count' },
+];
+
+/** A profile's figures in one level: `readLines.mean` becomes `meanReadLines`. */
+function flatten(profile: TransactionProfile): Record<string, Cell> {
+  const cells: Record<string, Cell> = {};
+  for (const [key, value] of Object.entries(profile)) {
+    const suffix = key[0].toUpperCase() + key.slice(1);
+    if (typeof value !== 'object') cells[key] = value;
+    else Object.assign(cells, { [`mean${suffix}`]: value.mean, [`max${suffix}`]: value.max });
+  }
+  return cells;
+}
+
+/** A trace's size, in a few words. */
+export function sizeOf({
+  threads,
+  events,
+  transactions,
+}: Pick<TraceInfo, 'threads' | 'events' | 'transactions'>): string {
+  return [counted(threads, 'thread'), counted(events, 'event'), counted(transactions, 'transaction')].join(
+    ', ',
+  );
+}
+
+function summary(info: TraceInfo): Table {
+  const range = (key: keyof ThreadProfile): string => {
+    const values = info.perThread.map((thread) => thread[key]);
+    return [...new Set([Math.min(...values), Math.max(...values)])].map((n) => formatNumber(n)).join(' to ');
+  };
+  const { overall } = info;
+  const lines = [
+    ['reads', formatNumber(info.reads)],
+    ['writes', formatNumber(info.writes)],
+    [
+      'accesses in transactions',
+      formatNumber(info.accessesInTransactions / (info.reads + info.writes), 'share'),
+    ],
+    ['accesses that cross a line', formatNumber(info.lineCrossingAccesses)],
+    ['non-memory instructions', formatNumber(info.gapSum)],
+    ['mean instructions a transaction', formatNumber(overall.instructions.mean, 'decimal')],
+    ['lines read, then written', formatNumber(overall.readThenWritten)],
+    ['events a thread', range('events')],
+    ['transactions a thread', range('transactions')],
+    ['barriers a thread', range('barriers')],
+  ];
+  if (info.syscalls > 0) lines.push(['system calls', formatNumber(info.syscalls)]);
+  if (info.releases > 0) {
+    lines.push(['releases', formatNumber(info.releases)]);
+    lines.push(['mean read set after release', formatNumber(overall.readLinesAfterRelease.mean, 'decimal')]);
+  }
+  return {
+    title: `${info.name}: ${sizeOf(info)}`,
+    columns: [{ key: 'measure' }, { key: 'value', kind: 'count' }],
+    rows: lines.map(([measure, value]) => ({ measure, value })),
+  };
+}
+
+function transactionBlocks({ bySite, overall, lineSize }: TraceInfo): Output['blocks'] {
+  if (bySite.length === 0) return [];
+  const rows = bySite
+    .slice(0, SITES_SHOWN)
+    .map((row) => ({ ...flatten(row), site: row.site || '(unnamed)' }));
+  if (bySite.length > 1) rows.push({ ...flatten(overall), site: '(all)' });
+  const hidden = bySite.length - SITES_SHOWN;
+  return [
+    { columns: SITE_COLUMNS, rows },
+    `Mean and maximum for one transaction. Sets are in ${lineSize}-byte lines, before any release.` +
+      (hidden > 0 ? `\n--format json lists ${counted(hidden, 'more static transaction')}.` : ''),
+  ];
+}
+
+export function describeTrace(info: TraceInfo): Output {
+  const { overall, bySite, perThread, notes, ...totals } = info;
+  const row = {
+    ...totals,
+    staticTransactions: bySite.length,
+    maxBarriers: Math.max(...perThread.map((thread) => thread.barriers)),
+    ...flatten(overall),
+  };
+  return {
+    data: info,
+    blocks: [summary(info), ...transactionBlocks(info)],
+    csv: { columns: Object.keys(row).map((key) => ({ key })), rows: [row] },
+    notes,
+  };
+}
