@@ -14,7 +14,15 @@ export interface TimelineView {
 
 /** By way of the package's root, so that it is found from src/ as well. */
 const COMPILED = new URL('../../../../dist/report/page/timeline/browser/', import.meta.url);
-const MODULES = ['../../../trace-events', 'records', 'describe', 'download', 'lanes', 'chart', 'viewer'];
+const MODULES = [
+  '../../../files/trace-events',
+  'records',
+  'describe',
+  'download',
+  'lanes',
+  'chart',
+  'viewer',
+];
 
 const BUTTONS = [
   ['out', '−', 'Zoom out'],
