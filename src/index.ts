@@ -1,4 +1,8 @@
 // The public API. Everything here is a promise to users, so it stays small.
+import { providePublicApi } from './support/public-api.js';
+
+providePublicApi(import.meta.url);
+
 export { InputError, UsageError } from './support/errors.js';
 export { choice, flag, integer, powerOfTwo, real } from './support/options.js';
 export type { Trace } from './trace/events.js';

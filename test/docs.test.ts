@@ -90,7 +90,7 @@ test('the README or the list of policies links every page', () => {
 });
 
 test("the library's page lists exactly what is exported", () => {
-  const exported = [...read('src/index.ts').matchAll(/\{(.*?)\}/gs)].flatMap(([, names]) =>
+  const exported = [...read('src/index.ts').matchAll(/^export (?:type )?\{(.*?)\}/gms)].flatMap(([, names]) =>
     names.match(/\w+/g),
   );
   const listed = read('docs/library.md')

@@ -1,7 +1,10 @@
 #!/usr/bin/env node
 import { InputError } from '../support/errors.js';
+import { providePublicApi } from '../support/public-api.js';
 import { builtInCommands } from './catalog.js';
 import { reportFailure, run } from './run.js';
+
+providePublicApi(new URL('../index.js', import.meta.url).href);
 
 // A reader that has seen enough, such as `head`, is no failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -4,6 +4,7 @@ import type { Study } from '../analysis/replay/study.js';
 import { StuckError } from '../engine/watchdog.js';
 import { InputError } from '../support/errors.js';
 import type { Progress } from '../support/progress.js';
+import { runInParallel } from './pool.js';
 import { jobOf, type Outcome } from './worker.js';
 
 export interface Seeds {
@@ -65,29 +66,26 @@ async function runOnWorkers<Input, Result>(
   { seed, runs, progress }: Seeds,
   workers: number,
 ): Promise<Result[][]> {
-  const { Tinypool } = await import('tinypool');
-  const filename = new URL('./worker.js', import.meta.url).href;
-  const pool = new Tinypool({ filename, minThreads: workers, maxThreads: workers });
-  let done = 0;
-  const submit = async ({ experiment, input }: Batch<Input>, run: number): Promise<Outcome> => {
-    const job = jobOf(experiment, seed + run, study, input);
-    const outcome = (await pool
-      .run(job)
-      .catch((error: Error) => ({ failure: 'error', message: error.message }))) as Outcome;
-    progress?.(++done / (batches.length * runs));
-    return outcome;
-  };
-  try {
-    const pending = batches.map((batch) => Array.from({ length: runs }, (_, run) => submit(batch, run)));
-    const results: Result[][] = batches.map(() => []);
-    // In order, so that the failure that is reported is the one that a single thread would have met.
-    for (const [batch, outcomes] of pending.entries()) {
-      for (const outcome of outcomes) results[batch].push(resultOf(await outcome) as Result);
-    }
-    return results;
-  } finally {
-    await pool.destroy();
-  }
+  const tasks = batches.flatMap(({ experiment, input }, batch) =>
+    Array.from({ length: runs }, (_, run) => {
+      const job = jobOf(experiment, seed + run, study, input);
+      const trace = { path: job.trace.path, events: experiment.trace.counts.events };
+      return { trace, machine: job.machine, job, place: batch * runs + run };
+    }),
+  );
+  const outcomes = new Map<number, Outcome>();
+  const results: Result[] = [];
+  await runInParallel(tasks, {
+    workers,
+    jobOf: ({ job }) => job,
+    onOutcome({ place }, outcome) {
+      outcomes.set(place, outcome);
+      progress?.(outcomes.size / tasks.length);
+      // In order, so that the failure that is reported is the one that a single thread would have met.
+      for (let next; (next = outcomes.get(results.length));) results.push(resultOf(next) as Result);
+    },
+  });
+  return batches.map((_, batch) => results.slice(batch * runs, (batch + 1) * runs));
 }
 
 function resultOf(outcome: Outcome): unknown {

@@ -3,6 +3,7 @@ import { dirname, isAbsolute, relative, sep } from 'node:path';
 import type { TransformOptions, TransformResult } from 'jiti';
 import type { Program } from 'oxc-parser';
 import { InputError, messageOf } from './errors.js';
+import { publicApiUrl } from './public-api.js';
 
 export interface LoadOptions {
   /** Changes each local file before it runs. Lines must stay where they are. */
@@ -59,7 +60,7 @@ export async function loadUserModule(path: string, options: LoadOptions = {}): P
   const [{ createJiti }, { parseSync }, api] = await Promise.all([
     import('jiti'),
     import('oxc-parser'),
-    import('../index.js'),
+    import(publicApiUrl()) as Promise<unknown>,
   ]);
   const compiler = createJiti(file, { fsCache: false });
   const localFiles = new Set<string>();

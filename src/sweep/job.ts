@@ -4,6 +4,7 @@ import { measuredRun } from '../analysis/replay/measured-run.js';
 import type { Study } from '../analysis/replay/study.js';
 import type { MachineConfig } from '../machine/config.js';
 import type { PolicyChoice } from '../policies/resolve.js';
+import { modelVersion } from './model.js';
 import { NUMBERS, type SweepNumbers, type SweepRow, type SweepStatus } from './row.js';
 
 /** One replay of a sweep, as plain data. */
@@ -62,10 +63,15 @@ function violationOf({ violation }: CheckResult): string {
   return violation ? `Not serializable (${violation.kind}): ${steps?.join(', ')}.` : 'Not serializable.';
 }
 
-export const sweepStudy: Study<{ readonly check: boolean }, JobResult> = {
+/** The version of the code that this thread runs. */
+let loadedModel: string | undefined;
+
+export const sweepStudy: Study<Pick<SweepJob, 'check' | 'model'>, JobResult> = {
   module: import.meta.url,
   name: 'sweepStudy',
-  run(experiment, seed, { check }) {
+  run(experiment, seed, { check, model }) {
+    loadedModel ??= modelVersion();
+    if (model !== loadedModel) return unfinished('failed', 'htm-trace itself changed while the sweep ran.');
     const run = measuredRun(experiment, seed, { check });
     const caches = Object.entries(run.cache).flatMap(([level, { accesses, misses }]) => [
       [`${level}Accesses`, accesses],

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { resolveMachine } from '../../dist/machine/settings.js';
-import { keyOf, unfinished } from '../../dist/sweep/job.js';
-import { modelVersion } from '../../dist/sweep/model.js';
-import { Dealer } from '../../dist/sweep/stretches.js';
-import { readSweepTable, sweepArrow, sweepCsv } from '../../dist/sweep/table.js';
+import { resolveMachine } from '../../src/machine/settings.js';
+import { keyOf, unfinished } from '../../src/sweep/job.js';
+import { modelVersion } from '../../src/sweep/model.js';
+import { Dealer } from '../../src/parallel/dealer.js';
+import { readSweepTable, sweepArrow, sweepCsv } from '../../src/sweep/table.js';
 import { sandbox } from '../helpers/cli.js';
 
 const { dir, write } = sandbox();

@@ -1,10 +1,11 @@
 import { mkdirSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { stretchesOf } from '../../parallel/dealer.js';
 import { onFile } from '../../support/file-errors.js';
+import { publicApiUrl } from '../../support/public-api.js';
 import type { SweepJob } from '../job.js';
 import type { ResultStore } from '../store.js';
-import { stretchesOf } from '../stretches.js';
 
 const TASK = fileURLToPath(new URL('./task.js', import.meta.url));
 /** A minute or two of replaying: enough to repay scheduling a task and compiling its trace. */
@@ -43,7 +44,7 @@ export class Submission {
       `task=${quote(resolve(this.folder))}/$(($1 + SLURM_ARRAY_TASK_ID))`,
       'exec >>"$task.log" 2>&1',
       `cd ${quote(process.cwd())}`,
-      `exec ${quote(process.execPath)} ${quote(TASK)} "$task.json" ${quote(resolve(store.folder))}`,
+      `exec ${quote(process.execPath)} ${quote(TASK)} "$task.json" ${quote(resolve(store.folder))} ${quote(publicApiUrl())}`,
     ];
     onFile('write', this.folder, () => {
       writeFileSync(this.script, `${lines.join('\n')}\n`);
