@@ -71,10 +71,10 @@ export async function withProgress<T>(
   }
 }
 
-/** Opens the trace that a TRACE argument names. Given none, it takes the newest and says which. */
+/** Opens the trace that a TRACE argument names. Given none, it takes the newest and says which. Its warnings are left to the result. */
 export async function traceFrom(reference?: string): Promise<Trace> {
-  const { openTrace } = await import('../trace/open.js');
-  const trace = await withProgress('Reading', (progress) => openTrace(reference, { progress, note }));
+  const { openForResults } = await import('../trace/open.js');
+  const trace = await withProgress('Reading', (progress) => openForResults(reference, { progress, note }));
   if (reference === undefined) note(`Using the newest trace, ${relative('', trace.path ?? trace.name)}.`);
   return trace;
 }

@@ -1,5 +1,5 @@
 import { compoundOf, type CompoundResult } from '../analysis/attribution/compound.js';
-import { type Caveats, caveatsOf } from '../analysis/notes/caveats.js';
+import { caveatsOf } from '../analysis/notes/caveats.js';
 import { attributionStudy } from '../analysis/attribution/observe.js';
 import { RANK_KEYS, RANK_ORDERS } from '../analysis/attribution/rank-keys.js';
 import { meanOverflows, rankingOf, type RankResult, type RankView } from '../analysis/attribution/rank.js';
@@ -50,7 +50,7 @@ export async function rank(trace: TraceSource, options: RankOptions): Promise<Ra
 export async function compound(
   traces: TraceSource | readonly TraceSource[],
   options: CompoundOptions = {},
-): Promise<(CompoundResult & Caveats)[]> {
+): Promise<CompoundResult[]> {
   const { policy = 'logtm', top = 3 } = options;
   checkWhole('top', top, 0);
   const seeds = seedsOf(options);

@@ -19,6 +19,8 @@ export interface ReportResult {
   readonly figures: string[];
   /** A line for each thing that the page marks as having no result. */
   readonly failures: string[];
+  /** What a reader must know to trust the page, which says it too. */
+  readonly notes: string[];
 }
 
 function openingOf(path: string): string {

@@ -40,10 +40,7 @@ function pointOf(table: string, rows: readonly SweepRow[]): SweepPoint {
 }
 
 /** Draws the table of a sweep, as `trace report --sweep` does. */
-export async function reportSweep(
-  table: string,
-  options: SweepReportOptions = {},
-): Promise<ReportResult & { readonly notes: string[] }> {
+export async function reportSweep(table: string, options: SweepReportOptions = {}): Promise<ReportResult> {
   const rows = await readSweepTable(table);
   const valuesOf = (key: keyof SweepRow): string[] => [...new Set(rows.map((row) => String(row[key])))];
   const specs = valuesOf('spec');

@@ -81,7 +81,7 @@ function titleOf(names: readonly string[], plural: string): string {
 export async function report(
   sources: TraceSource | readonly TraceSource[],
   options: ReportOptions,
-): Promise<ReportResult & { readonly notes: string[] }> {
+): Promise<ReportResult> {
   const { timeline = true } = options;
   const seeds = seedsOf(options, PAIRED_RUNS);
   const { policies, typed, baseline } = await policiesOf(options);

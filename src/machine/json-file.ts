@@ -1,4 +1,5 @@
 import { readFileSync, statSync } from 'node:fs';
+import { decodeText, markedEncoding, unmarkedUtf16 } from '../support/encoding.js';
 import { InputError, messageOf } from '../support/errors.js';
 
 const MAX_BYTES = 1 << 20;
@@ -16,17 +17,10 @@ function readBytes(path: string): Buffer {
   throw new InputError(`${path}: ${cause}.`);
 }
 
-/** JSON starts with an ASCII character, so a zero byte beside it marks UTF-16 as surely as a byte-order mark. */
 function decode(path: string, bytes: Buffer): string {
-  const [first, second] = bytes;
-  const encoding =
-    first === 0xfe || first === 0 ? 'utf-16be' : first === 0xff || second === 0 ? 'utf-16le' : 'utf-8';
-  try {
-    const text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
-    if (!text.includes('\0')) return text;
-  } catch {
-    // Reported below.
-  }
+  // Only the first character of JSON is sure to be ASCII.
+  const text = decodeText(bytes, markedEncoding(bytes) ?? unmarkedUtf16(bytes.subarray(0, 2)) ?? 'utf-8');
+  if (text !== undefined && !text.includes('\0')) return text;
   throw new InputError(`${path}: this is not text in UTF-8 or UTF-16. Save it as UTF-8.`);
 }
 

@@ -3,10 +3,14 @@ export function listInWords(items: readonly string[]): string {
   return items.length > 1 ? `${items.slice(0, -1).join(', ')} and ${items.at(-1)}` : items.join('');
 }
 
-/** Each note once. One that only some results have starts with their names. */
-export function notesOf(results: readonly (readonly [name: string, notes: readonly string[]])[]): string[] {
+/** Each note once. One that holds for only some of the results starts with their names, as `list` words them. */
+export function namedNotes(
+  results: readonly (readonly [name: string, notes: readonly string[]])[],
+  list: (names: readonly string[]) => string = listInWords,
+): string[] {
+  const all = new Set(results.map(([name]) => name));
   return [...new Set(results.flatMap(([, notes]) => notes))].map((note) => {
-    const owners = results.filter(([, notes]) => notes.includes(note)).map(([name]) => name);
-    return owners.length === results.length ? note : `${listInWords(owners)}: ${note}`;
+    const owners = new Set(results.filter(([, notes]) => notes.includes(note)).map(([name]) => name));
+    return owners.size === all.size ? note : `${list([...owners])}: ${note}`;
   });
 }

@@ -1,8 +1,8 @@
-import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { LARGE_DISORDER } from '../analysis/measures/drift.js';
 import { BUCKETS } from '../engine/buckets.js';
+import { decodeText, markedEncoding } from '../support/encoding.js';
 import { InputError, messageOf } from '../support/errors.js';
 import { onFile } from '../support/file-errors.js';
 import { cellToName } from '../trace/csv-text.js';
@@ -20,10 +20,10 @@ type Grid = string[][];
 
 /** Names that a code page has garbled could become equal, and their rows would be averaged together. */
 function textOf(bytes: Buffer): string {
-  if (bytes[0] === 0xff && bytes[1] === 0xfe) return bytes.toString('utf16le');
-  const text = bytes.toString();
-  if (isUtf8(bytes)) return text;
-  const line = text.slice(0, text.indexOf('\ufffd')).split('\n').length;
+  if (markedEncoding(bytes) === 'utf-16le') return bytes.toString('utf16le');
+  const text = decodeText(bytes, 'utf-8');
+  if (text !== undefined) return text;
+  const line = bytes.toString().split('\ufffd', 1)[0].split('\n').length;
   throw new Error(`Line ${line} is not UTF-8. Save it as UTF-8`);
 }
 

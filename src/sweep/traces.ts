@@ -5,7 +5,7 @@ import type { Plan } from '../record/recorder.js';
 import { InputError, messageOf, UsageError } from '../support/errors.js';
 import { shownPath } from '../support/user-module.js';
 import type { Trace } from '../trace/events.js';
-import { openTrace } from '../trace/open.js';
+import { openForResults } from '../trace/open.js';
 import { combinations, requireKnown, sweptOf } from './axes.js';
 import type { SweepJob } from './job.js';
 import type { SweepRow } from './row.js';
@@ -38,7 +38,7 @@ export async function openTraces(
 ): Promise<SweptTrace[]> {
   const found = new Map<string, { name: string; threads: number; stored: SweepJob['trace'] }>();
   for (const reference of references) {
-    const trace = await openTrace(reference, { note });
+    const trace = await openForResults(reference, { note });
     if (reference === undefined) note(`Using the newest trace, ${shownPath(trace.path ?? trace.name)}.`);
     const stored = storedOf(trace);
     found.set(stored.path, { name: trace.name, threads: trace.counts.threads, stored });

@@ -72,3 +72,13 @@ export async function openTrace(reference?: string, options: OpenOptions = {}): 
   const small = stats.size <= SMALL_FILE_BYTES && /\.csv$/i.test(place);
   return { ...(await openFile(place, small, options)), path: resolve(place) };
 }
+
+/** For a caller whose results show the trace's warnings: `note` hears only what the importer says besides. */
+export async function openForResults(reference: string | undefined, options: OpenOptions): Promise<Trace> {
+  const notes: string[] = [];
+  const trace = await openTrace(reference, { ...options, note: (text) => notes.push(text) });
+  // A note starts with the file's path, and a warning with its bare name.
+  const isWarning = (text: string): boolean => (trace.warnings ?? []).some((each) => text.endsWith(each));
+  for (const text of notes) if (!isWarning(text)) options.note?.(text);
+  return trace;
+}

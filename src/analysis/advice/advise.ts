@@ -1,6 +1,7 @@
 import { type Breakdown, BUCKETS } from '../../engine/buckets.js';
 import type { Trace } from '../../trace/events.js';
-import { type LossRun, type Outcome, outcomeOf, type Standing, standingOf } from '../comparison/diff.js';
+import { type LossRun, type Outcome, outcomeOf } from '../comparison/diff.js';
+import { type CheckedCaveats, checkedCaveatsOf } from '../notes/caveats.js';
 import { exemptedTrace } from './exempted-trace.js';
 import { type Loss, Sums } from '../comparison/losses.js';
 import { NO_DATA } from '../common/names.js';
@@ -39,7 +40,7 @@ export type Advice = Suspect & {
   readonly growth: Growth;
 };
 
-export interface AdviseResult extends Provenance, Standing {
+export interface AdviseResult extends Provenance, CheckedCaveats {
   /** Means, as recorded. */
   readonly cycles: number;
   readonly aborts: number;
@@ -155,6 +156,6 @@ export function adviceOf(
     lostCycles: lost(() => true),
     otherCycles: lost((loss) => !isSharedData(loss)),
     advice: advice.sort((a, b) => b.saving.mean - a.saving.mean),
-    ...standingOf(before),
+    ...checkedCaveatsOf(before),
   };
 }

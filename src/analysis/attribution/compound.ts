@@ -1,6 +1,7 @@
 import type { Attribution } from './attribution.js';
 import { byText, groupBy, sumOf } from '../common/costs.js';
 import { NO_DATA } from '../common/names.js';
+import type { Caveats } from '../notes/caveats.js';
 import { worstOf } from './rank.js';
 import type { Provenance } from '../replay/replay.js';
 
@@ -13,7 +14,7 @@ export interface CompoundRow {
 }
 
 /** With several runs, each count is their mean, and each share is a ratio of means. */
-export interface CompoundResult extends Provenance {
+export interface CompoundCounts extends Provenance {
   readonly aborts: number;
   readonly compound: number;
   /** Null without aborts. */
@@ -28,11 +29,13 @@ export interface CompoundResult extends Provenance {
   readonly otherCompound: number;
 }
 
+export interface CompoundResult extends CompoundCounts, Caveats {}
+
 export function compoundOf(
   provenance: Provenance,
   runs: readonly Attribution[],
   top: number,
-): CompoundResult {
+): CompoundCounts {
   const conflicts = runs.flatMap((run) => run.conflicts);
   const { aborts, compound, stallCycles, futileStallCycles, compoundFutileStallCycles } = sumOf(
     conflicts,

@@ -1,11 +1,11 @@
 import { CAPACITY } from '../../engine/abort.js';
 import { type BucketName, BUCKETS } from '../../engine/buckets.js';
-import { notesOf } from '../../support/words.js';
+import { namedNotes } from '../../support/words.js';
 import type { TraceCounts } from '../../trace/events.js';
-import type { CheckResult } from '../checker/check.js';
 import type { Levelled } from './levelled.js';
 import { type Loss, Losses, Sums } from './losses.js';
-import { type Drift, DriftMeter, meanDrift } from '../measures/drift.js';
+import { DriftMeter } from '../measures/drift.js';
+import { type CheckedCaveats, checkedCaveatsOf } from '../notes/caveats.js';
 import { Names, NO_DATA } from '../common/names.js';
 import { type Provenance, provenanceOf } from '../replay/replay.js';
 import { type Experiment, programFor, type Run, runOnce } from '../replay/run.js';
@@ -20,23 +20,14 @@ export interface Outcome extends Pick<Run, 'cycles' | 'aborts' | 'fallbacks' | '
   readonly capacityAborts: number;
 }
 
-/** How far some replays can be trusted. */
-export interface Standing {
-  /** Null if the trace has no recorded order. */
-  readonly drift: Drift | null;
-  /** Only for a user's policy that can let conflicts through. */
-  readonly check?: Pick<CheckResult, 'serializable'>;
-  readonly notes: string[];
-}
-
-export interface LossRun extends Outcome, Standing {
+export interface LossRun extends Outcome, CheckedCaveats {
   readonly losses: readonly Loss[];
 }
 
 /** Means over the seeds. */
 export type DiffSide = Pick<Provenance, 'trace' | 'policy' | 'machine'> &
   Pick<Outcome, 'cycles' | 'aborts' | 'fallbacks' | 'breakdown'> &
-  Standing;
+  CheckedCaveats;
 
 /** Mean cycles on each side. `saved` is A's less B's, so it is positive where B gains. */
 export interface Change {
@@ -70,15 +61,6 @@ export function outcomeOf({ cycles, aborts, fallbacks, breakdown, cache, abortsB
   const capacityAborts = abortsByCause[CAPACITY] ?? 0;
   const misses = { l1Misses: cache.l1.misses, lastLevelMisses: (cache.l3 ?? cache.l2).misses };
   return { cycles, aborts, fallbacks, breakdown, ...misses, capacityAborts };
-}
-
-export function standingOf(runs: readonly Standing[]): Standing {
-  const checks = runs.flatMap((run) => run.check ?? []);
-  return {
-    drift: meanDrift(runs.map((run) => run.drift)),
-    ...(checks.length > 0 && { check: { serializable: checks.every((check) => check.serializable) } }),
-    notes: [...new Set(runs.flatMap((run) => run.notes))],
-  };
 }
 
 export function isOfTwoTraces({ a, b }: Pick<DiffResult, 'a' | 'b'>): boolean {
@@ -156,7 +138,7 @@ export function compare(sides: Pair<Experiment>, seed: number, runs: Pair<readon
     const means = meanOf(
       runs[i].map(({ cycles, aborts, fallbacks, breakdown }) => ({ cycles, aborts, fallbacks, breakdown })),
     );
-    return { trace, policy, machine, ...means, ...standingOf(runs[i]) };
+    return { trace, policy, machine, ...means, ...checkedCaveatsOf(runs[i]) };
   });
   const [cyclesA, cyclesB] = runs.map((side) => side.map((run) => run.cycles));
   const speedup = pairedRatio(cyclesA, cyclesB);
@@ -180,7 +162,7 @@ export function compare(sides: Pair<Experiment>, seed: number, runs: Pair<readon
     perRun: cyclesA.map((cycles, run) => ({ seed: seed + run, a: cycles, b: cyclesB[run] })),
     notes: [
       ...unequalWork(a.trace, b.trace),
-      ...notesOf([
+      ...namedNotes([
         ['A', a.notes],
         ['B', b.notes],
       ]),

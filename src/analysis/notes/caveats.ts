@@ -1,3 +1,4 @@
+import type { CheckResult } from '../checker/check.js';
 import { type Drift, meanDrift } from '../measures/drift.js';
 
 /** What a reader must know to trust a result. */
@@ -14,4 +15,17 @@ export function caveatsOf(runs: readonly Caveats[]): Caveats {
     notes: [...new Set(runs.flatMap((run) => run.notes))],
     drift: meanDrift(runs.map((run) => run.drift)),
   };
+}
+
+/** For results that name a winner or a saving, which a history that is not serializable voids. */
+export interface CheckedCaveats extends Caveats {
+  /** Only for a user's policy that can let conflicts through. */
+  readonly check?: Pick<CheckResult, 'serializable'>;
+}
+
+export function checkedCaveatsOf(runs: readonly CheckedCaveats[]): CheckedCaveats {
+  const { drift, notes } = caveatsOf(runs);
+  const checks = runs.flatMap((run) => run.check ?? []);
+  const serializable = checks.every((check) => check.serializable);
+  return { drift, ...(checks.length > 0 && { check: { serializable } }), notes };
 }

@@ -1,6 +1,6 @@
 import { StuckError } from '../../engine/watchdog.js';
 import { type Attribution, Attributor, type ConflictCosts } from '../attribution/attribution.js';
-import { compoundOf, type CompoundResult } from '../attribution/compound.js';
+import { compoundOf, type CompoundCounts } from '../attribution/compound.js';
 import type { Levelled } from '../comparison/levelled.js';
 import { type MeasuredRun, measuredRun } from '../replay/measured-run.js';
 import { Names } from '../common/names.js';
@@ -32,7 +32,7 @@ interface Results {
   readonly replay: ReplayResult;
   /** Of all seeds together. */
   readonly conflicts: readonly ConflictCosts[];
-  readonly compound: CompoundResult;
+  readonly compound: CompoundCounts;
   readonly predictors: readonly PredictorResult[];
   /** Of the first seed. */
   readonly timeline: Timeline | undefined;

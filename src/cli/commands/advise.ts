@@ -1,6 +1,6 @@
 import { defineCommand } from '../command.js';
 import { formatFlag, policyFlag, runFlags, runsFlag, traceArg } from '../flags.js';
-import { note, print, traceFrom, withProgress } from '../io.js';
+import { print, traceFrom, withProgress } from '../io.js';
 
 export default defineCommand({
   summary: 'Measure what padding the worst data, or ending its conflicts, would save',
@@ -17,11 +17,10 @@ export default defineCommand({
   async run({ trace, format, ...options }) {
     const { resolvePolicy } = await import('../../policies/resolve.js');
     const { advise } = await import('../../library/advise.js');
-    const { adviceNotes, describeAdvice } = await import('../../report/text/advise.js');
+    const { describeAdvice } = await import('../../report/text/advise.js');
     await resolvePolicy(options.policy);
     const opened = await traceFrom(trace);
     const result = await withProgress('Replaying', (progress) => advise(opened, { ...options, progress }));
     print(describeAdvice(result), format);
-    if (format === 'csv' || format === 'json') adviceNotes(result).forEach(note);
   },
 });

@@ -1,6 +1,6 @@
 import { defineCommand } from '../command.js';
 import { formatFlag, machineFlag, policyFlag, runFlags, runsFlag, traceArg } from '../flags.js';
-import { note, print, traceFrom, withProgress } from '../io.js';
+import { print, traceFrom, withProgress } from '../io.js';
 
 export default defineCommand({
   summary: 'Compare two policies, two machines or two traces',
@@ -22,13 +22,12 @@ export default defineCommand({
   async run({ trace, format, ...options }) {
     const { resolvePolicy } = await import('../../policies/resolve.js');
     const { diff, sidesOf } = await import('../../library/diff.js');
-    const { describeDiff, diffNotes } = await import('../../report/text/diff.js');
+    const { describeDiff } = await import('../../report/text/diff.js');
     const references = trace.length > 0 ? trace : [undefined];
     for (const { policy } of sidesOf(options, references.length)) await resolvePolicy(policy);
     const opened: Awaited<ReturnType<typeof traceFrom>>[] = [];
     for (const reference of references) opened.push(await traceFrom(reference));
     const result = await withProgress('Replaying', (progress) => diff(opened, { ...options, progress }));
     print(describeDiff(result), format);
-    if (format === 'csv' || format === 'json') diffNotes(result).forEach(note);
   },
 });

@@ -1,6 +1,6 @@
 import { defineCommand } from '../command.js';
 import { traceArg } from '../flags.js';
-import { traceFrom, withProgress } from '../io.js';
+import { note, traceFrom, withProgress } from '../io.js';
 
 export default defineCommand({
   summary: 'Print a trace as CSV',
@@ -12,6 +12,7 @@ export default defineCommand({
     const { pipeline } = await import('node:stream/promises');
     const { csvChunks } = await import('../../trace/export.js');
     const trace = await traceFrom(reference);
+    trace.warnings?.forEach(note);
     // A bar would be drawn among the rows on a terminal.
     await withProgress('Exporting', (progress) =>
       pipeline(csvChunks(trace, process.stdout.isTTY ? undefined : progress), process.stdout, { end: false }),

@@ -13,7 +13,8 @@ export function render(
   format: Format,
   screen: Screen = { width: PAGE_WIDTH, bold: false },
 ): string {
-  const blocks = [...output.blocks, ...(output.notes ?? [])];
+  const unplaced = output.notes?.filter((note) => !output.blocks.includes(note)) ?? [];
+  const blocks = [...output.blocks, ...unplaced];
   switch (format) {
     case 'table':
       return toTerminal(blocks, screen);

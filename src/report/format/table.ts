@@ -25,7 +25,7 @@ export interface Output {
   readonly blocks: readonly (string | Table)[];
   /** What `csv` prints: one rectangular table. */
   readonly csv: Table;
-  /** What a reader must know. They follow the blocks; beside JSON and CSV they go to standard error. */
+  /** What a reader must know. They follow the blocks, unless they are among them; beside JSON and CSV they go to standard error. */
   readonly notes?: readonly string[];
 }
 

@@ -20,7 +20,7 @@ import { driftNotes } from '../text/drift.js';
 import { levelledInWords } from '../text/levelled.js';
 import { withInterval } from '../text/replay.js';
 import { formatNumber, printable } from '../format/text.js';
-import { notesOf } from '../../support/words.js';
+import { namedNotes } from '../../support/words.js';
 import { type Content, html, listed, type Markup } from './markup.js';
 import { code, remark } from './parts.js';
 
@@ -98,7 +98,7 @@ function verdictHtml(
 export function traceNotes({ entries }: TraceEntries): string[] {
   const finished = entries.filter(isFinished);
   return [
-    ...notesOf(finished.map(({ policy, replay }) => [policy.spec, replay.notes])),
+    ...namedNotes(finished.map(({ policy, replay }) => [policy.spec, replay.notes])),
     ...driftNotes(finished.map(({ policy, replay }) => [policy.spec, replay.drift])),
   ].map(printable);
 }

@@ -51,20 +51,17 @@ export async function sweepSections(
   const cases = [...groupBy(points, ({ trace, machine }) => (oneMachine ? trace : `${trace} on ${machine}`))];
   const compared = points.some(({ spec }) => spec !== baseline);
   const findings = [
-    html`<dl class="by-trace">${cases.map(([label, own]) => html`<dt>${printable(label)}</dt><dd>${aboutPoints(own, baseline)}</dd>`)}</dl>`,
+    compared &&
+      html`<dl class="by-trace">${cases.map(([label, own]) => html`<dt>${printable(label)}</dt><dd>${aboutPoints(own, baseline)}</dd>`)}</dl>`,
     notes.map(remark),
-    WHAT_WINS,
+    compared && WHAT_WINS,
   ];
   const curves = await draw(sweepCurves(points, baseline));
   const columns = ['trace', 'policy', 'machine', 'seed', 'status', 'message'].map((key) => ({ key }));
   const sections: (Section | false)[] = [
-    compared && { id: 'findings', title: 'Findings', body: findings },
+    (compared || notes.length > 0) && { id: 'findings', title: 'Findings', body: findings },
     curves.length > 0 && { id: 'curves', title: 'Curves', body: curves },
-    {
-      id: 'time',
-      title: 'Time',
-      body: [await draw(sweepBreakdowns(points, baseline)), !compared && notes.map(remark)],
-    },
+    { id: 'time', title: 'Time', body: await draw(sweepBreakdowns(points, baseline)) },
     troubles.length > 0 && {
       id: 'failures',
       title: `Failed jobs (${formatNumber(troubles.length)})`,

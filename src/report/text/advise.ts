@@ -2,7 +2,7 @@ import type { Advice, AdviseResult } from '../../analysis/advice/advise.js';
 import { BUCKETS } from '../../engine/buckets.js';
 import { listInWords } from '../../support/words.js';
 import { seedsInWords } from './diff.js';
-import { driftNotes } from './drift.js';
+import { caveatNotes } from './caveats.js';
 import { BUCKET_TITLES } from './replay.js';
 import type { Output, Table } from '../format/table.js';
 import { formatNumber } from '../format/text.js';
@@ -119,10 +119,6 @@ function findings(result: AdviseResult): Output['blocks'] {
   return [advice.map((row) => sentence(row, result)).join('\n'), evidence(result), remarks.join('\n')];
 }
 
-export function adviceNotes({ notes, drift }: AdviseResult): string[] {
-  return [...notes, ...driftNotes([['', drift]])];
-}
-
 export function describeAdvice(result: AdviseResult): Output {
   const { trace, policy, machine, lostCycles, otherCycles } = result;
   const other =
@@ -134,8 +130,8 @@ export function describeAdvice(result: AdviseResult): Output {
       `${trace.name}: ${sizeOf(trace)}\n${policy.spec} on ${machine.name}, ${seedsInWords(result)}`,
       ...findings(result),
       ...(otherCycles > lostCycles / 100 ? [other] : []),
-      ...adviceNotes(result),
     ],
+    notes: caveatNotes(result),
     csv: {
       columns: CSV_COLUMNS.map((key) => ({ key })),
       rows: result.advice.map(({ saving, growth, ...row }) => ({

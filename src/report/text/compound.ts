@@ -1,4 +1,4 @@
-import type { CompoundResult } from '../../analysis/attribution/compound.js';
+import type { CompoundCounts } from '../../analysis/attribution/compound.js';
 import { meansHeading } from './rank.js';
 import type { Cell, Column, Output } from '../format/table.js';
 
@@ -14,16 +14,16 @@ const FIGURES = [
 
 type Row = Record<string, Cell>;
 
-function figuresOf(result: CompoundResult): Row {
+function figuresOf(result: CompoundCounts): Row {
   return { trace: result.trace.name, ...Object.fromEntries(FIGURES.map(({ key }) => [key, result[key]])) };
 }
 
-function rankingRows({ ranking, otherCompound }: CompoundResult): Row[] {
+function rankingRows({ ranking, otherCompound }: CompoundCounts): Row[] {
   const rows = ranking.map(({ aborts, ...names }): Row => ({ ...names, rowCompound: aborts }));
   return otherCompound > 0 ? [...rows, { transaction: '(others)', rowCompound: otherCompound }] : rows;
 }
 
-export function describeCompound(results: readonly CompoundResult[]): Output {
+export function describeCompound(results: readonly CompoundCounts[]): Output {
   const heading = meansHeading(results[0]);
   const names = ['transaction', 'address', 'symbol'].map((key) => ({ key }));
   const ranked = results.flatMap((result) =>

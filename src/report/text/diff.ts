@@ -12,7 +12,7 @@ import { BUCKET_TITLES } from './replay.js';
 import type { Cell, Output, Table } from '../format/table.js';
 import { formatNumber } from '../format/text.js';
 import { sizeOf } from './trace-info.js';
-import { notesOf } from '../../support/words.js';
+import { namedNotes } from '../../support/words.js';
 
 const SHOWN_EACH_WAY = 4;
 
@@ -154,12 +154,12 @@ function tidy(result: DiffResult): Table {
 }
 
 /** The notes and the drift of both sides. */
-export function diffNotes({ a, b, notes }: DiffResult): string[] {
+function diffNotes({ a, b, notes }: DiffResult): string[] {
   const sides = Object.entries({ A: a, B: b });
   const drift =
     (a.drift === null) === (b.drift === null)
       ? driftNotes(sides.map(([letter, side]) => [letter, side.drift]))
-      : notesOf(sides.map(([letter, side]) => [letter, driftNotes([['', side.drift]])]));
+      : namedNotes(sides.map(([letter, side]) => [letter, driftNotes([['', side.drift]])]));
   return [...notes, ...drift];
 }
 
@@ -195,6 +195,7 @@ export function describeDiff(result: DiffResult): Output {
   };
   const buckets = bucketsOf(result).filter(([, change]) => change.a + change.b > 0);
   const transactions = result.transactions.map((row): Named => [row.transaction, row]);
+  const notes = diffNotes(result);
   return {
     data: result,
     blocks: [
@@ -204,7 +205,7 @@ export function describeDiff(result: DiffResult): Output {
       ...(levelled && !flawOf(result)
         ? [levelledInWords(levelled, ['A', 'B'], runs), ...levelledTables(levelled, result.speedup, runs)]
         : []),
-      ...diffNotes(result),
+      ...notes,
       ...explanation(result),
       changeTable('Where the cycles of all threads went', 'spent', buckets, runs),
       ...(twoTraces
@@ -213,5 +214,6 @@ export function describeDiff(result: DiffResult): Output {
       ...movers('transaction', transactions, runs),
     ],
     csv: tidy(result),
+    notes,
   };
 }

@@ -1,6 +1,6 @@
 import { groupBy } from '../../analysis/common/costs.js';
 import { ONE_THREAD } from '../../analysis/notes/trace-notes.js';
-import { namedNotes } from './caveats.js';
+import { namedNotes } from '../../support/words.js';
 import { sweepDriftNotes } from './drift.js';
 import { counted, firstFew, formatNumber } from '../format/text.js';
 
@@ -33,7 +33,10 @@ function rowNotes(rows: readonly NotedRow[]): string[] {
     );
     const nameOf = (row: NotedRow): string =>
       telling ? row[telling] : varied.map((axis) => row[axis]).join(' / ');
-    return namedNotes(rows.map((row) => [nameOf(row), has(row) ? [note] : []]));
+    return namedNotes(
+      rows.map((row) => [nameOf(row), has(row) ? [note] : []]),
+      firstFew,
+    );
   });
 }
 

@@ -1,16 +1,12 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { TextDecoder } from 'node:util';
+import { markedEncoding, unmarkedUtf16 } from '../../support/encoding.js';
 import { InputError, UsageError } from '../../support/errors.js';
 import { peek, startsWith, type Bytes } from './bytes.js';
 import { MAX_ROW_BYTES, quoted, type ImportOptions, type RowSink } from './rows.js';
 
 const LF = 0x0a;
 const CR = 0x0d;
-const MARKS = [
-  ['\xef\xbb\xbf', 'utf-8'],
-  ['\xff\xfe', 'utf-16le'],
-  ['\xfe\xff', 'utf-16be'],
-];
 
 /** The reader of the rows knows which one it is. */
 export class RowTooLong extends Error {}
@@ -23,15 +19,6 @@ function decoderOf(encoding: string): TextDecoder {
       `${quoted(encoding)} is not a known encoding. Some are utf-8, windows-1251, macintosh, shift_jis and gbk.`,
     );
   }
-}
-
-/** Without a mark, UTF-16 shows in the zero halves of the header's letters. */
-function unmarkedUtf16(head: Buffer): string | undefined {
-  const zeros = [0, 0];
-  const sample = head.subarray(0, 256);
-  sample.forEach((byte, i) => (zeros[i & 1] += Number(byte === 0)));
-  if (Math.abs(zeros[0] - zeros[1]) <= sample.length / 4) return undefined;
-  return zeros[1] > zeros[0] ? 'utf-16le' : 'utf-16be';
 }
 
 async function* decoded(bytes: Bytes, decoder: TextDecoder): Bytes {
@@ -109,8 +96,7 @@ export async function textLines(
   if (startsWith(head, '\xff\xfe\0\0') || startsWith(head, '\0\0\xfe\xff')) {
     throw new InputError(`${file}: it is in UTF-32. Save it as UTF-8.`);
   }
-  const marked = MARKS.find(([mark]) => startsWith(head, mark))?.[1];
-  const encoding = marked ?? given?.encoding ?? unmarkedUtf16(head);
+  const encoding = markedEncoding(head) ?? given?.encoding ?? unmarkedUtf16(head.subarray(0, 256));
   if (encoding !== undefined) return wholeLines(decoded(bytes, decoderOf(encoding)), rows, options.salvage);
   return utf8OrWestern(file, wholeLines(bytes, rows, options.salvage), rows);
 }
