@@ -1,4 +1,8 @@
 // The public API. Everything here is a promise to users, so it stays small.
+import { providePublicApi } from './support/public-api.js';
+
+providePublicApi(import.meta.url);
+
 export { InputError, UsageError } from './support/errors.js';
 export { choice, flag, integer, powerOfTwo, real } from './support/options.js';
 export type { Trace } from './trace/events.js';
@@ -28,18 +32,18 @@ export {
 } from './library/public.js';
 export { StuckError } from './engine/watchdog.js';
 export type { ReplayOptions } from './library/replay.js';
-export type { ReplayResult } from './analysis/replay.js';
+export type { ReplayResult } from './analysis/replay/replay.js';
 export type { CompoundOptions, RankOptions } from './library/rank.js';
-export type { RankResult } from './analysis/rank.js';
-export type { CompoundResult } from './analysis/compound.js';
+export type { RankResult } from './analysis/attribution/rank.js';
+export type { CompoundResult } from './analysis/attribution/compound.js';
 export type { AbortLogOptions } from './library/abort-log.js';
-export type { AbortLogResult, AbortRow } from './analysis/abort-log.js';
+export type { AbortLogResult, AbortRow } from './analysis/attribution/abort-log.js';
 export type { DiffOptions } from './library/diff.js';
-export type { DiffResult } from './analysis/diff.js';
+export type { DiffResult } from './analysis/comparison/diff.js';
 export type { AdviseOptions } from './library/advise.js';
-export type { AdviseResult } from './analysis/advise.js';
+export type { AdviseResult } from './analysis/advice/advise.js';
 export type { PredictOptions } from './library/predict.js';
-export type { PredictResult } from './analysis/predictions.js';
+export type { PredictResult } from './analysis/prediction/predictions.js';
 export type { ReportOptions } from './library/report.js';
 export type { ReportResult } from './library/report-files.js';
 export type { SweepOptions, SweepResult } from './library/sweep.js';

@@ -1,14 +1,14 @@
 import { basename, resolve } from 'node:path';
-import { groupBy } from '../analysis/costs.js';
+import { groupBy } from '../analysis/common/costs.js';
 import { type Breakdown, BUCKETS } from '../engine/buckets.js';
 import { Gallery, slugOf } from '../report/figures/figure.js';
 import type { SweepPoint } from '../report/figures/sweep.js';
-import { pageOf } from '../report/html/page.js';
-import { tableHtml } from '../report/html/parts.js';
-import { repeatSection } from '../report/html/repeat.js';
-import { sweepSections } from '../report/html/sweep.js';
-import { sweepNotes } from '../report/sweep-notes.js';
-import { formatNumber } from '../report/text.js';
+import { pageOf } from '../report/page/page.js';
+import { tableHtml } from '../report/page/parts.js';
+import { repeatSection } from '../report/page/repeat.js';
+import { sweepSections } from '../report/page/sweep.js';
+import { sweepNotes } from '../report/text/sweep-notes.js';
+import { formatNumber } from '../report/format/text.js';
 import { InputError, UsageError } from '../support/errors.js';
 import { suggest } from '../support/suggest.js';
 import { packageVersion } from '../support/version.js';
@@ -40,10 +40,7 @@ function pointOf(table: string, rows: readonly SweepRow[]): SweepPoint {
 }
 
 /** Draws the table of a sweep, as `trace report --sweep` does. */
-export async function reportSweep(
-  table: string,
-  options: SweepReportOptions = {},
-): Promise<ReportResult & { readonly notes: string[] }> {
+export async function reportSweep(table: string, options: SweepReportOptions = {}): Promise<ReportResult> {
   const rows = await readSweepTable(table);
   const valuesOf = (key: keyof SweepRow): string[] => [...new Set(rows.map((row) => String(row[key])))];
   const specs = valuesOf('spec');

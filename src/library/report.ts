@@ -1,19 +1,19 @@
 import { existsSync } from 'node:fs';
 import { join, relative } from 'node:path';
-import { type Comparison, entryOf, reportStudy } from '../analysis/report-study.js';
+import { type Comparison, entryOf, reportStudy } from '../analysis/overview/report-study.js';
 import { resolveMachine } from '../machine/settings.js';
 import { type ResolvedPolicy, resolvePolicy } from '../policies/resolve.js';
-import { seedsInWords } from '../report/diff.js';
+import { seedsInWords } from '../report/text/diff.js';
 import { Gallery, slugOf } from '../report/figures/figure.js';
-import { traceNotes } from '../report/html/findings.js';
-import { pageOf } from '../report/html/page.js';
-import { repeatSection } from '../report/html/repeat.js';
-import { comparisonSections } from '../report/html/sections.js';
-import { sizeOf } from '../report/trace-info.js';
+import { traceNotes } from '../report/page/findings.js';
+import { pageOf } from '../report/page/page.js';
+import { repeatSection } from '../report/page/repeat.js';
+import { comparisonSections } from '../report/page/sections.js';
+import { sizeOf } from '../report/text/trace-info.js';
 import { listInWords } from '../support/words.js';
 import { UsageError } from '../support/errors.js';
 import { packageVersion } from '../support/version.js';
-import { runSeeds } from '../sweep/seeds.js';
+import { runSeeds } from '../parallel/seeds.js';
 import type { Trace } from '../trace/events.js';
 import { MANIFEST_FILE, readManifest } from '../trace/manifest.js';
 import { PAIRED_RUNS } from './diff.js';
@@ -81,7 +81,7 @@ function titleOf(names: readonly string[], plural: string): string {
 export async function report(
   sources: TraceSource | readonly TraceSource[],
   options: ReportOptions,
-): Promise<ReportResult & { readonly notes: string[] }> {
+): Promise<ReportResult> {
   const { timeline = true } = options;
   const seeds = seedsOf(options, PAIRED_RUNS);
   const { policies, typed, baseline } = await policiesOf(options);
