@@ -4,10 +4,13 @@ import { afterAll, describe, it } from 'vitest';
 import { findChromium, launchChromium, NO_CHROMIUM } from '../../scripts/chromium.mjs';
 
 let browser: Promise<Browser> | undefined;
-afterAll(async () => (await browser)?.close());
 
 /** A `describe` for tests that need Chromium. Without one it skips and says so, or fails under CI=true. */
 export function describeInBrowser(name: string, body: () => void) {
+  afterAll(async () => {
+    await (await browser)?.close();
+    browser = undefined;
+  });
   if (findChromium()) return describe(name, body);
   if (process.env.CI === 'true') {
     return it(name, () => {

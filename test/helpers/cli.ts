@@ -3,12 +3,17 @@ import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'nod
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { afterAll } from 'vitest';
+import { vi } from 'vitest';
+import { builtInCommands } from '../../src/cli/catalog.js';
+import { run as runCommand } from '../../src/cli/run.js';
 
 export const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 
 const folders: string[] = [];
-afterAll(() => folders.splice(0).forEach((dir) => rmSync(dir, { recursive: true, force: true })));
+
+export function removeSandboxes() {
+  for (const dir of folders.splice(0)) rmSync(dir, { recursive: true, force: true });
+}
 
 /** An empty folder in which to run the built command. It is removed when the test file ends. */
 export function sandbox() {
@@ -20,6 +25,27 @@ export function sandbox() {
     const { status, stdout, stderr, error } = spawnSync(process.execPath, [MAIN, ...args], options);
     if (error) throw error;
     return { status, stdout, stderr };
+  }
+
+  /** As `run`, but in this process, which saves its start. It misses what a recorded program prints. */
+  async function call(...args: string[]) {
+    const output = { stdout: '', stderr: '' };
+    const spies = (['stdout', 'stderr'] as const).map((name) =>
+      vi.spyOn(process[name], 'write').mockImplementation((text) => {
+        output[name] += text;
+        return true;
+      }),
+    );
+    const home = process.cwd();
+    process.chdir(dir);
+    try {
+      await runCommand(builtInCommands(), args);
+      return { status: process.exitCode ?? 0, ...output };
+    } finally {
+      process.exitCode = undefined;
+      process.chdir(home);
+      for (const spy of spies) spy.mockRestore();
+    }
   }
 
   /** The parsed output of a command that must succeed. */
@@ -37,5 +63,5 @@ export function sandbox() {
     return path;
   }
 
-  return { dir, run, json, write };
+  return { dir, run, call, json, write };
 }

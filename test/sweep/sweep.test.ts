@@ -2,10 +2,10 @@ import { copyFileSync, existsSync, readFileSync, rmSync, writeFileSync } from 'n
 import { join } from 'node:path';
 import pl from 'nodejs-polars';
 import { expect, test } from 'vitest';
-import { replay } from '../../dist/library/replay.js';
-import { sweep } from '../../dist/library/sweep.js';
-import { describeSweep } from '../../dist/report/text/sweep.js';
-import { readSweepTable } from '../../dist/sweep/table.js';
+import { replay } from '../../src/library/replay.js';
+import { sweep } from '../../src/library/sweep.js';
+import { describeSweep } from '../../src/report/text/sweep.js';
+import { readSweepTable } from '../../src/sweep/table.js';
 import { sandbox } from '../helpers/cli.js';
 import { LIVELOCKS, probe, savedIn, SKEW, start, until } from './helpers.js';
 

@@ -1,4 +1,4 @@
-import { execFileSync, spawnSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
@@ -10,7 +10,7 @@ import { openTrace } from '../../src/trace/open.js';
 import { MAIN, sandbox } from '../helpers/cli.js';
 
 const HEADER = 'thread,op,address,size,gap,site\n';
-const { dir, write } = sandbox();
+const { dir, call, write } = sandbox();
 
 function rows(count: number, row: (i: number) => string) {
   return Array.from({ length: count }, (_, i) => `${row(i)}\n`).join('');
@@ -93,14 +93,14 @@ describe.skipIf(process.platform === 'win32')('input past a limit', () => {
     );
   });
 
-  it('names, in a table and in a stored trace', () => {
+  it('names, in a table and in a stored trace', async () => {
     const table = write('names.csv', HEADER + rows(6000, (i) => `0,read,0x0,8,0,${'x'.repeat(10_000)}${i}`));
     expect(refusal('import', table, '--out=names')).toMatch(
       /names\.csv, row \d+: the names.*filling the memory/,
     );
     expect(existsSync(join(dir, 'names'))).toBe(false);
 
-    execFileSync(process.execPath, [MAIN, 'import', table, '--out=names'], { cwd: dir });
+    expect(await call('import', table, '--out=names')).toMatchObject({ status: 0 });
     expect(refusal('info', 'names')).toMatch(/sites\.arrow: the names.*filling the memory/);
   });
 });

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { record, replay } from '../../dist/index.js';
+import { record, replay } from '../../src/index.js';
 import { sandbox } from '../helpers/cli.js';
 
 const SMALL = {
@@ -39,19 +39,19 @@ it('shows the write skew under snapshot isolation', async () => {
 it.each([
   ['contention', { transactions: 1, stores: 0 }, [10, 90]],
   ['deque', { operations: 1 }, [2, 2]],
-])('%s marks two phases', (name, set, least) => {
+])('%s marks two phases', async (name, set, least) => {
   const box = sandbox();
   const flags = Object.entries(set).flatMap(([key, value]) => ['--set', `${key}=${value}`]);
-  box.run('record', name, '--threads', '1', ...flags);
-  const rows = box.run('export').stdout.trim().split('\n').slice(1);
+  await box.call('record', name, '--threads', '1', ...flags);
+  const rows = (await box.call('export')).stdout.trim().split('\n').slice(1);
   const ops = rows.map((row) => row.split(',')[1]).join(' ');
   const phases = least.map((accesses) => `begin( read| write){${accesses},} commit`);
   expect(ops).toMatch(new RegExp(`^begin ${phases.join(' ')} commit`));
 });
 
-it.each([1, 20])('keeps the phases of contention on different lines, with %i hot elements', (hot) => {
+it.each([1, 20])('keeps the phases of contention on different lines, with %i hot elements', async (hot) => {
   const box = sandbox();
-  box.run(
+  await box.call(
     'record',
     'contention',
     '--threads',
@@ -63,7 +63,7 @@ it.each([1, 20])('keeps the phases of contention on different lines, with %i hot
     '--set',
     'cold=4',
   );
-  const rows = box.run('export').stdout.split('\n');
+  const rows = (await box.call('export')).stdout.split('\n');
   const linesOf = (name) =>
     new Set(rows.filter((row) => row.includes(`${name}[`)).map((row) => BigInt(row.match(/0x\w+/)[0]) / 64n));
   const [a, b] = [linesOf('A'), linesOf('B')];

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { record } from '../../dist/index.js';
+import { record } from '../../src/index.js';
 import { play } from '../helpers/schedule.js';
 
 /** Cycles for which accesses outside transactions were stalled, other than by an overflow bit. */

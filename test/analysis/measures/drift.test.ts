@@ -6,6 +6,7 @@ import { measuredRun } from '../../../src/analysis/replay/measured-run.js';
 import { orderedStretches } from '../../../src/analysis/measures/recorded-order.js';
 import { Program } from '../../../src/engine/program/program.js';
 import { diff, replay, report } from '../../../src/index.js';
+import { render } from '../../../src/report/format/render.js';
 import { describeDiff } from '../../../src/report/text/diff.js';
 import { describeReplay, replayRow } from '../../../src/report/text/replay.js';
 import { readSweepTable } from '../../../src/sweep/table-reader.js';
@@ -99,8 +100,7 @@ describe('drift', () => {
 describe('what is said of drift', () => {
   const box = sandbox();
   const seeds = { runs: 2, jobs: 1 };
-  const words = ({ blocks, notes = [] }) =>
-    [...blocks, ...notes].filter((block) => typeof block === 'string').join('\n');
+  const words = (output) => render(output, 'markdown');
 
   it.each([
     [LATE, ['Drift from the recorded order is large'], 3 / 8],

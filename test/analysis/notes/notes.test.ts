@@ -54,6 +54,15 @@ describe('an odd trace', () => {
     expect(play('requester-wins:release=on', trace).notes).toHaveLength(1);
   });
 
+  test.each(['replay --policy=logtm', 'sweep --policy=logtm', 'info', 'export'])(
+    "%s shows an import's warning once",
+    async (line) => {
+      const table = box.write('unsized.csv', 'thread,op,address\n0,begin,\n0,read,0x40\n0,commit,\n');
+      const { stdout, stderr } = await box.call(...line.split(' '), table);
+      expect((stdout + stderr).match(/took 8 bytes/g)).toHaveLength(1);
+    },
+  );
+
   test('every result repeats its warnings once, and has its drift', async () => {
     const trace = Object.assign(schedule(...CROSSED), { warnings: ['Order was lost.'] });
     const options = { policy: 'conflict-predict', runs: 3 };
@@ -132,7 +141,7 @@ describe('a policy that lets conflicts through', () => {
     expect(() => play('logtm', CROSSED)).toThrow('out of room');
   });
 
-  test('commands say so in every format, and exit with 3 only under --check', { timeout: 60_000 }, () => {
+  test('commands say so in every format, and exit with 3 only under --check', async () => {
     const rows = [0, 1].map((t) => `${t},begin,,0\n${t},read,0x40,0\n${t},write,0x40,2000\n${t},commit,,0\n`);
     const words = [
       box.write('t.csv', `thread,op,address,gap\n${rows.join('')}`),
@@ -147,9 +156,9 @@ describe('a policy that lets conflicts through', () => {
       ['timeline', 'table', 'stdout'],
       ['sweep', 'table', 'stdout'],
     ] as const) {
-      const run = box.run(command, ...words, '--format', format);
+      const run = await box.call(command, ...words, '--format', format);
       expect([command, run.status, run[stream]]).toEqual([command, 0, ...saying('NOT serializable')]);
     }
-    expect(box.run('replay', ...words, '--check').status).toBe(3);
+    expect((await box.call('replay', ...words, '--check')).status).toBe(3);
   });
 });

@@ -142,8 +142,8 @@ withCompiler('threads', () => {
     ['--max-events 100 -- ./threads regions', /passed 100 events/],
     ['-- true', /Compile and link it with trace cc/],
     ['-- ./absent', /was not found/],
-  ])('refuses %s, and leaves nothing', (line, message) => {
-    const result = box.run('record', '--out', 'refused/trace', ...line.split(' '));
+  ])('refuses %s, and leaves nothing', async (line, message) => {
+    const result = await box.call('record', '--out', 'refused/trace', ...line.split(' '));
     expect(result).toMatchObject({ status: 1, stderr: expect.stringMatching(message) });
     expect(readdirSync(box.dir)).not.toContain('refused');
   });
@@ -156,6 +156,9 @@ withCompiler('threads', () => {
   });
 });
 
-it.each(['--threads 4 -- ./app', 'bank -- ./app', '--elide-locks'])('record %s is bad usage', (line) => {
-  expect(box.run('record', ...line.split(' ')).status).toBe(2);
-});
+it.each(['--threads 4 -- ./app', 'bank -- ./app', '--elide-locks'])(
+  'record %s is bad usage',
+  async (line) => {
+    expect((await box.call('record', ...line.split(' '))).status).toBe(2);
+  },
+);

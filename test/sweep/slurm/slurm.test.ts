@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { readSweepTable } from '../../../dist/sweep/table.js';
+import { readSweepTable } from '../../../src/sweep/table.js';
 import { sandbox } from '../../helpers/cli.js';
 import { LIVELOCKS, probe, savedIn, SKEW, start, until } from '../helpers.js';
 

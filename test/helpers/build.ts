@@ -1,0 +1,14 @@
+import { execSync } from 'node:child_process';
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+
+function lastChange(folder: string) {
+  const files = existsSync(folder) ? readdirSync(folder, { recursive: true, encoding: 'utf8' }) : [];
+  return Math.max(0, ...files.map((file) => statSync(join(folder, file)).mtimeMs));
+}
+
+/** Tests run the build, so they must never meet a stale one. */
+export function setup({ config: { root } }) {
+  if (lastChange(join(root, 'src')) > lastChange(join(root, 'dist')))
+    execSync('npm run --silent build', { cwd: root, stdio: 'inherit' });
+}
