@@ -3,11 +3,11 @@ import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
-import { anchorOf } from '../scripts/docs/markdown.mjs';
-import { linesOf, pagesIn, ROOT } from '../scripts/docs/regions.mjs';
+import { anchorOf } from '../scripts/docs/markdown.js';
+import { linesOf, pagesIn, ROOT } from '../scripts/docs/regions.js';
 import { sandbox } from './helpers/cli.js';
 
-const SCRIPT = fileURLToPath(new URL('../scripts/docs.mjs', import.meta.url));
+const SCRIPT = fileURLToPath(new URL('../build/docs.js', import.meta.url));
 const docs = (...args: string[]) => spawnSync(process.execPath, [SCRIPT, ...args], { encoding: 'utf8' });
 const END = '<!-- end generated -->\n';
 

@@ -29,10 +29,15 @@ it('builds exactly what is in src', () => {
   const box = sandbox();
   const options = { rootDir: 'src', outDir: 'dist', declaration: true, lib: ['es5'], types: [] };
   const incremental = { incremental: true, tsBuildInfoFile: 'dist/.tsbuildinfo', skipLibCheck: true };
-  box.write('tsconfig.json', JSON.stringify({ compilerOptions: { ...options, ...incremental } }));
+  box.write(
+    'tsconfig.json',
+    JSON.stringify({ compilerOptions: { ...options, ...incremental }, include: ['src'] }),
+  );
   box.write('src/cli/main.ts', 'export const a = 1;');
   symlinkSync(join(root, 'node_modules'), join(box.dir, 'node_modules'));
-  box.write('scripts/compile.mjs', read('scripts/compile.mjs'));
+  box.write('package.json', '{ "type": "module" }');
+  for (const file of ['tsconfig.json', 'build-dist.ts', 'compile.ts'])
+    box.write(`scripts/${file}`, read(`scripts/${file}`));
   const script = box.write('scripts/build.mjs', read('scripts/build.mjs'));
   execFileSync(process.execPath, [script]);
 

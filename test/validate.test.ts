@@ -2,14 +2,14 @@ import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
-import { bound, effect, figure, level, rate, ratio, verdictOf } from '../scripts/validate/clauses.mjs';
-import { loadRows, measureRow } from '../scripts/validate/measure.mjs';
-import { rowText, totalsText } from '../scripts/validate/page.mjs';
-import { Replays, Stuck } from '../scripts/validate/replays.mjs';
-import { builtIn, stamp, Traces } from '../scripts/validate/traces.mjs';
+import { bound, effect, figure, level, rate, ratio, verdictOf } from '../scripts/validate/clauses.js';
+import { loadRows, measureRow } from '../scripts/validate/measure.js';
+import { rowText, totalsText } from '../scripts/validate/page.js';
+import { Replays, Stuck } from '../scripts/validate/replays.js';
+import { builtIn, stamp, Traces } from '../scripts/validate/traces.js';
 import { sandbox } from './helpers/cli.js';
 
-const SCRIPT = fileURLToPath(new URL('../scripts/validate.mjs', import.meta.url));
+const SCRIPT = fileURLToPath(new URL('../build/validate.js', import.meta.url));
 const PAGE = new URL('../docs/validation.md', import.meta.url);
 const validate = (...args) => spawnSync(process.execPath, [SCRIPT, ...args], { encoding: 'utf8' });
 const measured = (id, clauses, rest = {}, lab = {}) =>

@@ -1,7 +1,7 @@
 import { pathToFileURL } from 'node:url';
 import type { Browser, Page } from 'playwright-core';
 import { afterAll, describe, it } from 'vitest';
-import { findChromium, launchChromium, NO_CHROMIUM } from '../../scripts/chromium.mjs';
+import { findChromium, launchChromium, NO_CHROMIUM } from '../../scripts/chromium.js';
 
 let browser: Promise<Browser> | undefined;
 

@@ -1,0 +1,59 @@
+// Each rows-*.ts here exports a list of rows as its default.
+import type { Study } from '../../dist/analysis/replay/study.js';
+import type { Result } from './replays.js';
+import type { Source } from './traces.js';
+
+export interface Row {
+  /** A number for an effect, a name for a table of abort rates. */
+  readonly id: number | string;
+  /** Whether it is a table of abort rates. */
+  readonly rates?: boolean;
+  /** In our own words. */
+  readonly claim: string;
+  /** Author, title and section. */
+  readonly paper: string;
+  /** The preset. */
+  readonly machine?: string;
+  /** How the set-up differs from the paper's. */
+  readonly differences: string;
+  /** From clauses.ts, the main one first. */
+  readonly clauses: readonly Clause[];
+  /** `figure`s, which are shown and not judged. */
+  readonly evidence?: readonly Clause[];
+  /** The likely cause, shown only if a clause misses. */
+  readonly cause?: string;
+}
+
+export interface Clause {
+  readonly text: string;
+  readonly value: Value;
+  readonly published?: string;
+  readonly unit: string;
+  /** The values at which the verdict turns between a miss and the rest. */
+  readonly edges: readonly number[];
+  readonly judge: (mean: number) => Judgement;
+}
+
+export interface Judgement {
+  readonly direction?: boolean;
+  /** Absent if the paper has no figure to compare with. */
+  readonly size?: boolean;
+}
+
+/** Our figure. It is called once for each seed. */
+export type Value = (run: Run) => number | Promise<number>;
+
+export interface RunOptions<R> {
+  readonly machine?: string;
+  /** What to learn instead of a replay's result. */
+  readonly study?: Study<unknown, R>;
+  readonly input?: unknown;
+}
+
+export interface Run {
+  /** A replay's result. If it is stuck, the clause misses. */
+  <R = Result>(source: Source, policy: string, options?: RunOptions<R>): Promise<R>;
+  /** The same, but null if it is stuck. */
+  orStuck(source: Source, policy: string): Promise<Result | null>;
+  readonly seed: number;
+}
