@@ -36,15 +36,15 @@ const PARTS = {
 };
 
 // The model reads without its shortcuts, and a policy cannot reach into how a thread advances.
-const MAY_USE_SHORTCUTS = /^engine\/(shortcuts\/.*|simulate|program\/program)$/;
-const HIDDEN_FROM_POLICIES = ['engine/cpu', 'engine/cursor'];
+const MAY_USE_SHORTCUTS = /^engine\/(shortcuts\/.*|simulate)$/;
+const HIDDEN_FROM_POLICIES = ['engine/cpu', 'engine/cursor', 'engine/engine'];
 
 /** What is wrong with an import, if anything. A module is named like `engine/program/segment`. */
 function faultOf(from, to) {
   const [[folder, part], [toFolder, toPart]] = [from.split('/'), to.split('/')];
   if (!MAY_IMPORT[folder]) return `Give ${folder} its place in eslint.config.js.`;
   if (to.startsWith('engine/shortcuts/') && !MAY_USE_SHORTCUTS.test(from))
-    return 'Only engine/simulate.ts and engine/program/program.ts may import a shortcut.';
+    return 'Only engine/simulate.ts may import a shortcut.';
   if (['mechanisms', 'policies'].includes(folder) && HIDDEN_FROM_POLICIES.includes(to))
     return `${to} is the engine's own.`;
   const parts = PARTS[folder]?.split(' ') ?? [];
@@ -78,7 +78,7 @@ const oneWay = {
 };
 
 export default tseslint.config(
-  { ignores: ['dist', 'traces', 'reports'] },
+  { ignores: ['dist', 'build', 'traces', 'reports'] },
   js.configs.recommended,
   tseslint.configs.strict,
   {
@@ -86,7 +86,7 @@ export default tseslint.config(
     rules: { '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }] },
   },
   {
-    files: ['src/**/*.ts'],
+    files: ['src/**/*.ts', 'scripts/**/*.ts'],
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },

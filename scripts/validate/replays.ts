@@ -1,17 +1,16 @@
 // Runs each replay once, on worker threads, and keeps its result under its inputs and the model's version.
 import { mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import Tinypool from 'tinypool';
 import type { MeasuredRun } from '../../dist/analysis/replay/measured-run.js';
 import type { Study } from '../../dist/analysis/replay/study.js';
 import { resolveMachine } from '../../dist/machine/settings.js';
 import { resolvePolicy } from '../../dist/policies/resolve.js';
 import { sha256 } from '../../dist/sweep/job.js';
 import { modelVersion } from '../../dist/sweep/model.js';
+import { Runner } from '../../dist/parallel/pool.js';
 import { jobOf, type Job, type Outcome } from '../../dist/parallel/worker.js';
 import type { Opened } from './traces.js';
 
-const WORKER = new URL('../../dist/parallel/worker.js', import.meta.url).href;
 const ADDRESSES_KEPT = 10;
 
 export interface Result extends MeasuredRun {
@@ -27,7 +26,7 @@ export interface Replayed {
 
 interface Worker {
   busy: boolean;
-  pool?: Tinypool;
+  readonly runner: Runner;
   /** Of its latest trace. */
   path?: string;
 }
@@ -66,7 +65,7 @@ export class Replays {
   constructor(cache: string, jobs: number, onReplay: Replays['onReplay'] = () => {}) {
     this.folder = join(cache, this.model);
     this.onReplay = onReplay;
-    this.#workers = Array.from({ length: jobs }, () => ({ busy: false }));
+    this.#workers = Array.from({ length: jobs }, () => ({ busy: false, runner: new Runner() }));
     mkdirSync(this.folder, { recursive: true });
   }
 
@@ -108,13 +107,12 @@ export class Replays {
   async #drain(worker: Worker): Promise<void> {
     worker.busy = true;
     while (this.#queue.length > 0) {
-      worker.pool ??= new Tinypool({ filename: WORKER, minThreads: 1, maxThreads: 1 });
       // A worker keeps its latest trace compiled.
       const same = this.#queue.findIndex(({ job }) => job.trace.path === worker.path);
       const [{ job, resolve, reject }] = this.#queue.splice(Math.max(same, 0), 1);
       worker.path = job.trace.path;
       const start = performance.now();
-      await worker.pool.run(job).then(resolve, reject);
+      await worker.runner.run(job).then(resolve, reject);
       this.onReplay({ job, seconds: (performance.now() - start) / 1000, left: this.#queue.length });
     }
     worker.busy = false;
@@ -122,6 +120,6 @@ export class Replays {
 
   async close(): Promise<void> {
     this.#queue.length = 0;
-    await Promise.all(this.#workers.map(({ pool }) => pool?.destroy()));
+    await Promise.all(this.#workers.map(({ runner }) => runner.stop()));
   }
 }

@@ -9,6 +9,7 @@ function lastChange(folder: string) {
 
 /** Tests run the build, so they must never meet a stale one. */
 export function setup({ config: { root } }) {
-  if (lastChange(join(root, 'src')) > lastChange(join(root, 'dist')))
+  const isStale = (source, output) => lastChange(join(root, source)) > lastChange(join(root, output));
+  if (isStale('src', 'dist') || isStale('scripts', 'build'))
     execSync('npm run --silent build', { cwd: root, stdio: 'inherit' });
 }
