@@ -57,7 +57,7 @@ export class Accesses {
     if (wasStalled) this.endStall(cpu);
     if ((marks & FIRST_TOUCH) !== 0) cpu.touchCount++;
     if (first) sets.add(cpu, key >> 1, write);
-    if (access.isFirstStore) cpu.storedCount++;
+    if (write && access.isFirstStore) cpu.storedCount++;
     if (this.isRecorded) this.record(cpu);
     this.complete(cpu, cycles);
   }

@@ -56,7 +56,10 @@ export class LineSets {
 
   /** Appends them. */
   findConflicts(requester: Core, line: number, exclusive: boolean, found: Core[]): void {
-    if (!this.isContended(requester, line, exclusive)) return;
+    if (this.isContended(requester, line, exclusive)) this.listConflicts(requester, line, exclusive, found);
+  }
+
+  private listConflicts(requester: Core, line: number, exclusive: boolean, found: Core[]): void {
     const { bits, cores } = this;
     const writers = (line << 1) | 1;
     for (const id of bits.others(writers, requester.id)) found.push(cores[id]);

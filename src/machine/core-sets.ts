@@ -13,10 +13,12 @@ export abstract class CoreSets {
 
   /** The members other than `core`, lowest first. The set may change while they are gone through. */
   others(row: number, core: number): readonly number[] {
-    let id = this.next(row, 0);
-    if (id < 0) return NO_CORES;
+    return (core < 0 ? this.next(row, 0) >= 0 : this.hasOther(row, core)) ? this.list(row, core) : NO_CORES;
+  }
+
+  private list(row: number, core: number): number[] {
     const members: number[] = [];
-    for (; id >= 0; id = this.next(row, id + 1)) if (id !== core) members.push(id);
+    for (let id = this.next(row, 0); id >= 0; id = this.next(row, id + 1)) if (id !== core) members.push(id);
     return members;
   }
 }

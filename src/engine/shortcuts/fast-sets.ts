@@ -5,7 +5,11 @@ import { takeBackFirst } from './rewinder.js';
 /** Sets that a core joins as it runs ahead. It is taken back before anyone is told of a bit that lies in the future. */
 export class FastSets extends LineSets {
   override has(cpu: FastCpu, key: number): boolean {
-    if (cpu.run.open && this.bits.has(key, cpu.id)) takeBackFirst(cpu, key);
+    return this.bits.has(key, cpu.id) && (!cpu.run.open || this.hasByNow(cpu, key));
+  }
+
+  private hasByNow(cpu: FastCpu, key: number): boolean {
+    takeBackFirst(cpu, key);
     return this.bits.has(key, cpu.id);
   }
 

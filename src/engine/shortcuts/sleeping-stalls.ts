@@ -56,7 +56,11 @@ export class SleepingStalls extends Stalls implements Recheck {
   }
 
   triesOn(line: number): void {
-    if (line !== NONE && this.waiting[line] !== 0) this.triesIf((refusal) => refusal.line === line);
+    if (line !== NONE && this.waiting[line] !== 0) this.wakeAllOn(line);
+  }
+
+  private wakeAllOn(line: number): void {
+    for (const refusal of this.refusals) if (refusal.line === line) this.tryOf(cpuOf(refusal.core));
   }
 
   triesIf(test: (refusal: Refusal) => boolean): void {
