@@ -15,7 +15,16 @@ export { defineWorkload } from './record/workload.js';
 export type { Context, Heap, Thread, Workload } from './record/workload.js';
 
 export { definePolicy } from './policies/custom/api.js';
-export type { Access, Attempt, Conflict, CustomPolicy, Simulator } from './policies/custom/api.js';
+export type {
+  Abort,
+  Access,
+  Attempt,
+  Commit,
+  Conflict,
+  CustomPolicy,
+  Scorecard,
+  Simulator,
+} from './policies/custom/api.js';
 
 export {
   abortLog,

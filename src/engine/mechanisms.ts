@@ -27,6 +27,7 @@ export class Mechanisms {
   readonly fallback: Fallback;
   readonly gates: Listeners<'gate'>;
   readonly commitGates: Listeners<'commitGate'>;
+  readonly takesLock: Listeners<'takesLock'>;
   readonly onBegin: Listeners<'onBegin'>;
   readonly onAccess: Listeners<'onAccess'>;
   readonly onPhase: Listeners<'onPhase'>;
@@ -56,6 +57,7 @@ export class Mechanisms {
     this.all = [...new Set([...early, backoff, fallback, protocol, slots.capacity(sim)])];
     this.gates = this.having('gate');
     this.commitGates = this.having('commitGate');
+    this.takesLock = this.having('takesLock');
     this.onBegin = this.having('onBegin');
     this.onAccess = this.having('onAccess');
     this.onPhase = this.having('onPhase');

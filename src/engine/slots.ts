@@ -22,6 +22,8 @@ export interface Mechanism {
    * the attempt begins in the cycle in which none objects. An irrevocable attempt passes all gates.
    */
   gate?(core: Core): Task | undefined;
+  /** Overrules the fallback on whether the next attempt takes the lock, unless undefined. Yes outweighs no. */
+  takesLock?(core: Core): boolean | undefined;
   onBegin?(core: Core): void;
   /** An access has been granted, and is in the sets. */
   onAccess?(access: Access): void;
@@ -61,6 +63,8 @@ export interface Protocol extends Mechanism {
   access(access: Access): number;
   /** The task must call `sim.publish` or `sim.abort`. Without a task, the attempt commits at once. */
   commit(core: Core): Task | undefined;
+  /** The attempts that the commit of a written line would abort now; by default, all that hold the line. */
+  violatedByCommit?(core: Core, line: number): Core[];
   /** Undoes the attempt's writes, and returns the cycles that the abort takes. */
   rollBack(core: Core): number;
   /** The newest publication that a speculative read can see (see `History`); by default the newest of all. */

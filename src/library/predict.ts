@@ -25,7 +25,8 @@ export async function predict(trace: TraceSource, options: PredictOptions = {}):
   if (!hasPredictor(experiment)) {
     throw new UsageError(
       `The policy ${experiment.policy.spec} has no predictor that keeps a score. ` +
-        'Try one that has, such as conflict-predict, priority or compound.',
+        'Try one that has, such as conflict-predict, priority or compound. ' +
+        'A policy of your own keeps one by calling simulator.scorecard in its setup.',
     );
   }
   const [runs] = await runSeeds(predictionStudy, [{ experiment, input: null }], seeds);

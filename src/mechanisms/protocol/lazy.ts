@@ -44,6 +44,10 @@ export abstract class Lazy implements Protocol {
     return discardWrites(this.sim, core);
   }
 
+  violatedByCommit(core: Core, line: number): Core[] {
+    return this.violatedBy(core, line, this.sim.partyOf(core, line).written(this.shift));
+  }
+
   /** The other attempts that a write of some granules of a line violates. */
   protected violatedBy(writer: Core, line: number, granules: number): Core[] {
     const { sim } = this;

@@ -10,7 +10,7 @@ export function outranks(holder: Core, requester: Core): boolean {
 }
 
 /** A write request reaches every sharer. Those that do not refuse give up their copies, though it fails. */
-function invalidateOthers(sim: Simulation, { request, requester, refusers }: Conflict): void {
+export function invalidateOthers(sim: Simulation, { request, requester, refusers }: Conflict): void {
   const { memory, cores, recheck } = sim;
   const { directory } = memory;
   const { line } = request;

@@ -32,8 +32,7 @@ export class FallbackLock implements Fallback {
   }
 
   gate(core: Core): Task | undefined {
-    const cause = core.lastAbort?.cause;
-    if (cause === CAPACITY || cause === SYSCALL || this.givesUp(core)) return this.take(core, core.lastAbort);
+    if (this.needsLock(core)) return this.take(core, core.lastAbort);
     return this.lock.holder === undefined ? undefined : this.waitForLock(core);
   }
 
@@ -86,6 +85,17 @@ export class FallbackLock implements Fallback {
       if (core !== taker && core.abortable && !this.spares(core))
         sim.abort(core, { cause: FALLBACK_LOCK, line: LOCK_LINE, killer, root });
     }
+  }
+
+  private needsLock(core: Core): boolean {
+    let overruled = false;
+    for (const mechanism of this.sim.mechanisms.takesLock) {
+      const takes = mechanism.takesLock(core);
+      if (takes) return true;
+      overruled ||= takes === false;
+    }
+    const cause = core.lastAbort?.cause;
+    return !overruled && (cause === CAPACITY || cause === SYSCALL || this.givesUp(core));
   }
 
   private *waitForLock(core: Core): Task {

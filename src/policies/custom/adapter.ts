@@ -8,11 +8,13 @@ import { StuckError } from '../../engine/watchdog.js';
 import { onePerReplay } from '../../mechanisms/one-per-replay.js';
 import { InputError, messageOf } from '../../support/errors.js';
 import type { Options, ValuesOf } from '../../support/options.js';
-import type { CustomPolicy } from './api.js';
+import type { Commit, CustomPolicy } from './api.js';
+import { Arbiter } from './arbiter.js';
+import { MAX_PAUSE, watcherOf } from './misuse.js';
 import { Views } from './views.js';
 
 export const HOOKS = [
-  ...['setup', 'resolve', 'backoff', 'expectsWrite', 'mayBegin'],
+  ...['setup', 'resolve', 'backoff', 'expectsWrite', 'mayBegin', 'takesLock', 'arbitrate'],
   ...['onBegin', 'onFirstAccess', 'onCommit', 'onAbort', 'counters'],
 ] as const;
 
@@ -20,8 +22,6 @@ type HookName = (typeof HOOKS)[number];
 
 /** The `file:line` from which an error came, or else that of a key of the definition. */
 export type Locate = (key: string, error?: unknown) => string;
-
-const MAX_PAUSE = 2 ** 32;
 
 /** A user's policy in one replay: its state, and its hooks as the engine calls them. */
 class Adapter {
@@ -35,8 +35,10 @@ class Adapter {
     private readonly options: ValuesOf<Options>,
     private readonly locate: Locate,
   ) {
-    this.views = new Views(sim);
+    const note = (message: string): void => void sim.notes.add(`${locate('name', new Error())}: ${message}`);
+    this.views = new Views(sim, watcherOf(note));
     this.state = this.guard('setup', () => policy.setup?.(this.views.simulator, options));
+    this.views.inSetup = false;
   }
 
   /** The hooks that fill no slot. Those that the user left out cost nothing. */
@@ -52,11 +54,24 @@ class Adapter {
         if (policy.onBegin) this.call('onBegin', views.attempts[core.id]);
       },
       gate: policy.mayBegin && ((core) => (this.mayBegin(core) ? undefined : this.waitToBegin(core))),
+      takesLock: policy.takesLock && ((core) => this.takesLock(core)),
       onAccess: policy.onFirstAccess && onAccess,
       onCommit: policy.onCommit && tell('onCommit'),
       onAbort: policy.onAbort && tell('onAbort'),
       counters: policy.counters && (() => this.counters()),
     };
+  }
+
+  arbiter(): Mechanism {
+    const place = this.locate('arbitrate');
+    const arbitrate = (commit: Commit): void => {
+      const returned = this.call('arbitrate', commit);
+      if (returned === undefined) return;
+      this.sim.notes.add(
+        `${place}: arbitrate returned a value, which is ignored. To stop a commit, call commit.wait or commit.yieldTo.`,
+      );
+    };
+    return new Arbiter(this.sim, this.views, arbitrate, place);
   }
 
   resolve(conflict: Conflict): void {
@@ -87,6 +102,12 @@ class Adapter {
       `${this.locate('resolve')}: resolve returned a value, which is ignored, and the request went through. ` +
         'To stop it, call conflict.refuse, conflict.abortHolder or conflict.abortRequester.',
     );
+  }
+
+  private takesLock(core: Core): boolean | undefined {
+    const answer = this.call('takesLock', this.views.attempts[core.id]);
+    if (answer === undefined || typeof answer === 'boolean') return answer;
+    throw this.wrongResult('takesLock', answer, 'true, false or undefined');
   }
 
   private mayBegin(core: Core): boolean {
@@ -157,9 +178,11 @@ export function slotsFor(policy: CustomPolicy, options: ValuesOf<Options>, locat
     (sim: Simulation): T =>
       make(adapterOf(sim));
   return {
-    scheduling: [part((adapter) => adapter.listener())],
+    scheduling: [
+      part((adapter) => adapter.listener()),
+      ...(policy.arbitrate ? [part((adapter) => adapter.arbiter())] : []),
+    ],
     resolution: policy.resolve && part((adapter) => ({ resolve: (conflict) => adapter.resolve(conflict) })),
-    resolvedByUser: policy.resolve && true,
     backoff: policy.backoff && part((adapter) => ({ after: (core) => adapter.pause(core) })),
     prediction: policy.expectsWrite && [
       part((adapter) => ({ expectsWrite: (access: Access) => adapter.expectsWrite(access) })),

@@ -11,6 +11,8 @@ export interface Attempt {
   readonly abortable: boolean;
   /** Aborts of this transaction so far. */
   readonly retries: number;
+  /** The latest of them, from `onAbort` until the transaction has committed. */
+  readonly lastAbort: Abort | undefined;
   /** Accesses that this attempt has executed. */
   readonly accesses: number;
   readonly linesRead: number;
@@ -19,11 +21,26 @@ export interface Attempt {
   isOlderThan(other: Attempt): boolean;
 }
 
+export interface Abort {
+  /** As in a result's `abortsByCause`: `capacity`, `syscall`, `fallback-lock`, or a kind of conflict. */
+  readonly cause: string;
+  /** As `Access.line`; undefined if no data had a part in it. */
+  readonly line: number | undefined;
+  /** The thread that caused it, which may have moved on since; undefined if no other did. */
+  readonly killer: Attempt | undefined;
+}
+
 export interface Access {
   readonly attempt: Attempt;
   /** A small number that stands for the cache line throughout one replay. */
   readonly line: number;
+  /** Of its first byte in that line, as results print it: `0x7e11c0`. */
+  readonly address: string;
+  /** The name of the data, if the trace has one. */
+  readonly symbol: string | undefined;
   readonly write: boolean;
+  /** False outside a transaction, under the fallback lock, and while suspended. */
+  readonly speculative: boolean;
   /** Its source line, which stands in for the program counter. */
   readonly site: string;
 }
@@ -39,6 +56,26 @@ export interface Conflict {
   abortHolder(holder: Attempt): void;
   /** Only if the requester is `abortable`. The abort is blamed on the holder. */
   abortRequester(holder: Attempt): void;
+  /** If the request is refused: the cycles from the NACK to the next try. */
+  retryAfter(cycles: number): void;
+  /** If a request to write is refused: the caches that did not refuse lose their copies all the same. */
+  invalidateSharers(): void;
+}
+
+/** An attempt that has reached its commit. It goes ahead, unless it is made to wait or abort. */
+export interface Commit {
+  readonly attempt: Attempt;
+  /** The abortable attempts that hold what it has written. A lazy commit would abort them. */
+  readonly rivals: readonly Attempt[];
+  /** Asks again after some cycles, or else after the next begin, commit or abort. Meanwhile it can abort. */
+  wait(cycles?: number): void;
+  /** Aborts the committer, with the cause `arbitration`. The abort is blamed on the rival. */
+  yieldTo(rival: Attempt): void;
+}
+
+/** A predictor's record, which `trace predict` reports by static transaction. */
+export interface Scorecard<Value extends number | boolean> {
+  score(attempt: Attempt, predicted: Value, actual: Value): void;
 }
 
 export interface Simulator {
@@ -47,6 +84,9 @@ export interface Simulator {
   readonly now: number;
   /** A whole number from 0 to below `bound`, decided by the replay's seed. */
   random(bound: number): number;
+  /** Announces a predictor, in `setup`. `subject` says in words what it predicts. */
+  scorecard(name: string, kind: 'number', subject: string): Scorecard<number>;
+  scorecard(name: string, kind: 'yes-no', subject: string): Scorecard<boolean>;
 }
 
 type Hook<Subject, Result, State, O extends Options> = (
@@ -76,6 +116,10 @@ export interface CustomPolicy<State = unknown, O extends Options = Options> {
   readonly expectsWrite?: Hook<Access, boolean, State, O>;
   /** False holds the begin back. Asked again after each begin, commit and abort, it must change nothing. */
   readonly mayBegin?: Hook<Attempt, boolean, State, O>;
+  /** Whether to begin under the fallback lock; undefined leaves it to the base. It must change nothing. */
+  readonly takesLock?: Hook<Attempt, boolean | undefined, State, O>;
+  /** Decides each try of an abortable attempt to commit. */
+  readonly arbitrate?: Hook<Commit, void, State, O>;
 
   readonly onBegin?: Hook<Attempt, void, State, O>;
   /** A speculative attempt's first read of a line, or its first write, has been granted. */

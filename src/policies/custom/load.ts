@@ -1,22 +1,19 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { InputError, UsageError } from '../../support/errors.js';
-import { type Option, resolveOptions, textOf } from '../../support/options.js';
+import { InputError } from '../../support/errors.js';
 import { suggest } from '../../support/suggest.js';
 import { loadUserModule, shownPath } from '../../support/user-module.js';
-import { definePolicy, openOptionsOf, type Policy } from '../define.js';
-import { HOOKS, type Locate, slotsFor } from './adapter.js';
+import type { Policy } from '../define.js';
+import { HOOKS, type Locate } from './adapter.js';
 import type { CustomPolicy } from './api.js';
+import { policyFrom, type Refuse, refuserOf, WORD } from './policy-from.js';
 
 export interface BuiltIns {
   readonly names: readonly string[];
   find(name: string): Promise<Policy>;
 }
 
-type Refuse = (key: string, cause: string) => never;
-
 const KEYS = ['name', 'summary', 'extends', 'options', 'defaults', 'excludes', ...HOOKS];
-const WORD = /^[a-z][\w-]*$/i;
 
 const isRecord = (value: unknown): boolean =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -48,37 +45,6 @@ function checkShape(policy: CustomPolicy, names: readonly string[], refuse: Refu
   }
 }
 
-function checkOptions(policy: CustomPolicy, parent: Policy, refuse: Refuse): void {
-  for (const [key, option] of Object.entries<Option | undefined>(policy.options ?? {})) {
-    if (!WORD.test(key)) refuse('options', `option "${key}" needs a name of letters, digits and hyphens.`);
-    if (Object.hasOwn(parent.options, key)) {
-      refuse(key, `${parent.name} already has an option "${key}". Rename yours, or use "defaults".`);
-    }
-    if (typeof option?.parse !== 'function')
-      refuse(key, `option "${key}" needs a declaration, such as integer(8).`);
-    if (option.parse(textOf(option.default)) !== option.default) {
-      refuse(
-        key,
-        `option "${key}" cannot be ${textOf(option.default)} by default. It takes: ${option.accepts}.`,
-      );
-    }
-  }
-}
-
-function defaultsOf(
-  { defaults = {} }: CustomPolicy,
-  parent: Policy,
-  refuse: Refuse,
-): CustomPolicy['defaults'] {
-  try {
-    const values = resolveOptions(parent.name, openOptionsOf(parent), defaults ?? {});
-    return Object.fromEntries(Object.keys(defaults ?? {}).map((key) => [key, values[key]]));
-  } catch (error) {
-    if (error instanceof UsageError) refuse('defaults', error.message);
-    throw error;
-  }
-}
-
 /** The first line on which a key seems to be defined, from the definition's start on. */
 function lineOf(source: string, key: string): number {
   const start = Math.max(0, source.search(/definePolicy\s*[(<]|export\s+default/));
@@ -98,9 +64,6 @@ export async function loadPolicyFile(path: string, builtIns: BuiltIns): Promise<
   const source = readFileSync(file, 'utf8');
   const digest = hash.update(source).digest('hex');
   const locate: Locate = (key, error) => placeOf(error) ?? `${shownPath(file)}:${lineOf(source, key)}`;
-  const refuse: Refuse = (key, cause) => {
-    throw new InputError(`${locate(key)}: ${cause}`);
-  };
 
   const policy = exports.default as CustomPolicy;
   if (!isRecord(policy) || !KEYS.some((key) => key in policy)) {
@@ -108,22 +71,8 @@ export async function loadPolicyFile(path: string, builtIns: BuiltIns): Promise<
       `${shownPath(file)}: a policy needs "export default definePolicy({ name, extends })".`,
     );
   }
-  checkShape(policy, builtIns.names, refuse);
+  checkShape(policy, builtIns.names, refuserOf(locate));
   const parent = await builtIns.find(policy.extends);
-  checkOptions(policy, parent, refuse);
-  const keys = Object.keys(policy.options ?? {});
-  const defined = definePolicy({
-    name: policy.name,
-    summary: policy.summary ?? `A variant of ${parent.name}.`,
-    description: `It extends ${parent.name}, and is defined in ${path}.`,
-    extends: parent,
-    options: policy.options,
-    defaults: defaultsOf(policy, parent, refuse),
-    // The built-in pause is gone, so its option would be accepted and do nothing.
-    fixes: policy.backoff ? ['backoff'] : [],
-    excludes: policy.excludes,
-    slots: (values) =>
-      slotsFor(policy, Object.freeze(Object.fromEntries(keys.map((key) => [key, values[key]]))), locate),
-  });
-  return { ...defined, file: { path, digest } };
+  const description = `It extends ${parent.name}, and is defined in ${path}.`;
+  return { ...policyFrom(policy, parent, { description, locate }), file: { path, digest } };
 }
