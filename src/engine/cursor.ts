@@ -20,7 +20,7 @@ export class Cursor {
   /** The place in `segment.touches` of the transaction's first line, and how many the attempt has touched. */
   firstTouch = 0;
   touchCount = 0;
-  /** Which of them `headOf` last found. Those who wait for an attempt ask again and again. */
+  /** Where `headOf` last found a line. Those who wait for an attempt ask again and again. */
   private lastFound = 0;
 
   constructor(private readonly segments: Iterator<Segment, void>) {
@@ -41,10 +41,13 @@ export class Cursor {
   }
 
   headOf(line: number): number {
-    let i = this.lastFound;
-    if (i >= this.touchCount || this.touchedLine(i) !== line) i = this.touchCount - 1;
-    while (i >= 0 && this.touchedLine(i) !== line) i--;
-    return i < 0 ? NONE : this.touchedHead((this.lastFound = i));
+    const { firstTouch } = this;
+    const { touches } = this.segment;
+    const last = firstTouch + 2 * this.touchCount - 2;
+    let at = this.lastFound;
+    if (at < firstTouch || at > last || touches[at] !== line) at = last;
+    while (at >= firstTouch && touches[at] !== line) at = (at - 2) | 0;
+    return at < firstTouch ? NONE : touches[(this.lastFound = at) + 1];
   }
 
   /** Reads the next event. */

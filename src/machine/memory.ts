@@ -14,8 +14,6 @@ export type Need = typeof COPY | typeof OWNERSHIP | typeof STORE;
 /** Told of what happens to the private caches. It has no say in it. */
 export interface L1Watcher {
   beforeLookUp(core: number, line: number): void;
-  /** A line has been put out of a core's last level. */
-  afterEviction(line: number): void;
   /** A line of a core's L1 is about to be changed by something other than an access. */
   beforeChange(core: number, line: number): void;
 }
@@ -204,7 +202,6 @@ export class Memory {
 
   /** A line has been put out of the core's last level. */
   private leave(core: number, victim: number): void {
-    this.watcher?.afterEviction(victim);
     if (this.directory.isDirtyIn(victim, core)) {
       this.network.messages++;
       this.shared.write(victim);
@@ -256,14 +253,20 @@ export class Memory {
 
   /** Returns the cycles from the home to the last of `answer` and the acknowledgements. A bus needs none. */
   private makeOwner(core: number, line: number, home: number, answer: number): number {
+    const { directory } = this;
+    const acknowledged = directory.listsOther(line, core) ? this.invalidateSharers(core, line, home) : 0;
+    directory.setOwner(line, core, directory.isDirty(line));
+    return Math.max(answer, acknowledged);
+  }
+
+  private invalidateSharers(core: number, line: number, home: number): number {
     const { network, directory } = this;
-    let slowest = answer;
+    let slowest = 0;
     for (const other of directory.others(line, core)) {
       this.invalidate(other, line);
       if (this.isBus) continue;
       slowest = Math.max(slowest, network.send(home, other) + this.snoopLatency + network.send(other, core));
     }
-    directory.setOwner(line, core, directory.isDirty(line));
     return slowest;
   }
 }

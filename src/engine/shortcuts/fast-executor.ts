@@ -13,6 +13,8 @@ import { RunAhead } from './run-ahead.js';
 import { SleepingStalls } from './sleeping-stalls.js';
 import { SparseTags } from './sparse-tags.js';
 
+const always = (): boolean => true;
+
 /** Wakes those that an attempt refused, when it aborts and when it ends. */
 class WakingAttempts extends Attempts {
   override abort(cpu: Cpu, reason: Reason): void {
@@ -28,39 +30,44 @@ class WakingAttempts extends Attempts {
 
 /** Follows all that happens to the L1 caches, for the cores that have run ahead and those that sleep. */
 class WatchedAccesses extends Accesses implements L1Watcher {
-  /** The core whose own access is being executed. */
+  /** The core whose own access is being executed, and its line. */
   private executing = NONE;
+  private line = NONE;
+  private readonly stalls: SleepingStalls;
 
   constructor(engine: Engine) {
     super(engine);
+    this.stalls = engine.stalls as SleepingStalls;
     engine.memory.watcher = this;
   }
 
   override execute(cpu: FastCpu, key: number, marks: number): void {
     this.executing = cpu.id;
+    this.line = key >> 1;
     super.execute(cpu, key, marks);
     this.executing = NONE;
     checkAccess(cpu, key, marks);
   }
 
   protected override complete(cpu: FastCpu, cycles: number): void {
-    if (this.engine.stalls.refusals.length > 0) this.wakeAround(cpu, cpu.access.line);
+    if (this.stalls.refusals.length > 0) this.wakeAround(cpu.caches);
     if (cpu.caches.forcedOutOfL1 !== NONE) cpu.run.trusted = false;
     super.complete(cpu, cycles);
   }
 
   override release(cpu: Cpu, line: number, marks: number): void {
     super.release(cpu, line, marks);
-    if (this.engine.slots.releases) this.engine.recheck.triesOn(line);
+    if (this.engine.slots.releases) this.stalls.triesOn(line);
   }
 
   beforeLookUp(core: number, line: number): void {
-    const cpu = this.engine.cores[core] as FastCpu;
-    if (core !== this.executing || line !== cpu.key >> 1) cpu.present().run.trusted = false;
+    if (core !== this.executing || line !== this.line) this.beforeOtherLookUp(core);
   }
 
-  afterEviction(line: number): void {
-    if (this.engine.stalls.refusals.length > 0) this.engine.recheck.triesOn(line);
+  /** One that is not the access in hand, as for a lock. It may evict any line. */
+  private beforeOtherLookUp(core: number): void {
+    (this.engine.cores[core] as FastCpu).present().run.trusted = false;
+    this.stalls.triesIf(always);
   }
 
   beforeChange(core: number, line: number): void {
@@ -68,11 +75,12 @@ class WatchedAccesses extends Accesses implements L1Watcher {
   }
 
   /** A try may go otherwise once another core has accessed or evicted its line. */
-  private wakeAround({ caches }: Cpu, line: number): void {
-    const { recheck } = this.engine;
-    recheck.triesOn(line);
-    recheck.triesOn(caches.leftL1);
-    recheck.triesOn(caches.forcedOutOfL1);
+  private wakeAround({ leftL1, forcedOutOfL1, leftCore }: Cpu['caches']): void {
+    const { stalls } = this;
+    stalls.triesOn(this.line);
+    stalls.triesOn(leftL1);
+    if (leftCore !== leftL1) stalls.triesOn(leftCore);
+    if (forcedOutOfL1 !== NONE) stalls.triesOn(forcedOutOfL1);
   }
 }
 

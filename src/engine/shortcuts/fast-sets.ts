@@ -8,6 +8,11 @@ export class FastSets extends LineSets {
     return this.bits.has(key, cpu.id) && (!cpu.run.open || this.hasByNow(cpu, key));
   }
 
+  override holds(cpu: FastCpu, line: number): boolean {
+    const { bits } = this;
+    return (bits.has(line << 1, cpu.id) || bits.has((line << 1) | 1, cpu.id)) && super.holds(cpu, line);
+  }
+
   private hasByNow(cpu: FastCpu, key: number): boolean {
     takeBackFirst(cpu, key);
     return this.bits.has(key, cpu.id);
@@ -18,7 +23,9 @@ export class FastSets extends LineSets {
   }
 
   private hasOtherByNow(cpu: FastCpu, key: number): boolean {
-    for (const id of this.bits.others(key, cpu.id)) this.has(this.cores[id] as FastCpu, key);
+    const { bits, cores } = this;
+    for (let id = bits.next(key, 0); id >= 0; id = bits.next(key, id + 1))
+      this.has(cores[id] as FastCpu, key);
     return this.bits.hasOther(key, cpu.id);
   }
 
