@@ -2,9 +2,11 @@ import { NONE } from '../machine/cache.js';
 import { COPY, STORE } from '../machine/memory.js';
 import type { Attempts } from './attempts.js';
 import { Bucket } from './buckets.js';
+import type { Access } from './core.js';
 import { type Cpu, Mode } from './cpu.js';
 import type { Engine } from './engine.js';
 import { NEWEST } from './history.js';
+import type { LineQueues } from './line-queues.js';
 import type { LineSets } from './line-sets.js';
 import {
   EXEMPT,
@@ -22,6 +24,7 @@ export class Accesses {
   private readonly isHeard: boolean;
   private readonly isRecorded: boolean;
   private readonly sets: LineSets;
+  private readonly queues: LineQueues;
   private readonly attempts: Attempts;
   private readonly protocol: Protocol;
 
@@ -29,26 +32,56 @@ export class Accesses {
     this.isHeard = engine.mechanisms.onAccess.length + engine.mechanisms.onReplace.length > 0;
     this.isRecorded = engine.history !== undefined;
     this.sets = engine.sets;
+    this.queues = engine.queues;
     this.attempts = engine.attempts;
     this.protocol = engine.mechanisms.protocol;
   }
 
   /** `key` is `line << 1 | write`. */
   execute(cpu: Cpu, key: number, marks: number): void {
-    const { sets } = this;
+    const isWatched = (marks & (cpu.hookMarks | ON_EXEMPT_LINE)) !== 0;
+    const hasWaited = cpu.bucket === Bucket.stall || cpu.queuedFor !== NONE;
+    if (!isWatched && !hasWaited && this.hitsSilently(cpu, key, marks)) return;
+    if (this.queues.isBusy(key >> 1) && this.needsHome(cpu, key)) this.performInTurn(cpu, key, marks);
+    else this.perform(cpu, key, marks);
+  }
+
+  private needsHome(cpu: Cpu, key: number): boolean {
+    const needsOwnership = (key & cpu.permissionMask & 1) !== 0;
+    return (
+      cpu.stalled || cpu.queuedFor !== NONE || !this.engine.memory.permits(cpu.id, key >> 1, needsOwnership)
+    );
+  }
+
+  private performInTurn(cpu: Cpu, key: number, marks: number): void {
+    const { queues, memory, now } = this.engine;
+    if (!queues.admits(cpu, key >> 1)) return;
+    if (cpu.queuedFor === NONE) return this.perform(cpu, key, marks);
+    memory.headStart = now - cpu.issuedAt;
+    // The next in the queue looks again when its turn comes.
+    queues.leave(cpu);
+    this.perform(cpu, key, marks);
+    memory.headStart = 0;
+  }
+
+  /** Fills in the core's `access`. */
+  private describe(cpu: Cpu, key: number, marks: number): Access {
     const { access, mode } = cpu;
-    const write = (key & 1) !== 0;
-    const first = (marks & FIRST_ACCESS) !== 0 && mode !== Mode.plain && !sets.has(cpu, key);
-    const wasStalled = cpu.bucket === Bucket.stall;
     access.line = key >> 1;
-    access.write = access.exclusive = write;
+    access.write = access.exclusive = (key & 1) !== 0;
     access.speculative = mode === Mode.speculative;
     access.marks = marks;
     access.event = cpu.pc;
-    access.first = first;
+    access.first = (marks & FIRST_ACCESS) !== 0 && mode !== Mode.plain && !this.sets.has(cpu, key);
     access.deferred = false;
-    const isWatched = (marks & (cpu.hookMarks | ON_EXEMPT_LINE)) !== 0;
-    if (!isWatched && !wasStalled && this.hitsSilently(cpu, key, marks)) return;
+    return access;
+  }
+
+  private perform(cpu: Cpu, key: number, marks: number): void {
+    if (cpu.stalled) this.engine.stalls.lift(cpu);
+    const access = this.describe(cpu, key, marks);
+    const { write, first } = access;
+    const wasStalled = cpu.bucket === Bucket.stall;
     if ((marks & EXEMPT) !== 0) return this.bypass(cpu);
     if (this.attempts.irrevocable !== undefined && this.meetsIrrevocable(cpu, this.attempts.irrevocable))
       return;
@@ -56,9 +89,9 @@ export class Accesses {
     if (cycles === NOT_YET) return;
     if (wasStalled) this.endStall(cpu);
     if ((marks & FIRST_TOUCH) !== 0) cpu.touchCount++;
-    if (first) sets.add(cpu, key >> 1, write);
+    if (first) this.sets.add(cpu, key >> 1, write);
     if (write && access.isFirstStore) cpu.storedCount++;
-    if (this.isRecorded) this.record(cpu);
+    if (this.isRecorded) this.record(cpu, access);
     this.complete(cpu, cycles);
   }
 
@@ -81,7 +114,7 @@ export class Accesses {
     if (l1.promote(l1.firstOf(marks >>> 16), key, (key | ~1) & cpu.permissionMask) === NONE) return false;
     const { memory } = this.engine;
     memory.counts.l1.accesses++;
-    if (this.isRecorded) this.record(cpu);
+    if (this.isRecorded) this.record(cpu, this.describe(cpu, key, marks));
     cpu.accessCount++;
     cpu.pass(memory.hitLatency);
     return true;
@@ -135,8 +168,7 @@ export class Accesses {
     }
   }
 
-  private record(cpu: Cpu): void {
-    const { line, offset, size, write, speculative, marks } = cpu.access;
+  private record(cpu: Cpu, { line, offset, size, write, speculative, marks }: Access): void {
     if ((marks & SHARED) === 0) return;
     const { history } = this.engine;
     if (cpu.mode !== Mode.plain) {

@@ -34,7 +34,7 @@ export class Attempts {
 
   /** The core has reached a transaction's begin. */
   enter(cpu: Cpu): void {
-    cpu.timestamp = this.engine.now;
+    cpu.timestamp = this.engine.clock.stampOf(cpu);
     cpu.transaction = cpu.markBegin();
     cpu.retries = 0;
     cpu.lastAbort = undefined;
@@ -75,11 +75,10 @@ export class Attempts {
 
   abort(cpu: Cpu, reason: Reason): void {
     const { engine } = this;
-    const { clock, mechanisms, stalls } = engine;
+    const { clock, mechanisms } = engine;
     if (!cpu.abortable) throw new Error(`thread ${cpu.id} has no attempt that can abort (${reason.cause})`);
     const victim = reason.victim ?? engine.partyOf(cpu, reason.line);
-    if (cpu.stalled) stalls.lift(cpu);
-    stalls.close(cpu);
+    engine.dropRequest(cpu);
     clock.charge(cpu, Bucket.aborting);
     clock.spent[Bucket.bad] += cpu.executed;
     const { cause, line, killer = victim, alias, others, refused, set, root } = reason;

@@ -1,8 +1,10 @@
+import { LIMITS } from '../trace/events.js';
 import { Bucket, BUCKETS } from './buckets.js';
 import type { Task } from './core.js';
 import type { Cpu } from './cpu.js';
 import type { Observer } from './observer.js';
 import { Scheduler } from './scheduler.js';
+import { TurnOrder } from './turn-order.js';
 import { Waiters } from './waiters.js';
 
 interface Timer {
@@ -14,9 +16,10 @@ interface Timer {
 export class Clock {
   /** Set to 0 only in the constructor, or V8 would lay it out as a small integer and later discard all optimised code. */
   now = -Infinity;
-  /** Of the cycle `now`, the highest id that has had its turn. */
+  /** Of the cycle `now`, the highest rank that has had its turn. */
   private turn = -1;
   readonly spent = new Float64Array(BUCKETS.length);
+  private readonly order: TurnOrder;
   private readonly scheduler: Scheduler;
   /** Latest first. */
   private readonly timers: Timer[] = [];
@@ -28,9 +31,11 @@ export class Clock {
   constructor(
     private readonly cores: readonly Cpu[],
     observers: readonly Observer[],
+    seed: number,
   ) {
     this.now = 0;
-    this.scheduler = new Scheduler(cores.length);
+    this.order = new TurnOrder(cores.length, seed);
+    this.scheduler = new Scheduler(cores.length, this.order);
     this.spanObservers = observers.filter((observer) => observer.onSpan);
     for (const cpu of cores) this.schedule(cpu);
   }
@@ -45,7 +50,7 @@ export class Clock {
       const id = this.scheduler.next();
       if (id >= 0 && this.cores[id].time <= this.nextTimer) {
         const cpu = this.cores[id];
-        this.moveTo(cpu.time, id);
+        this.moveTo(cpu.time, this.scheduler.nextRank);
         return cpu;
       }
       if (!this.runTimerOrRebase(id < 0)) return undefined;
@@ -75,7 +80,12 @@ export class Clock {
 
   /** Whether a core that was due to act at `time` would have done so by now. */
   hasPassed(time: number, cpu: Cpu): boolean {
-    return time < this.now || (time === this.now && cpu.id <= this.turn);
+    return time < this.now || (time === this.now && this.order.rankOf(cpu.id, time) <= this.turn);
+  }
+
+  /** A time with the core's turn in that cycle as its fraction, so that no two are equal. */
+  stampOf(cpu: Cpu, time = this.now): number {
+    return time + this.order.rankOf(cpu.id, time) / LIMITS.threads;
   }
 
   schedule(cpu: Cpu): void {
@@ -137,8 +147,8 @@ export class Clock {
     this.changed = true;
   }
 
-  private moveTo(time: number, id: number): void {
-    if (time > this.now || id > this.turn) this.turn = id;
+  private moveTo(time: number, rank: number): void {
+    if (time > this.now || rank > this.turn) this.turn = rank;
     this.now = time;
   }
 

@@ -3,6 +3,7 @@ import { clashesBetween } from './abort.js';
 import type { Access, Core } from './core.js';
 import type { Party } from './party.js';
 import type { Simulation } from './simulation.js';
+import { slowestOf } from './stalls.js';
 
 const isAbortable = (core: Core): boolean => core.abortable;
 
@@ -14,6 +15,8 @@ export class Conflict {
   readonly refusers: Core[];
   /** Cycles from a NACK's arrival to the next try. A resolution may change it. */
   retryDelay: number;
+  /** The cycles to a refused try's last answer, if that is not the farthest refuser's. */
+  roundTrip: number | undefined = undefined;
   /** The messages of one refused try, if they are not a request, and a forward and a reply for each holder. */
   messages: number | undefined = undefined;
   /** The requester has aborted, or has a task: the request is dropped, and no stall follows. */
@@ -71,6 +74,13 @@ export class Conflict {
     const [first, ...others] = sim.clashesOf(request, winners);
     sim.abort(requester, { cause, ...first, others: () => others, refused });
     this.withdrawn = true;
+  }
+
+  /** For a try that some cores turn down with no stall to follow: blocks its line, and returns the cycles to their answers. */
+  turnDown(responders: readonly Core[]): number {
+    const { sim, request, requester } = this;
+    const roundTrip = this.roundTrip ?? slowestOf(sim.memory, request, responders);
+    return sim.memory.occupy(sim.memory.tripOf(requester.id, request.line, roundTrip));
   }
 
   /** Once resolved: the requester has aborted, or is refused by an attempt that is not just rolling back. */

@@ -12,7 +12,7 @@ export type Task = Generator<number, void, void>;
 export interface Core {
   readonly id: number;
   readonly caches: CachesView;
-  /** Its latest access; while it is stalled, the refused one. */
+  /** The latest access that mechanisms saw; while it is stalled, the refused one. */
   readonly access: Access;
 
   /** Accesses executed so far, those of aborted attempts included. */
@@ -29,7 +29,7 @@ export interface Core {
 
   /** The site of the static transaction, from its first begin to its commit; otherwise NONE. */
   readonly transaction: number;
-  /** When the transaction first reached its begin. It survives a retry. */
+  /** When the transaction first reached its begin, with its turn in that cycle as a fraction. It survives a retry. */
   readonly timestamp: number;
   /** Aborts of this transaction so far, and the latest of them. */
   readonly retries: number;

@@ -22,6 +22,9 @@ export class Cpu extends Cursor implements Core {
   aborts = 0;
   ended = false;
   stalled = false;
+  /** The line in whose queue its request waits, or NONE; and since when. */
+  queuedFor = NONE;
+  issuedAt = NO_CYCLES;
 
   transaction = NONE;
   timestamp = NO_CYCLES;
@@ -83,7 +86,7 @@ export class Cpu extends Cursor implements Core {
   }
 
   get nextTurn(): number {
-    return this.stalled ? Infinity : this.present().time;
+    return this.stalled || this.queuedFor !== NONE ? Infinity : this.present().time;
   }
 
   get position(): number {
@@ -124,7 +127,7 @@ export class Cpu extends Cursor implements Core {
   }
 
   isOlderThan(other: Core): boolean {
-    return this.timestamp < other.timestamp || (this.timestamp === other.timestamp && this.id < other.id);
+    return this.timestamp < other.timestamp;
   }
 
   actor(transaction = this.transaction): Actor {

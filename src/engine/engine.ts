@@ -10,6 +10,7 @@ import type { Access, Core, Task } from './core.js';
 import { Cpu } from './cpu.js';
 import type { Predictor, Scorecard } from './forecasts.js';
 import type { History } from './history.js';
+import { LineQueues } from './line-queues.js';
 import { LineSets } from './line-sets.js';
 import { Mechanisms } from './mechanisms.js';
 import type { Observer } from './observer.js';
@@ -52,6 +53,7 @@ export class Engine implements Simulation {
   readonly cores: readonly Cpu[];
   readonly clock: Clock;
   readonly sets: LineSets;
+  readonly queues: LineQueues;
   readonly watchdog: Watchdog;
   readonly stalls: Stalls;
   readonly recheck: Recheck;
@@ -76,7 +78,8 @@ export class Engine implements Simulation {
       newTags: build.newTags,
     });
     this.cores = Array.from({ length: threads }, (_, id) => new build.Cpu(id, this));
-    this.clock = new Clock(this.cores, observers);
+    this.clock = new Clock(this.cores, observers, seed);
+    this.queues = new LineQueues(this.memory.homes, this.clock);
     this.sets = new build.LineSets(numbers.length, this.cores);
     this.watchdog = new Watchdog(this);
     this.stalls = new build.Stalls(this);
@@ -110,13 +113,19 @@ export class Engine implements Simulation {
   }
 
   interrupt(cpu: Cpu, task: Task): void {
-    const left = cpu.stalled || cpu.condition ? 0 : cpu.nextTurn - this.now;
+    const left = cpu.nextTurn === Infinity || cpu.condition ? 0 : cpu.nextTurn - this.now;
     if (cpu.task === undefined) cpu.owed = left;
     const afterTask = cpu.task === undefined ? this.resume : this.setAside(cpu, cpu.task, left);
-    if (cpu.stalled) this.stalls.lift(cpu);
-    this.stalls.close(cpu);
+    this.dropRequest(cpu);
     this.clock.start(cpu, task, afterTask);
     this.clock.schedule(cpu);
+  }
+
+  /** The core no longer waits for an access. */
+  dropRequest(cpu: Cpu): void {
+    if (cpu.stalled) this.stalls.lift(cpu);
+    this.stalls.close(cpu);
+    if (cpu.queuedFor !== NONE) this.queues.leave(cpu);
   }
 
   /** Returns what takes the core's task up again where it stands. */

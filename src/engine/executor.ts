@@ -51,7 +51,8 @@ export class Executor {
   /** A core does all that falls in this cycle. */
   private takeTurn(cpu: Cpu): void {
     const { clock, stalls } = this.engine;
-    if (cpu.stalled) stalls.lift(cpu);
+    // A task makes its own tries.
+    if (cpu.stalled && cpu.task !== undefined) stalls.lift(cpu);
     do this.step(cpu);
     while (cpu.time === clock.now);
     clock.schedule(cpu);

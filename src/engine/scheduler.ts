@@ -1,5 +1,7 @@
-const ID_BITS = 8;
-const HORIZON = 2 ** (30 - ID_BITS);
+import type { TurnOrder } from './turn-order.js';
+
+const RANK_BITS = 8;
+const HORIZON = 2 ** (30 - RANK_BITS);
 const FAR = 2 ** 30;
 
 /** Enters a key at a node, and returns the lesser of it and its rival. */
@@ -9,15 +11,18 @@ function play(tree: Int32Array, node: number, key: number): number {
 }
 
 /**
- * A tournament tree that finds who acts next: the earliest, and among those the lowest id. Keys are small
- * integers, `(time - base) << ID_BITS | id`, so that the comparisons need no branches.
+ * A tournament tree that finds who acts next: the earliest, and among those the first in turn. Keys are small
+ * integers, `(time - base) << RANK_BITS | rank`, so that the comparisons need no branches.
  */
 export class Scheduler {
   private readonly tree: Int32Array;
   private readonly leaves: number;
   private base = 0;
 
-  constructor(entrants: number) {
+  constructor(
+    entrants: number,
+    private readonly order: TurnOrder,
+  ) {
     this.leaves = entrants <= 16 ? 16 : 256;
     this.tree = new Int32Array(2 * this.leaves).fill(FAR);
   }
@@ -26,7 +31,7 @@ export class Scheduler {
   set(id: number, time: number): void {
     const { tree } = this;
     const ahead = time - this.base;
-    let key = ahead < HORIZON ? (ahead << ID_BITS) | id : FAR;
+    let key = ahead < HORIZON ? (ahead << RANK_BITS) | this.order.rankOf(id, time) : FAR;
     let node = this.leaves | id;
     // Four levels a round, since V8 checks the array anew on each.
     do {
@@ -41,7 +46,11 @@ export class Scheduler {
   /** The id of the next to act, or -1 if none does within the horizon. */
   next(): number {
     const key = this.tree[1];
-    return key === FAR ? -1 : key & ((1 << ID_BITS) - 1);
+    return key === FAR ? -1 : this.order.idOf(this.nextRank, this.base + (key >> RANK_BITS));
+  }
+
+  get nextRank(): number {
+    return this.tree[1] & ((1 << RANK_BITS) - 1);
   }
 
   /** Moves the horizon on. Every time must then be set again. */

@@ -1,3 +1,5 @@
+import type { Trip } from '../machine/homes.js';
+import type { MemoryView } from '../machine/memory.js';
 import { emptyList } from '../support/empty-list.js';
 import type { Clash } from './abort.js';
 import { Bucket } from './buckets.js';
@@ -14,7 +16,8 @@ export const RETRY_DELAY = 10;
 export interface RefusalTerms {
   /** Each try lasts until the last NACK is in, and then this much more. */
   readonly retryDelay?: number;
-  /** Of one try. */
+  /** Of one try: the cycles to its last answer if it meets no other request, and its messages. */
+  readonly roundTrip?: number;
   readonly messages?: number;
   /** Told of the tries, now or later. */
   readonly onTries?: (tries: number) => void;
@@ -30,13 +33,26 @@ export interface Refusal {
   readonly line: number;
   readonly refusers: readonly Core[];
   readonly triedAt: number;
-  /** Cycles from this try to the next. */
-  readonly period: number;
+  readonly trip: Trip;
+  readonly retryDelay: number;
+  /** When the next try is issued. */
+  retryAt: number;
   readonly messages: number;
   readonly terms: RefusalTerms;
 }
 
-/** Cores whose access was refused. Each tries again and again, until it is granted or the core aborts. */
+/** The cycles from issuing a request to hearing from the last of some cores, if it meets no other request. */
+export function slowestOf(memory: MemoryView, { core, line }: Access, responders: readonly Core[]): number {
+  let slowest = 0;
+  for (let i = 0; i < responders.length; i++)
+    slowest = Math.max(slowest, memory.roundTrip(core.id, line, responders[i].id));
+  return slowest;
+}
+
+/**
+ * Cores whose access was refused. Each tries again and again, until it is granted or the core aborts. Every try
+ * blocks the line as a granted request would.
+ */
 export class Stalls {
   nacks = 0;
   /** One for each stalled core, in no order. */
@@ -59,18 +75,17 @@ export class Stalls {
     const { memory, clock, watchdog } = this.engine;
     const { core, line } = request;
     const cpu = cpuOf(core);
-    let roundTrip = 0;
-    for (let i = 0; i < refusers.length; i++)
-      roundTrip = Math.max(roundTrip, memory.roundTrip(core.id, line, refusers[i].id));
-    const period = roundTrip + (terms.retryDelay ?? RETRY_DELAY);
+    const trip = memory.tripOf(core.id, line, terms.roundTrip ?? slowestOf(memory, request, refusers));
+    const { retryDelay = RETRY_DELAY } = terms;
+    const retryAt = clock.now + memory.occupy(trip) + retryDelay;
     const messages = terms.messages ?? 1 + (memory.isBus ? 1 : 2) * refusers.length;
-    const refusal = { core, line, refusers, triedAt: clock.now, period, messages, terms };
+    const refusal = { core, line, refusers, triedAt: clock.now, trip, retryDelay, retryAt, messages, terms };
     this.refusals.push(refusal);
     this.latest[core.id] = refusal;
     this.count(refusal, 1);
     clock.charge(cpu, Bucket.stall);
     cpu.stalled = true;
-    cpu.time = clock.now + period;
+    cpu.time = retryAt;
     for (const observer of this.refusalObservers) observer.onRefusal?.(request, refusers);
     if (this.observers.length > 0) this.observe(request, refusers);
     watchdog.noteRefusal();

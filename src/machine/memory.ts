@@ -1,6 +1,7 @@
 import { NONE, WRITABLE } from './cache.js';
 import type { MachineConfig } from './config.js';
 import { Directory } from './directory.js';
+import { Homes, type Trip } from './homes.js';
 import { Network } from './network.js';
 import { type CachesView, type Counts, PrivateLevels } from './private-levels.js';
 import { type NewTags, type SharedLevel, sharedLevels } from './shared-levels.js';
@@ -11,6 +12,9 @@ export const OWNERSHIP = 1;
 export const STORE = 2;
 export type Need = typeof COPY | typeof OWNERSHIP | typeof STORE;
 
+/** How data gets from one core to another: straight from cache to cache, or only by way of the line's home. */
+export type Route = 'direct' | 'home';
+
 /** Told of what happens to the private caches. It has no say in it. */
 export interface L1Watcher {
   beforeLookUp(core: number, line: number): void;
@@ -19,7 +23,7 @@ export interface L1Watcher {
 }
 
 /** The memory as a mechanism sees it. */
-export type MemoryView = Omit<Memory, 'caches' | 'counts' | 'watcher'> & {
+export type MemoryView = Omit<Memory, 'caches' | 'counts' | 'watcher' | 'headStart'> & {
   readonly caches: readonly CachesView[];
 };
 
@@ -33,7 +37,7 @@ export interface MemorySetup {
   readonly newTags?: NewTags;
 }
 
-/** The coherent memory system. A request is atomic: it takes effect when issued, and returns its cycles. */
+/** The coherent memory system. A request takes effect at once, and returns its cycles, those in its line's queue included. */
 export class Memory {
   readonly config: MachineConfig;
   readonly seed: number;
@@ -44,6 +48,7 @@ export class Memory {
   };
   readonly caches: readonly PrivateLevels[];
   readonly directory: Directory;
+  readonly homes: Homes;
   readonly network: Network;
   readonly shared: SharedLevel;
   readonly numbers: Int32Array;
@@ -54,6 +59,10 @@ export class Memory {
   readonly snoopLatency: number;
   readonly directoryLatency: number;
   readonly isBus: boolean;
+  /** The protocol may choose, before the first access. A bus has only one. */
+  route: Route = 'direct';
+  /** For how long the request in hand has been under way already. The engine sets it. */
+  headStart = 0;
   watcher: L1Watcher | undefined = undefined;
   private readonly clock: MemorySetup['clock'];
 
@@ -64,6 +73,7 @@ export class Memory {
     this.clock = clock;
     this.caches = Array.from({ length: cores }, () => new PrivateLevels(config, this.counts, numbers));
     this.directory = new Directory(numbers.length, cores);
+    this.homes = new Homes(numbers.length, config.coherence.latency);
     this.network = new Network(config, cores, numbers);
     this.shared = sharedLevels(config, this.counts, numbers, seed, newTags);
     const latencies = [config.l1, config.l2, config.l3].flatMap((c) => (c && !c.shared ? [c.latency] : []));
@@ -95,7 +105,7 @@ export class Memory {
     const beyond = caches.hasOuter ? caches.lookBeyondL1(line, number) : NONE;
     const cycles =
       beyond === NONE || (need !== COPY && this.directory.ownerOf(line) !== core)
-        ? this.missLatency + this.request(core, line, need !== COPY, beyond !== NONE)
+        ? this.request(core, line, need !== COPY, beyond !== NONE, this.missLatency)
         : this.hitLatency + beyond;
     if (need === STORE) this.directory.setOwner(line, core, true);
     caches.fill(line, number, need === STORE);
@@ -106,7 +116,7 @@ export class Memory {
   private hit(core: number, line: number, need: Need, first: number): number {
     const caches = this.caches[core];
     const upgrades = need !== COPY && this.directory.ownerOf(line) !== core;
-    const cycles = upgrades ? this.missLatency + this.request(core, line, true, true) : this.hitLatency;
+    const cycles = upgrades ? this.request(core, line, true, true, this.missLatency) : this.hitLatency;
     caches.forgetEvictions();
     if (need === STORE) {
       this.directory.setOwner(line, core, true);
@@ -127,13 +137,29 @@ export class Memory {
     if (caches.leftCore !== NONE) this.leave(core, caches.leftCore);
   }
 
-  /** Cycles from issuing a request to hearing from `responder`, through the line's home. Changes nothing. */
+  /** Cycles from issuing a request to hearing from `responder`, through the line's home, if it meets no other. Changes nothing. */
   roundTrip(core: number, line: number, responder: number): number {
     const { network } = this;
     const home = network.homeOf(line, core);
     const onward = this.isBus ? 0 : network.distance(home, responder);
     const there = this.missLatency + network.distance(core, home) + this.directoryLatency + onward;
     return there + this.snoopLatency + network.distance(responder, core);
+  }
+
+  /** The way of a request that is answered after `roundTrip` cycles if it meets no other. */
+  tripOf(core: number, line: number, roundTrip: number): Trip {
+    const distance = this.network.distance(core, this.network.homeOf(line, core));
+    const toHome = this.missLatency + distance;
+    return { core, line, toHome, fromHome: roundTrip - toHome, distance };
+  }
+
+  /**
+   * For a request that is refused, or that a protocol serves itself: it queues for its line, and blocks it as any
+   * other does. Returns the cycles from now to its answer.
+   */
+  occupy(trip: Trip): number {
+    const { now } = this.clock;
+    return this.homes.serve(trip, now - this.headStart, now) - now;
   }
 
   /** Takes a line out of a core's caches and the directory, writing it back if it is dirty there. */
@@ -170,7 +196,7 @@ export class Memory {
 
   /** As `takeOwnership`, by a GETX that is paid for. Returns the cycles to its last answer. */
   upgrade(core: number, line: number): number {
-    const cycles = this.request(core, line, true, true);
+    const cycles = this.request(core, line, true, true, 0);
     this.takeOwnership(core, line);
     return cycles;
   }
@@ -212,14 +238,16 @@ export class Memory {
     this.directory.unlist(victim, core);
   }
 
-  /** A GETS or GETX, from leaving the core to its last answer. */
-  private request(core: number, line: number, exclusive: boolean, hasData: boolean): number {
-    const { network, directory } = this;
+  /** A GETS or GETX, from now to its last answer. It leaves the core after `lookUp` cycles. */
+  private request(core: number, line: number, exclusive: boolean, hasData: boolean, lookUp: number): number {
+    const { network, directory, homes } = this;
+    const { now } = this.clock;
     const home = network.wayHome(line, core);
     const distance = network.distance(core, home);
-    const toHome = this.isBus
-      ? distance + network.queueForBus(this.clock.now + this.missLatency + distance)
-      : distance;
+    let start = now - this.headStart + lookUp + distance;
+    if (this.isBus) start += network.queueForBus(start);
+    start = homes.startOf(line, start);
+    if (this.route === 'home' && !this.isBus) this.passOverCleanOwner(core, line);
     const owner = directory.ownerOf(line);
     let answer: number;
     if (owner === NONE || owner === core) {
@@ -232,7 +260,18 @@ export class Memory {
     if (exclusive) answer = this.makeOwner(core, line, home, answer);
     else if (owner === NONE) directory.addReader(line, core);
     else this.share(core, line);
-    return toHome + this.directoryLatency + answer;
+    const answeredAt = Math.max(start + this.directoryLatency + answer, now + (this.headStart > 0 ? 1 : 0));
+    // The home hands out one more copy of a shared line, and need not hear that it has arrived.
+    if (owner !== NONE || directory.ownerOf(line) !== NONE) homes.block(core, line, answeredAt, distance);
+    // Cycles are small integers, which V8 should know.
+    return (answeredAt - now) | 0;
+  }
+
+  /** The home has the data of a clean line, and so takes its owner for one more sharer. */
+  private passOverCleanOwner(core: number, line: number): void {
+    const owner = this.directory.ownerOf(line);
+    if (owner !== NONE && owner !== core && !this.directory.isDirty(line))
+      this.directory.addSharer(line, owner);
   }
 
   private forward(core: number, line: number, home: number, owner: number, exclusive: boolean): number {
@@ -248,7 +287,13 @@ export class Memory {
       this.invalidate(owner, line);
       this.directory.setOwner(line, core, dirty);
     }
-    return asked + network.send(owner, core);
+    if (this.route === 'direct' || this.isBus) return asked + network.send(owner, core);
+    // For a load, the way to the home is the owner's write-back, which `share` counts.
+    return (
+      asked +
+      (exclusive ? network.send(owner, home) : network.distance(owner, home)) +
+      network.send(home, core)
+    );
   }
 
   /** Returns the cycles from the home to the last of `answer` and the acknowledgements. A bus needs none. */

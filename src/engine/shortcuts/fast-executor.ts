@@ -46,7 +46,9 @@ class WatchedAccesses extends Accesses implements L1Watcher {
     this.line = key >> 1;
     super.execute(cpu, key, marks);
     this.executing = NONE;
+    if (cpu.queuedFor !== NONE) return;
     checkAccess(cpu, key, marks);
+    if (cpu.stalled) this.stalls.sleepIfSettled(cpu);
   }
 
   protected override complete(cpu: FastCpu, cycles: number): void {
@@ -97,7 +99,8 @@ class FastExecutor extends Executor {
     cpu.run.open = false;
     super.step(cpu);
     // Hits need no turn, not even those of this very cycle.
-    if (cpu.task === undefined && cpu.time !== Infinity && !cpu.stalled) this.runAhead.run(cpu);
+    if (cpu.task === undefined && cpu.time !== Infinity && !cpu.stalled && cpu.queuedFor === NONE)
+      this.runAhead.run(cpu);
   }
 }
 

@@ -40,7 +40,7 @@ export class PastAccess {
     const past = this.table.get(transaction);
     const storesLeft = Math.max(0, (past?.stores ?? 0) - stores);
     const loadsLeft = Math.max(0, (past?.loads ?? 0) - (progress - stores));
-    return 1 / (alpha / Math.max(1, now - timestamp) + beta * storesLeft + gamma * loadsLeft);
+    return 1 / (alpha / Math.max(1, now - Math.floor(timestamp)) + beta * storesLeft + gamma * loadsLeft);
   }
 
   commit(scorecard: Scorecard | undefined): void {

@@ -116,7 +116,10 @@ export class Eager implements Protocol {
     this.tellRequest(access);
     this.decide(conflict);
     for (const observer of this.conflictObservers) observer.onConflict?.(conflict);
-    if (conflict.withdrawn) return NOT_YET;
+    if (conflict.withdrawn) {
+      if (conflict.refusers.length > 0) conflict.turnDown(conflict.refusers);
+      return NOT_YET;
+    }
     const refusers = conflict.refusers.every(isActive)
       ? conflict.refusers
       : conflict.refusers.filter(isActive);

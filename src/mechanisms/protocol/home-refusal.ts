@@ -8,18 +8,12 @@ import type { Versioning } from './versioning.js';
 class HomeRefusal extends Eager {
   readonly promises = STEADY_WITH_QUIET_READS;
   protected override decide(conflict: Conflict): void {
-    super.decide(conflict);
     const { memory } = this.sim;
     const { id } = conflict.requester;
-    const { line } = conflict.request;
-    const refusers = conflict.refusers.filter((refuser) => refuser.active);
-    if (refusers.length === 0) return;
-    const toHome = memory.network.distance(id, memory.network.homeOf(line, id));
-    const direct = memory.missLatency + 2 * toHome + memory.directoryLatency;
-    // A try is timed by way of the holders, so the difference comes off its delay.
-    conflict.retryDelay +=
-      direct - Math.max(...refusers.map((other) => memory.roundTrip(id, line, other.id)));
+    const toHome = memory.network.distance(id, memory.network.homeOf(conflict.request.line, id));
+    conflict.roundTrip = memory.missLatency + 2 * toHome + memory.directoryLatency;
     conflict.messages = 2;
+    super.decide(conflict);
   }
 }
 

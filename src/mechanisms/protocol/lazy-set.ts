@@ -168,7 +168,7 @@ class LazyWrites implements Protocol {
     while (set.length > 0) {
       const cycles = this.makeEager(core, set[0], 'commitAborts');
       if (cycles === NOT_YET) {
-        yield core.stalled ? sim.stalls.refusalOf(core).period : 0;
+        yield core.stalled ? sim.stalls.refusalOf(core).retryAt - sim.now : 0;
       } else {
         sim.stalls.close(core);
         yield sim.spend(core, Bucket.committing, cycles);

@@ -45,9 +45,7 @@ export function busy(variant: 'machine' | 'bus' | 'directory'): Part<Resolution>
         }
         stalls.nacks += refusers.length;
         memory.network.messages += 1 + (memory.isBus ? 1 : 2) * refusers.length;
-        roundTrips[requester.id] = Math.max(
-          ...refusers.map(({ id }) => memory.roundTrip(requester.id, line, id)),
-        );
+        roundTrips[requester.id] = conflict.turnDown(refusers);
         conflict.abortRequester(refusers, 'busy');
       },
       beforeRollBack(core) {

@@ -3,6 +3,7 @@ import type { Core } from '../../engine/core.js';
 import { STEADY } from '../../engine/promises.js';
 import type { Simulation } from '../../engine/simulation.js';
 import type { Part, Resolution } from '../../engine/slots.js';
+import { slowestOf } from '../../engine/stalls.js';
 
 /** An access outside a transaction has no timestamp, and is younger than any. */
 export function outranks(holder: Core, requester: Core): boolean {
@@ -10,15 +11,20 @@ export function outranks(holder: Core, requester: Core): boolean {
 }
 
 /** A write request reaches every sharer. Those that do not refuse give up their copies, though it fails. */
-export function invalidateOthers(sim: Simulation, { request, requester, refusers }: Conflict): void {
+export function invalidateOthers(sim: Simulation, conflict: Conflict): void {
+  const { request, requester, refusers } = conflict;
   const { memory, cores, recheck } = sim;
   const { directory } = memory;
   const { line } = request;
-  for (const id of directory.others(line, requester.id)) {
+  const sharers = directory.others(line, requester.id);
+  // The line stays blocked until all have answered.
+  conflict.roundTrip = slowestOf(memory, request, [...refusers, ...sharers.map((id) => cores[id])]);
+  for (const id of sharers) {
     if (refusers.includes(cores[id])) continue;
     memory.evict(id, line);
     if (!memory.isBus) memory.network.messages += 2;
     recheck.triesOn(line);
+    conflict.polls = true;
   }
 }
 

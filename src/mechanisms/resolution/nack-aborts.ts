@@ -22,10 +22,7 @@ export function nackAborts(rule: PleaRule): Part<Resolution> {
         nacks += winners.length;
         sim.stalls.nacks += winners.length;
         memory.network.messages += 1 + (memory.isBus ? 1 : 2) * holders.length;
-        answers.expect(
-          requester,
-          Math.min(...winners.map(({ id }) => memory.roundTrip(requester.id, line, id))),
-        );
+        answers.expect(requester, conflict.turnDown(winners));
         conflict.abortRequester(winners, 'nack');
       },
       beforeRollBack: (core) => answers.wait(core),

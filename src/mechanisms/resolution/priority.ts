@@ -22,13 +22,12 @@ export interface PriorityOptions extends Weights {
 interface Rank {
   readonly priority: number;
   readonly timestamp: number;
-  readonly id: number;
 }
 
 function outranks(a: Rank | undefined, b: Rank): boolean {
   if (a === undefined) return false;
   if (a.priority !== b.priority) return a.priority > b.priority;
-  return a.timestamp !== b.timestamp ? a.timestamp < b.timestamp : a.id < b.id;
+  return a.timestamp < b.timestamp;
 }
 
 /** An access that was told to Wait. */
@@ -199,7 +198,7 @@ class Priority implements Resolution, Prediction, Backoff {
   private rankOf(core: Core): Rank {
     const { blocked, past } = this.states[core.id];
     if (blocked) return blocked;
-    return { priority: past.priority(this.options, this.sim.now), timestamp: core.timestamp, id: core.id };
+    return { priority: past.priority(this.options, this.sim.now), timestamp: core.timestamp };
   }
 
   /** Notes a refusal, and has those try again whose test for a cycle it changes. */
@@ -242,16 +241,16 @@ class Priority implements Resolution, Prediction, Backoff {
     own.asleep = wait;
     own.since = this.sim.now;
     conflict.withdrawn = true;
-    this.sim.interrupt(requester, this.sleep(requester, wait));
+    this.sim.interrupt(requester, this.sleep(requester, wait, conflict.turnDown([prior])));
   }
 
-  private *sleep(core: Core, wait: Wait): Task {
+  private *sleep(core: Core, wait: Wait, roundTrip: number): Task {
     const { sim } = this;
-    const { prior, attempt, line } = wait;
+    const { prior, attempt } = wait;
     const own = this.states[core.id];
     // The request, its forward and the Wait.
     sim.memory.network.messages += 3;
-    const answered = sim.now + sim.memory.roundTrip(core.id, line, prior.id);
+    const answered = sim.now + roundTrip;
     yield sim.until(core, Bucket.wait, 'the Wakeup of a prior transaction', () => own.asleep === undefined);
     const wakeup = prior.active && prior.attempt === attempt ? 0 : this.wakeup(prior, core);
     const cycles = Math.max(answered - sim.now, wakeup);

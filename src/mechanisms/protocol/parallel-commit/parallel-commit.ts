@@ -4,7 +4,6 @@ import { WRITTEN } from '../../../engine/party.js';
 import { STEADY_WITH_QUIET_READS } from '../../../engine/promises.js';
 import type { Simulation } from '../../../engine/simulation.js';
 import { type Counters, NOT_YET, type Part, type Protocol } from '../../../engine/slots.js';
-import { NONE } from '../../../machine/cache.js';
 import type { Granularity } from '../../granularity.js';
 import { Lazy } from '../lazy.js';
 import { CommitDirectory } from './commit-directory.js';
@@ -61,6 +60,7 @@ export class ParallelCommit extends Lazy {
   ) {
     super(sim, options.granularity);
     const { isBus, config } = sim.memory;
+    sim.memory.route = 'home';
     this.directories = Array.from({ length: isBus ? 1 : sim.cores.length }, () => new CommitDirectory());
     this.tickets = sim.cores.map(() => undefined);
     if (isBus) sim.notes.add('A bus has no directories, so all commits go through one.');
@@ -93,9 +93,7 @@ export class ParallelCommit extends Lazy {
       this.counts.dirtyWriteBacks++;
       memory.writeBack(line);
     }
-    const detour = this.routeThroughHome(access);
-    const cycles = super.access(access);
-    return cycles === NOT_YET ? NOT_YET : cycles + detour;
+    return super.access(access);
   }
 
   *commit(core: Core): Task {
@@ -140,24 +138,6 @@ export class ParallelCommit extends Lazy {
   private readonly countRefusals = (tries: number): void => {
     this.counts.markedLineRefusals += tries;
   };
-
-  /**
-   * No data goes from cache to cache: the home serves a clean line itself, and passes a dirty one on from its owner.
-   * Returns the cycles that this adds to the machine's direct answer.
-   */
-  private routeThroughHome({ core, line, write, speculative }: Access): number {
-    const { directory, network, isBus } = this.sim.memory;
-    const owner = directory.ownerOf(line);
-    if (isBus || owner === NONE || owner === core.id) return 0;
-    if (!directory.isDirty(line)) {
-      directory.addSharer(line, owner);
-      return 0;
-    }
-    // For a load, the machine counts the owner's write-back already.
-    if (write && !speculative) network.messages++;
-    const home = network.homeOf(line, core.id);
-    return network.distance(owner, home) + network.distance(home, core.id) - network.distance(owner, core.id);
-  }
 
   private *requestTid(core: Core, kept: boolean): Task {
     const { sim } = this;

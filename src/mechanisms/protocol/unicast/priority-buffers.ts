@@ -55,8 +55,7 @@ export class PriorityBuffers {
     const id = this.pointers[line];
     if (id === NONE || id === requester.id || !this.sim.memory.directory.lists(line, id)) return undefined;
     const entry = this.entryOf(home, id);
-    const lead = requester.timestamp - this.timestamps[entry];
-    const isOlder = lead > 0 || (lead === 0 && id < requester.id);
+    const isOlder = this.timestamps[entry] < requester.timestamp;
     return isOlder && this.validityOf(entry) >= VALID ? this.sim.cores[id] : undefined;
   }
 
