@@ -18,13 +18,24 @@ static void end_thread(void *thread) {
   self = &gone;
 }
 
+/* Arenas and stacks start on page boundaries, so each thread's n-th object would fall in the same L1 set. Each
+   thread skips a different number of lines: an odd step reaches every set. */
+enum { STAGGER = 5 * 64, ARENA_SPREAD = 8192, STACK_SPREAD = 4096 };
+void *__libc_malloc(size_t);
+
 static void *run_thread(void *thread) {
+  static void *arena_padding[MAX_THREADS];
   self = thread;
   await_turn();
   pthread_setspecific(exit_key, self);
   /* Threads that were created together share one barrier. */
   if (self->created_in == phase) next_phase();
-  return self->start(self->argument);
+  size_t index = self - threads;
+  if (!arena_padding[index]) arena_padding[index] = __libc_malloc(index * STAGGER % ARENA_SPREAD);
+  void *stack_padding = alloca(index * STAGGER % STACK_SPREAD);
+  void *result = self->start(self->argument);
+  __asm__ volatile("" : : "r"(stack_padding), "r"(arena_padding));
+  return result;
 }
 
 static struct thread *vacancy(uintptr_t pc) {

@@ -73,6 +73,7 @@ export class Engine implements Simulation {
       config: machine,
       cores: threads,
       numbers,
+      placement: (sets) => program.lines.placement(sets),
       seed,
       clock: this,
       newTags: build.newTags,

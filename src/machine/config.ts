@@ -1,5 +1,5 @@
 export interface CacheConfig {
-  /** In bytes: of each core's cache if private, of the whole if shared. Sets come to a power of two. */
+  /** In bytes: of each core's cache if private, of the whole if shared. It is a whole number of sets. */
   readonly size: number;
   readonly ways: number;
   /** Cycles to look it up, hit or miss. */

@@ -1,4 +1,4 @@
-import { NONE, WRITABLE } from './cache.js';
+import { NONE, type Placement, WRITABLE } from './cache.js';
 import type { MachineConfig } from './config.js';
 import { Directory } from './directory.js';
 import { Homes, type Trip } from './homes.js';
@@ -32,6 +32,7 @@ export interface MemorySetup {
   readonly cores: number;
   /** For each line id, the low 32 bits of its address over the line size. */
   readonly numbers: Int32Array;
+  readonly placement: Placement;
   readonly seed: number;
   readonly clock: { readonly now: number };
   readonly newTags?: NewTags;
@@ -66,22 +67,30 @@ export class Memory {
   watcher: L1Watcher | undefined = undefined;
   private readonly clock: MemorySetup['clock'];
 
-  constructor({ config, cores, numbers, seed, clock, newTags }: MemorySetup) {
+  constructor({ config, cores, numbers, placement, seed, clock, newTags }: MemorySetup) {
     this.config = config;
     this.seed = seed;
     this.numbers = numbers;
     this.clock = clock;
-    this.caches = Array.from({ length: cores }, () => new PrivateLevels(config, this.counts, numbers));
+    this.caches = Array.from(
+      { length: cores },
+      () => new PrivateLevels(config, this.counts, numbers, placement),
+    );
     this.directory = new Directory(numbers.length, cores);
     this.homes = new Homes(numbers.length, config.coherence.latency);
     this.network = new Network(config, cores, numbers);
-    this.shared = sharedLevels(config, this.counts, numbers, seed, newTags);
+    this.shared = sharedLevels(config, this.counts, numbers, placement, seed, newTags);
     const latencies = [config.l1, config.l2, config.l3].flatMap((c) => (c && !c.shared ? [c.latency] : []));
     this.hitLatency = config.l1.latency;
     this.missLatency = latencies.reduce((a, b) => a + b);
     this.snoopLatency = latencies[latencies.length - 1];
     this.directoryLatency = config.coherence.latency;
     this.isBus = config.coherence.kind === 'bus';
+  }
+
+  /** From now on, the core's last private level replaces these lines only if a set has no others. */
+  spare(core: number, isSpared: (line: number) => boolean): void {
+    this.caches[core].isSpared = isSpared;
   }
 
   holds(core: number, line: number): boolean {
@@ -98,7 +107,7 @@ export class Memory {
     const caches = this.caches[core];
     const { l1 } = caches;
     const number = this.numbers[line];
-    const first = l1.firstOf(number);
+    const first = l1.firstOf(l1.setOf(line, number));
     this.counts.l1.accesses++;
     if (l1.promote(first, line << 1, ~WRITABLE) !== NONE) return this.hit(core, line, need, first);
     this.counts.l1.misses++;

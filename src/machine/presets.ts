@@ -30,22 +30,31 @@ const HASWELL: MachineConfig = {
   lineSize: 64,
   l1: own(32 * KB, 8, 3),
   l2: own(256 * KB, 16, 20),
-  // 18 ways give the source's 36 slices of 1 MB a power of two of sets.
   l3: shared(36 * MB, 18, 30),
   memory: { latency: 250, jitter: JITTER },
   coherence: { kind: 'directory', latency: 6, homes: 'interleaved' },
   interconnect: { topology: 'mesh', latency: 3 },
 };
 
-/** A machine of which the survey gives some cache settings. The rest is as on `haswell`, and so ours. */
-function surveyed(changes: Partial<MachineConfig>, given: readonly string[]): Preset {
+export const BROADWELL: MachineConfig = {
+  ...HASWELL,
+  name: 'broadwell',
+  l2: own(256 * KB, 8, HASWELL.l2.latency),
+  l3: shared(35 * MB, 20, 30),
+};
+
+const SURVEY = 'Quislant et al., "Conflict Detection in Hardware Transactional Memory", section 2.3';
+const SIZES_AND_WAYS = ['l1.size', 'l1.ways', 'l2.size', 'l2.ways'];
+
+/** A chip of which the source gives some cache settings. The rest is as on `haswell`, and so ours. */
+function chip(changes: Partial<MachineConfig>, given: readonly string[], source = SURVEY): Preset {
   const config = { ...HASWELL, ...changes };
   const groups = ['l1', 'l2', 'l3', 'memory', 'coherence', 'interconnect'] as const;
   const settings = groups.flatMap((group) =>
     Object.keys(config[group] ?? {}).map((key) => `${group}.${key}`),
   );
   return {
-    source: 'Quislant et al., "Conflict Detection in Hardware Transactional Memory", section 2.3',
+    source,
     ours: ['lineSize', ...settings].filter((key) => !given.includes(key) && !key.endsWith('.shared')),
     config,
   };
@@ -161,11 +170,22 @@ export const PRESETS: readonly Preset[] = [
     ],
     config: HASWELL,
   },
-  surveyed({ name: 'bluegene-q', l2: shared(32 * MB, 16, HASWELL.l2.latency), l3: null }, [
-    'l2.size',
-    'l2.ways',
-  ]),
-  surveyed({ name: 'zec12', lineSize: 256, l1: own(96 * KB, 6, 4), l2: own(1 * MB, 8, 7) }, [
+  chip(
+    BROADWELL,
+    ['lineSize', ...SIZES_AND_WAYS, 'l3.size', 'l3.ways'],
+    'The caches of the Intel Xeon E5-2660 v4',
+  ),
+  chip(
+    {
+      name: 'bluegene-q',
+      l1: own(16 * KB, 8, HASWELL.l1.latency),
+      l2: shared(32 * MB, 16, HASWELL.l2.latency),
+      l3: null,
+    },
+    ['l1.size', 'l2.size', 'l2.ways'],
+    `${SURVEY}; IBM, "A2 Processor User's Manual"`,
+  ),
+  chip({ name: 'zec12', lineSize: 256, l1: own(96 * KB, 6, 4), l2: own(1 * MB, 8, 7) }, [
     'lineSize',
     'l1.size',
     'l1.ways',
@@ -174,8 +194,17 @@ export const PRESETS: readonly Preset[] = [
     'l2.ways',
     'l2.latency',
   ]),
-  // The survey gives only which levels are private, and that is as on `haswell`.
-  surveyed({ name: 'power8' }, []),
+  chip(
+    {
+      name: 'power8',
+      lineSize: 128,
+      l1: own(64 * KB, 8, HASWELL.l1.latency),
+      l2: own(512 * KB, 8, HASWELL.l2.latency),
+      l3: shared(96 * MB, 8, 30),
+    },
+    ['lineSize', ...SIZES_AND_WAYS, 'l3.size'],
+    'IBM, "Power System S822 Technical Overview and Introduction"',
+  ),
 ];
 
 export const PRESET_NAMES: readonly string[] = PRESETS.map(({ config }) => config.name);

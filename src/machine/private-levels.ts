@@ -1,4 +1,4 @@
-import { type Cache, type CacheView, newCache, NONE, setsOf, WRITABLE } from './cache.js';
+import { type Cache, type CacheView, newCache, NONE, type Placement, setsOf, WRITABLE } from './cache.js';
 import type { MachineConfig } from './config.js';
 import type { CacheCounts } from './shared-levels.js';
 
@@ -28,18 +28,21 @@ export class PrivateLevels {
   leftL1 = NONE;
   forcedOutOfL1 = NONE;
   leftCore = NONE;
+  /** Lines that the last level, and any between it and L1, replace only if a set has no others. */
+  isSpared: ((line: number) => boolean) | undefined = undefined;
   private readonly outer: OuterLevel[] = [];
 
   constructor(
     config: MachineConfig,
     counts: Counts,
     private readonly numbers: Int32Array,
+    placement: Placement,
   ) {
-    this.l1 = newCache(setsOf(config.l1, config.lineSize), config.l1.ways);
+    this.l1 = newCache(setsOf(config.l1, config.lineSize), config.l1.ways, placement);
     for (const name of ['l2', 'l3'] as const) {
       const level = config[name];
       if (!level || level.shared) continue;
-      const cache = newCache(setsOf(level, config.lineSize), level.ways);
+      const cache = newCache(setsOf(level, config.lineSize), level.ways, placement);
       this.outer.push({ cache, latency: level.latency, counts: counts[name] });
     }
     this.last = this.outer.at(-1)?.cache ?? this.l1;
@@ -71,6 +74,7 @@ export class PrivateLevels {
       this.fillOuter(line, number);
       this.leftL1 = this.l1.insert(tag, number);
     } else {
+      if (this.isSpared) this.l1.chooseVictim(line, number, this.isSpared);
       this.leftCore = this.leftL1 = this.l1.insert(tag, number);
     }
   }
@@ -81,6 +85,7 @@ export class PrivateLevels {
     if (level === NONE) level = this.outer.length;
     else this.outer[level].cache.use(line, number);
     while (--level >= 0) {
+      if (this.isSpared) this.outer[level].cache.chooseVictim(line, number, this.isSpared);
       const victim = this.outer[level].cache.insert(line << 1, number);
       if (victim === NONE) continue;
       if (level === this.outer.length - 1) this.leftCore = victim;

@@ -102,11 +102,11 @@ function geometryFault(
   }
   if (level === 'l1' && sets > MAX_L1_SETS)
     return `has ${count(sets)} sets. It may have at most ${count(MAX_L1_SETS)}.`;
-  if (Number.isInteger(sets) && !(sets & (sets - 1))) return undefined;
-  const below = 2 ** Math.max(0, Math.floor(Math.log2(sets))) * ways * lineSize;
+  if (Number.isInteger(sets)) return undefined;
+  const below = Math.max(1, Math.floor(sets)) * ways * lineSize;
   return (
-    `has ${count(sets)} sets (${size} bytes, ${ways} ways, ${lineSize}-byte lines), which is not a power of two. ` +
-    `A size of ${below} or ${2 * below} would do.`
+    `has ${count(sets)} sets (${size} bytes, ${ways} ways, ${lineSize}-byte lines), which is not a whole number. ` +
+    `A size of ${below} or ${below + ways * lineSize} would do.`
   );
 }
 

@@ -1,5 +1,5 @@
 import { Random } from '../support/random.js';
-import { Cache, setsOf } from './cache.js';
+import { newCache, type Placement, setsOf } from './cache.js';
 import type { MachineConfig } from './config.js';
 
 export interface CacheCounts {
@@ -13,10 +13,10 @@ export interface Tags {
   use(line: number): boolean;
 }
 
-export type NewTags = (sets: number, ways: number, numbers: Int32Array) => Tags;
+export type NewTags = (sets: number, ways: number, numbers: Int32Array, placement: Placement) => Tags;
 
-const lruTags: NewTags = (sets, ways, numbers) => {
-  const cache = new Cache(sets, ways);
+const lruTags: NewTags = (sets, ways, numbers, placement) => {
+  const cache = newCache(sets, ways, placement);
   return { use: (line) => cache.use(line, numbers[line]) };
 };
 
@@ -75,6 +75,7 @@ export function sharedLevels(
   config: MachineConfig,
   counts: Readonly<Record<'l2' | 'l3', CacheCounts>>,
   numbers: Int32Array,
+  placement: Placement,
   seed: number,
   newTags = lruTags,
 ): SharedLevel {
@@ -82,7 +83,7 @@ export function sharedLevels(
   for (const name of ['l3', 'l2'] as const) {
     const level = config[name];
     if (!level?.shared) continue;
-    const tags = newTags(setsOf(level, config.lineSize), level.ways, numbers);
+    const tags = newTags(setsOf(level, config.lineSize), level.ways, numbers, placement);
     nearest = new SharedCache(level.latency, tags, counts[name], nearest);
   }
   return nearest;

@@ -7,15 +7,13 @@ export class LineMarks {
   /** For each core, the marked lines of each set. */
   private readonly marked: Int32Array[];
   private readonly ways: number;
-  private readonly setMask: number;
   readonly bits: number;
 
   constructor(private readonly sim: Simulation) {
-    const { ways, setMask } = sim.memory.caches[0].l1;
+    const { ways, sets } = sim.memory.caches[0].l1;
     this.ways = ways;
-    this.setMask = setMask;
-    this.marked = sim.cores.map(() => new Int32Array((setMask + 1) * ways).fill(NONE));
-    this.bits = sim.cores.length * (setMask + 1) * ways;
+    this.marked = sim.cores.map(() => new Int32Array(sets * ways).fill(NONE));
+    this.bits = sim.cores.length * sets * ways;
   }
 
   has(core: Core, line: number): boolean {
@@ -57,7 +55,8 @@ export class LineMarks {
   }
 
   private firstOf(line: number): number {
-    return (this.sim.memory.numbers[line] & this.setMask) * this.ways;
+    const { caches, numbers } = this.sim.memory;
+    return caches[0].l1.setOf(line, numbers[line]) * this.ways;
   }
 
   private isCached(core: Core, line: number): boolean {

@@ -1,5 +1,7 @@
 const NEAREST: readonly (readonly [policy: string, names: string])[] = [
-  ['requester-wins', 'tsx rtm inteltsx intelrtm intel haswell besteffort htm rw tme armtme'],
+  ['tsx', 'rtm inteltsx intelrtm intel haswell broadwell xeon'],
+  ['power-tm', 'powertm powertransactions'],
+  ['requester-wins', 'besteffort htm rw tme armtme'],
   ['sle', 'hle elision lockelision'],
   ['lock', 'mutex spinlock locks locking globallock gl sgl cgl serial sequential'],
   ['logtm', '2pl twophaselocking eager eagereager ee requesterstalls'],

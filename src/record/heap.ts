@@ -11,6 +11,11 @@ const GLOBALS_START = 0x1000_0000;
 const ARENAS_START = 0x7f00_0000_0000;
 /** Arenas grow by chunks of one address range, so that they spread over a shared cache's sets. */
 const CHUNK = 16_384;
+/**
+ * Left between chunks, or each thread's n-th object would fall in the same L1 set. It is an odd number of 64-byte
+ * lines, so that chunks start in every set in turn, and more than the longest line.
+ */
+const STAGGER = 320;
 const MALLOC_ALIGN = 16;
 
 /** What all arenas of a recording share. */
@@ -26,7 +31,7 @@ export class AddressSpace {
 
   reserve(bytes: number, align: number): number {
     const start = roundUp(this.top, align);
-    this.top = start + bytes;
+    this.top = start + bytes + STAGGER;
     return start;
   }
 

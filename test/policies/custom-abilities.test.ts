@@ -184,7 +184,8 @@ describe('arbitrate', () => {
 
   test('says when a commit aborted a rival that it was not shown', async () => {
     // The reader comes while the committer fetches the token.
-    const late = ['1000 [ w(a) ]', '1155 [ r(a) 3000 ]'];
+    // The commit is put to arbitrate at 900 + 146 + 100, and has the token 20 cycles later.
+    const late = ['900 [ w(a) 100 ]', '1155 [ r(a) 3000 ]'];
     const run = play(await mine('tcc', 'arbitrate() {}'), late);
     expect(run.abortsByThread).toEqual([0, 1]);
     expect(run.notes.join()).toContain('had not been shown');

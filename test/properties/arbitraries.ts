@@ -109,9 +109,9 @@ export const machines: fc.Arbitrary<MachineConfig> = fc
   .record({
     lineSize: fc.constantFrom(64, 64, 16, 32, 128, 256),
     levels: fc.tuple(
-      level([16, 1, 2, 4], [4, 1, 2, 3], [1, 3]),
-      level([16, 1, 2, 4], [4, 1, 2], [10, 0]),
-      level([16, 1, 4], [4, 2], [25, 0]),
+      level([16, 1, 2, 3, 4], [4, 1, 2, 3], [1, 3]),
+      level([16, 1, 2, 3, 4], [4, 1, 2], [10, 0]),
+      level([16, 1, 4, 5], [4, 2], [25, 0]),
     ),
     // Of each level beyond L1, whether it is shared.
     sharing: fc.constantFrom([true], [true], [false], [false, true], [true, true], [false, false]),

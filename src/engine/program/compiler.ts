@@ -12,7 +12,7 @@ import {
 } from '../../trace/events.js';
 import { exemptionMark, type Source } from './exemptions.js';
 import type { FootprintMarker } from './footprint-marker.js';
-import type { LineTable } from './line-table.js';
+import { type LineTable, setOf } from './line-table.js';
 import {
   ANY_ACCESS,
   COLD,
@@ -56,6 +56,7 @@ export class Compiler {
     private readonly lines: LineTable,
     private readonly space: Workspace,
     private readonly limits: SegmentLimits,
+    private readonly l1Sets: number,
   ) {
     this.marker = space.marker;
   }
@@ -139,7 +140,7 @@ export class Compiler {
     const write = op === WRITE ? 1 : 0;
     const marks = this.marksOf(op, line, from, to);
     const span = (write << 31) | ((to - from) << 8) | from;
-    this.add((line << 1) | write, (low << 16) | marks, gap, span, site, symbol);
+    this.add((line << 1) | write, (setOf(low, high, this.l1Sets) << 16) | marks, gap, span, site, symbol);
   }
 
   /** Of the event that is about to be added. */

@@ -1,3 +1,4 @@
+import { isPowerOfTwo } from '../../machine/cache.js';
 import { InputError } from '../../support/errors.js';
 import { LIMITS } from '../../trace/events.js';
 import { doubled, ROOMY } from './growth.js';
@@ -12,6 +13,12 @@ const RESERVED_LINES = FIRST_FLAG_LINE + LIMITS.threads;
 const MANY_THREADS = 0xff;
 const WRITTEN = 0x100;
 
+/** A line's number, given in halves, modulo the sets of a cache. */
+export function setOf(low: number, high: number, sets: number): number {
+  if (isPowerOfTwo(sets)) return low & (sets - 1);
+  return (((high >>> 0) % sets) * (2 ** 32 % sets) + (low >>> 0)) % sets;
+}
+
 /** Gives the lines of a trace dense ids, and learns which of them threads communicate through. */
 export class LineTable {
   count = RESERVED_LINES;
@@ -22,6 +29,7 @@ export class LineTable {
   private use: Int32Array = new Int32Array(0);
   /** Open addressing. 0 is free, since no line of the trace has that id. */
   private slots = new Int32Array(0);
+  private readonly placements = new Map<number, Int32Array>();
 
   constructor(
     readonly lineSize: number,
@@ -58,6 +66,18 @@ export class LineTable {
   /** The low halves of the lines' numbers. */
   numbers(): Int32Array {
     return this.low.slice(0, this.count);
+  }
+
+  /** Each line's set in a cache of so many. Only for a table that has all its lines. */
+  placement(sets: number): Int32Array {
+    let known = this.placements.get(sets);
+    if (!known) {
+      known = new Int32Array(this.count);
+      for (let line = 0; line < this.count; line++)
+        known[line] = setOf(this.low[line], this.high[line], sets);
+      this.placements.set(sets, known);
+    }
+    return known;
   }
 
   addressOf(line: number): bigint {

@@ -71,7 +71,7 @@ export class Program {
   }
 
   private compile(thread: number): Iterable<Segment> {
-    return new Compiler(this.trace, thread, this.lines, this.space, this.limits).segments();
+    return new Compiler(this.trace, thread, this.lines, this.space, this.limits, this.shape.sets).segments();
   }
 }
 

@@ -38,7 +38,7 @@ export const SEGMENT_END = 18;
 
 /** Words an event in `hot`. The first is its key: `line << 1 | write`. */
 export const HOT = 3;
-/** Its marks, under the low 16 bits of the line's number. */
+/** Its marks, under 16 bits for the line's set in L1. */
 export const MARKS = 1;
 /** Its gap and all earlier ones in the segment, modulo 2 ** 32. */
 export const GAPS = 2;

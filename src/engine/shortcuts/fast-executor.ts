@@ -110,7 +110,7 @@ const FAST: Build = {
   Stalls: SleepingStalls,
   Attempts: WakingAttempts,
   recheckOf: (stalls: SleepingStalls) => stalls,
-  newTags: (sets, ways, numbers) => new SparseTags(sets, ways, numbers),
+  newTags: (sets, ways, numbers, placement) => new SparseTags(sets, ways, numbers, placement),
 };
 
 /** The model, with every shortcut. */

@@ -75,7 +75,6 @@ export class LeadFinder {
   private findLeads(segment: Segment): number {
     const { latest, scratch: leads } = this;
     const { hot } = segment;
-    const setMask = latest.length - 1;
     latest.fill(-1);
     let barred = NEVER_A_REPEAT | SHARED_WRITE;
     let nextWindow = 0;
@@ -93,7 +92,7 @@ export class LeadFinder {
         windowGaps = gaps;
       }
       if ((marks & ANY_ACCESS) !== 0) {
-        const set = (marks >>> 16) & setMask;
+        const set = marks >>> 16;
         const lead = latest[set];
         // A read repeats a write, but not the other way round.
         if (lead >= windowLead && (marks & barred) === 0 && ((leads[lead] ^ key) & (key | ~1)) === 0) {

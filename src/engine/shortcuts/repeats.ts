@@ -31,7 +31,7 @@ export function disturb(cpu: FastCpu, line: number, number: number): void {
   const { leads, run } = cpu;
   if (!run.open && !run.trusted) return;
   const compared = (cpu.l1.setMask << 16) | ANY_ACCESS;
-  const wanted = (number << 16) | ANY_ACCESS;
+  const wanted = (cpu.l1.setOf(line, number) << 16) | ANY_ACCESS;
   let shiftsMoves = false;
   for (let lead = cpu.lead - LEAD; lead >= 0; lead -= LEAD) {
     const marks = leads[lead + MARKS];

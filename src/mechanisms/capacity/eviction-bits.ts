@@ -7,7 +7,7 @@ import type { Simulation } from '../../engine/simulation.js';
 import type { Counters, Resolution, Slots, Tracking, Watch } from '../../engine/slots.js';
 import { NONE } from '../../machine/cache.js';
 import { onePerReplay } from '../one-per-replay.js';
-import { noteMissingPrivateL2, overflow } from './caches.js';
+import { noteMissingPrivateL2, overflow, spareSets } from './caches.js';
 
 export interface EvictionBitOptions {
   /** Requests that one attempt may reject. */
@@ -45,6 +45,7 @@ class EvictionBits implements Tracking, Resolution {
     this.blocks = sim.cores.map(() => new Set());
     this.rejected = new Int32Array(sim.cores.length);
     noteMissingPrivateL2(sim, ', and the eviction bits play no part');
+    spareSets(sim);
   }
 
   findConflicts({ core, line, exclusive }: Access, found: Core[]): void {
@@ -108,7 +109,7 @@ class EvictionBits implements Tracking, Resolution {
   }
 
   private setOf(core: Core, line: number): number {
-    return this.sim.memory.numbers[line] & core.caches.l1.setMask;
+    return core.caches.l1.setOf(line, this.sim.memory.numbers[line]);
   }
 
   private isMarked(core: Core, line: number): boolean {

@@ -1,9 +1,10 @@
 import type { Mechanism, Part } from '../../engine/slots.js';
-import { overflow } from './caches.js';
+import { overflow, spareInL1 } from './caches.js';
 
 /** Bits in L1, and two fully associative queues that keep the lines for which their set has no room. */
 export function loadStoreQueues(loadEntries: number, storeEntries: number): Part<Mechanism> {
   return (sim) => {
+    spareInL1(sim);
     const loads = sim.cores.map(() => new Set<number>());
     const stores = sim.cores.map(() => new Set<number>());
     const counters = { loadQueueLines: 0, storeQueueLines: 0 };

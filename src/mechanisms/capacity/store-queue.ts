@@ -8,7 +8,7 @@ import type { Counters, Slots } from '../../engine/slots.js';
 import { onePerReplay } from '../one-per-replay.js';
 import { Eager } from '../protocol/eager.js';
 import { buffered } from '../protocol/versioning.js';
-import { overflow } from './caches.js';
+import { overflow, spareInL1 } from './caches.js';
 
 export interface StoreQueueOptions {
   readonly entries: number;
@@ -30,6 +30,7 @@ class StoreQueue extends Eager {
   ) {
     super(sim, buffered(sim));
     this.queued = new Int32Array(sim.cores.length);
+    spareInL1(sim, (core, line) => sim.sets.hasRead(core, line));
     const { l2, l3 } = sim.memory.config;
     if (!l2.shared) {
       const level = l3?.shared ? 'the L3' : 'memory';

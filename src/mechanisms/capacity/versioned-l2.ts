@@ -21,6 +21,7 @@ const SPECULATIVE_SHARE = 10 / 16;
 class VersionedL2 extends FallbackLock {
   private readonly ways: number;
   private readonly sets: number;
+  private readonly setOfLine: Int32Array;
   private readonly isShared: boolean;
   /** By set: the lines of its speculative versions. By core: the lines of its own. */
   private readonly versions = new Map<number, number[]>();
@@ -44,6 +45,7 @@ class VersionedL2 extends FallbackLock {
     const cache = l2.shared ? l2 : (l3 ?? l2);
     this.ways = Math.max(1, Math.floor(cache.ways * SPECULATIVE_SHARE));
     this.sets = setsOf(cache, lineSize);
+    this.setOfLine = sim.program.lines.placement(this.sets);
     this.isShared = cache.shared;
     this.written = sim.cores.map(() => []);
     this.past = sim.cores.map(() => new Map());
@@ -122,7 +124,7 @@ class VersionedL2 extends FallbackLock {
   }
 
   private keyOf(core: Core, line: number): number {
-    return (this.sim.memory.numbers[line] & (this.sets - 1)) + (this.isShared ? 0 : core.id * this.sets);
+    return this.setOfLine[line] + (this.isShared ? 0 : core.id * this.sets);
   }
 
   private unscrubbed(): number {

@@ -125,7 +125,7 @@ export class SignatureCommit extends CommitToken {
   private cleanSet(core: Core, line: number): void {
     const { memory } = this.sim;
     const { directory } = memory;
-    for (const held of memory.caches[core.id].l1.linesOfSet(memory.numbers[line])) {
+    for (const held of memory.caches[core.id].l1.linesOfSet(line, memory.numbers[line])) {
       if (directory.ownerOf(held) !== core.id || !directory.isDirty(held)) continue;
       this.counts.setRestrictionWriteBacks++;
       memory.writeBack(held);

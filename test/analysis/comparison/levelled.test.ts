@@ -95,7 +95,7 @@ test.each([
 });
 
 test.each([
-  ['tsx', 'Did you mean "requester-wins"?'],
+  ['rtm', 'Did you mean "tsx"?'],
   ['RTM', 'Did you mean "requester-wins"?'],
   ['2pl', 'Did you mean "logtm"?'],
   ['logmt', 'Did you mean "logtm"?'],

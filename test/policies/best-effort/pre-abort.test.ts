@@ -34,8 +34,8 @@ describe('conversion', () => {
   });
 
   test('one that aborts just after taking the lock starts again under it', () => {
-    // The lock is taken in cycle 833, by a store that needs 37 cycles.
-    const run = play('pre-abort', ['[ w(a) 500 syscall 100 ]', '[ ] 810 w(a)']);
+    // The lock is taken in cycle 833, by a store that needs 37 cycles. The other's store comes at 200 + 37 + 610.
+    const run = play('pre-abort', ['[ w(a) 500 syscall 100 ]', '200 [ ] 610 w(a)']);
     expect(run).toMatchObject({ aborts: 1, fallbacks: 1, counters: { syscallConversions: 0 } });
     expect(run.breakdown.backoff).toBe(0);
   });

@@ -43,3 +43,9 @@ test('a transaction that has often aborted becomes irrevocable after one abort',
     breakdown: { aborting: 3 * (40 + 10) },
   });
 });
+
+test('its machine has an L1 of 16 KB', () => {
+  const misses = (lines: number) =>
+    play('bluegene-q', [`r(0x40000*${lines}) `.repeat(2)], { machine }).cache.l1.misses;
+  expect([misses(256), misses(512)]).toEqual([256, 1024]);
+});

@@ -6,15 +6,23 @@ import { play } from '../../helpers/schedule.js';
 const machine = findPreset('power8')!.config;
 const on = (policy: string, ...threads: string[]) => play(policy, threads, { machine });
 
-test('writes may outgrow L1, but not L2', () => {
-  const lines = (count: number) => `[ w(0x40000*${count}:16384) ]`;
-  expect(on('power8', lines(16))).toMatchObject({ aborts: 0, notes: [ONE_THREAD] });
-  expect(on('requester-wins', lines(16)).abortsByCause.capacity).toBe(1);
-  expect(on('power8', lines(17)).abortsByCause.capacity).toBe(1);
-  expect(play('power8', [lines(5)])).toMatchObject({
+test('writes may outgrow a set of L1, but not one of L2', () => {
+  // Lines 8 KB apart share a set of L1, and take eight sets of L2 in turn.
+  const nine = (stride: number) => `[ w(0x40000*9:${stride}) ]`;
+  expect(on('power8', nine(8192))).toMatchObject({ aborts: 0, notes: [ONE_THREAD] });
+  expect(on('requester-wins', nine(8192)).abortsByCause.capacity).toBe(1);
+  expect(on('power8', nine(65_536)).abortsByCause.capacity).toBe(1);
+  expect(play('power8', [nine(8192)])).toMatchObject({
     aborts: 1,
-    notes: [ONE_THREAD, expect.stringContaining('L1')],
+    notes: [ONE_THREAD, expect.stringContaining('L1'), expect.stringContaining('covers 4096 bytes')],
   });
+});
+
+test('reads and writes share a table of 64 lines, 8 KB in all', () => {
+  const thread = (reads: number) => `[ r(0x40000*${reads}:128) w(0x40000*8:128) w(0x80000*32:128) ]`;
+  expect(on('power8', `${thread(32)} [ r(0x100000*64:128) ]`).aborts).toBe(0);
+  expect(on('power8', thread(33))).toMatchObject({ fallbacks: 1, counters: { tableOverflows: 1 } });
+  expect(on('requester-wins', thread(33)).aborts).toBe(0);
 });
 
 test.each([
@@ -33,10 +41,10 @@ test('its own suspended store to a line of its sets aborts it', () => {
   const thread = '[ r(a) suspend w(a) resume ]';
   expect(on('power8', thread)).toMatchObject({ fallbacks: 1, abortsByCause: { 'suspended-store': 1 } });
   expect(on('pre-abort', thread).aborts).toBe(0);
-  expect(on('power8', '[ w(a) suspend r(a) w(b) resume ]').aborts).toBe(0);
+  expect(on('power8', '[ w(a) suspend r(a) w(c) resume ]').aborts).toBe(0);
 });
 
 test('an abort drops written lines from L2, so the retry is slower', () => {
-  const good = (policy: string) => on(policy, '[ w(a) r(b) 3000 ]', '2000 w(b)').breakdown.good;
+  const good = (policy: string) => on(policy, '[ w(a) r(c) 3000 ]', '2000 w(c)').breakdown.good;
   expect(good('power8')).toBeGreaterThan(good('requester-wins'));
 });

@@ -72,7 +72,7 @@ class OverflowTable extends Spilling<Walk[]> {
 
   private setOf(line: number): number {
     const { numbers, caches } = this.sim.memory;
-    return numbers[line] & caches[0].last.setMask;
+    return caches[0].last.setOf(line, numbers[line]);
   }
 }
 
