@@ -162,6 +162,12 @@ export class Memory {
     return { core, line, toHome, fromHome: roundTrip - toHome, distance };
   }
 
+  /** The cycles from now to the answer of the request in hand, with its wait for the line. Changes nothing. */
+  timeLeft({ line, toHome, fromHome }: Trip): number {
+    const { now } = this.clock;
+    return Math.max(1, this.homes.startOf(line, now - this.headStart + toHome) + fromHome - now);
+  }
+
   /**
    * For a request that is refused, or that a protocol serves itself: it queues for its line, and blocks it as any
    * other does. Returns the cycles from now to its answer.

@@ -146,7 +146,8 @@ export class Pleas implements Resolution {
     const plea: Plea = { line, copy: exclusive ? 'invalidated' : 'downgraded', due: 0, headStart };
     this.out.set(holder, plea);
     this.sim.watchMore(holder, SHARED);
-    clock.after(memory.roundTrip(requester.id, line, holder.id), () => this.refetch(holder, plea));
+    const trip = memory.tripOf(requester.id, line, memory.roundTrip(requester.id, line, holder.id));
+    clock.after(memory.timeLeft(trip), () => this.refetch(holder, plea));
   }
 
   /** An ordinary request, so whoever holds the line by now pleads in turn. */
