@@ -1,9 +1,9 @@
-// The linked list of Wang, Kozuch, Mowry and Seshadri, "Multiversed Page Overlays: Enabling Faster
+// The linked list of Wang, Kozuch, Mowry and Seshadri, "Multiversioned Page Overlays: Enabling Faster
 // Serializable Hardware Transactional Memory". The paper gives the nodes, the first length and the mixes.
-// It does not say how many operations run, or how a thread learns the list's length. Here the length is
-// kept outside the heap, since a shared counter would make every two updates conflict.
+// It does not say how many operations run. A thread draws its place from the current length, which is
+// therefore shared, so that every two updates conflict.
 import assert from 'node:assert/strict';
-import { choice, defineWorkload, i64, integer, pointer, struct } from 'htm-trace';
+import { choice, defineWorkload, i64, integer, padded, pointer, struct } from 'htm-trace';
 import type { Thread, Type } from 'htm-trace';
 
 interface Node {
@@ -16,12 +16,12 @@ const Node: Type<Node> = struct('node', { key: i64, payload: i64, next: pointer(
 /** The share of reads. The rest are inserts and deletes in equal parts. */
 const READS = { 'write-heavy': 0.2, 'read-heavy': 0.8 };
 
-/** The node `steps` links on, or the last one if the list has become shorter than that. */
-function walk(t: Thread, head: Node, steps: number): Node {
+/** The node a random number of links on, below the list's length. */
+function walk(t: Thread, head: Node, length: number): Node {
   let node = head;
-  for (let i = 0; i < steps; i++) {
+  for (let steps = t.random(Math.max(length, 1)); steps > 0; steps--) {
     const next = node.next;
-    if (!next) break;
+    assert.ok(next);
     node = next;
     t.work(2); // Count and branch.
   }
@@ -58,20 +58,25 @@ export default defineWorkload({
     const head = heap.struct('head', Node);
     let last = head;
     for (let key = 0; key < nodes; key++) last = last.next = heap.alloc(Node, { key, payload: key });
-    return { head, length: nodes };
+    return { head, length: heap.scalar('length', padded(i64), nodes) };
   },
 
-  async thread(t, list, { mix, nodes, operations }) {
+  async thread(t, { head, length }, { mix, nodes, operations }) {
     for (let i = 0; i < operations; i++) {
-      const steps = t.random(Math.max(list.length, 1));
       if (t.chance(READS[mix])) {
-        await t.transaction('read', () => readAfter(walk(t, list.head, steps)));
+        await t.transaction('read', () => readAfter(walk(t, head, length.value)));
       } else if (t.chance(0.5)) {
         const key = nodes + t.id * operations + i;
-        await t.transaction('insert', () => insertAfter(t, walk(t, list.head, steps), key));
-        list.length++;
-      } else if (await t.transaction('delete', () => deleteAfter(t, walk(t, list.head, steps)))) {
-        list.length--;
+        await t.transaction('insert', () => {
+          const before = length.value;
+          insertAfter(t, walk(t, head, before), key);
+          length.value = before + 1;
+        });
+      } else {
+        await t.transaction('delete', () => {
+          const before = length.value;
+          if (deleteAfter(t, walk(t, head, before))) length.value = before - 1;
+        });
       }
     }
   },
@@ -79,7 +84,7 @@ export default defineWorkload({
   verify({ head, length }) {
     const keys = [];
     for (let node = head.next; node; node = node.next) keys.push(node.key);
-    assert.equal(keys.length, length);
-    assert.equal(new Set(keys).size, length);
+    assert.equal(keys.length, length.value);
+    assert.equal(new Set(keys).size, length.value);
   },
 });

@@ -5,12 +5,12 @@ import { definePolicy } from '../define.js';
 
 export const overlaytm = definePolicy({
   name: 'overlaytm',
-  summary: 'Multiversioned snapshots, validated at commit; read-only transactions always commit.',
+  summary: 'Multiversioned snapshots, validated at commit; read-only transactions skip validation.',
   description:
     'A transaction reads the versions that were committed before its begin. One that wrote sends its sets to ' +
     'the commit queue, and aborts if a word that it read has been committed since. Versions stay in the caches, ' +
     'where a version directory finds them, and spill to the overlay memory controller (OMC), so no transaction ' +
-    'is too large.',
+    'is too large. The fallback lock aborts every transaction, read-only ones too.',
   paper:
     'Wang et al., "Multiversioned Page Overlays: Enabling Faster Serializable Hardware Transactional Memory"',
   extends: common,
@@ -27,7 +27,7 @@ export const overlaytm = definePolicy({
     }),
     decoupled: flag(true, 'Send metadata ahead of data, for the four-message path'),
     'omt-entries': powerOfTwo(1024, 'Entries in the OMT cache', { max: 2 ** 20 }),
-    reuse: flag(true, 'A copy that an earlier transaction cached hits without asking the OMC'),
+    reuse: flag(true, 'Copies from earlier transactions hit, and commits invalidate them'),
     'timestamp-bits': integer(15, 'Width of a timestamp', { min: 2, max: 48 }),
   },
   slots: (values) => ({

@@ -101,10 +101,55 @@ describe('finding a version (figures 4 and 5)', () => {
     });
   });
 
-  test("without reuse, each transaction's first touch of a cached line asks the OMC", () => {
+  test("without reuse, each transaction's first touch of a cached line is a miss", () => {
     const threads = ['[ r(a) ] [ r(a) r(a) ]'];
     expect(overlay('', threads).cycles).toBe(20 + 146 + 20 + 2);
-    expect(overlay('reuse=off', threads).cycles).toBe(20 + 146 + 20 + 2 + 25);
+    expect(overlay('reuse=off', threads).cycles).toBe(20 + 146 + 20 + 46 + 1);
+    expect(overlay('', threads).notes.join()).toContain('reuse=on');
+    expect(overlay('reuse=off', threads).notes.join()).not.toContain('reuse=on');
+  });
+
+  test('without reuse, even its own committed version takes a query and a fetch', () => {
+    expect(overlay('reuse=off,decoupled=off', ['[ w(a) ] [ r(a) ]'])).toMatchObject({
+      cycles: 206 + 20 + (1 + 10 + 5 + 21 + 21 + 10),
+      counters: { sixMessageLoads: 1 },
+    });
+  });
+});
+
+describe('stale copies', () => {
+  const readers = ['[ r(a) ]', '300 [ r(a) ]'];
+  const threads = [...readers, '1000 [ w(a) ]'];
+  const validated = 1020 + 46 + 30;
+
+  test('a commit invalidates them and waits for the answers', () => {
+    expect(overlay('', threads)).toMatchObject({
+      cycles: validated + (10 + 5 + 10 + 1 + 10),
+      messages: 2 * 5 + 6 + (1 + 2 * 2),
+      counters: { copiesInvalidated: 2 },
+    });
+    expect(play('si-tm:retries=none', threads).cycles).toBe(validated + 36 + (1 + 40));
+  });
+
+  test('without reuse there are none, and the commit is local', () => {
+    expect(overlay('reuse=off', threads)).toMatchObject({ cycles: validated + 10, messages: 2 * 5 + 6 });
+  });
+
+  test('a load queues behind the invalidation, and keeps its head start', () => {
+    // The committer has its answers at 1132, and frees the line at 1142. The load is issued at 1120.
+    expect(overlay('', [...threads, '1100 [ r(a) ]']).cycles).toBe(1142 + (5 + 10 + 1 + 10));
+  });
+
+  test('loads of a version do not queue behind each other', () => {
+    expect(overlay('', [...readers, '1000 [ r(a) ]', '1001 [ r(a) ]']).cycles).toBe(1021 + 46);
+  });
+
+  test('a plain store that hits waits until the OMC has kept the old data, once', () => {
+    const run = overlay('', ['w(a) 1000 w(a) w(a) 5000', '500 [ 2000 r(a) ]']);
+    expect(run).toMatchObject({
+      cycles: 146 + 1000 + 26 + 1 + 5000,
+      counters: { committedVersionsSpilled: 1 },
+    });
   });
 });
 
@@ -143,6 +188,7 @@ describe('the commit queue', () => {
     const { abortsByThread, abortsByAddress } = overlay('sets=bloom,bloom-bits=16', threads);
     expect(abortsByThread).toEqual([1, 0]);
     expect(abortsByAddress).toMatchObject([{ aliases: 1 }]);
+    expect(overlay('sets=bloom,bloom-bits=16', threads).notes.join()).toContain('had no conflict');
     expect(overlay('sets=bloom,bloom-bits=1048576', threads).aborts).toBe(0);
   });
 });
@@ -201,12 +247,24 @@ describe('bounds', () => {
     });
   });
 
-  test('versions live until the oldest snapshot ends', () => {
+  test('a version lives only while a snapshot can read it, a write set until the oldest ends', () => {
     const writer = `100 ${'[ w(a) ] 1000 '.repeat(4)}`;
-    const kept = { versionsKept: 4, versionsCollected: 4 };
-    expect(overlay('', ['[ r(a) 4000 ]', writer]).counters).toMatchObject({ ...kept, mostLiveVersions: 4 });
-    const short = '[ r(a) 850 ] '.repeat(5);
-    expect(overlay('', [short, writer]).counters).toMatchObject({ ...kept, mostLiveVersions: 1 });
+    const long = overlay('', ['[ r(a) 9000 ]', writer]);
+    expect(long.counters).toMatchObject({
+      versionsCollected: 4,
+      mostLiveVersions: 2,
+      mostQueuedWriteSets: 4,
+    });
+    expect(long.notes.join()).toContain('more write sets than there are cores');
+    const live = (second) => overlay('', ['[ r(a) 9000 ]', writer, second]).counters.mostLiveVersions;
+    expect(live('800 [ r(a) 9000 ]')).toBe(3);
+    expect(live('10 [ r(a) 9000 ]')).toBe(2);
+  });
+
+  test('the lock aborts a read-only transaction, and the result says so', () => {
+    const run = play('overlaytm', ['[ r(a) 20000 ]', '500 [ w(b) syscall ]']);
+    expect(run.abortsByThread).toEqual([1, 1]);
+    expect(run.notes.join()).toContain('had written nothing');
   });
 
   describe('timestamps that wrap', () => {

@@ -17,8 +17,8 @@ test('a commit flushes its lines, so the next read of one misses', () => {
   const threads = ['[ w(a) w(b) ] r(a)'];
   const committed = 20 + 2 * 146 + 40;
   expect(play('overlaytm:retries=none', threads).cycles).toBe(committed + 1);
-  expect(play('si-tm:retries=none', threads).cycles).toBe(committed + (2 + 20) + 46);
-  expect(play('si-tm:retries=none,commit-cycles=0', threads).cycles).toBe(committed - 20 + (2 + 20) + 46);
+  expect(play('si-tm:retries=none', threads).cycles).toBe(committed + (2 + 40) + 46);
+  expect(play('si-tm:retries=none,commit-cycles=0', threads).cycles).toBe(committed - 20 + (2 + 40) + 46);
 });
 
 test('a line that a plain store left dirty is forwarded, with no version query', () => {

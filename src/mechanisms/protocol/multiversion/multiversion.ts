@@ -1,4 +1,4 @@
-import type { Clash, Reason } from '../../../engine/abort.js';
+import { type Abort, type Clash, FALLBACK_LOCK, type Reason } from '../../../engine/abort.js';
 import { Bucket } from '../../../engine/buckets.js';
 import type { Access, Core, Task } from '../../../engine/core.js';
 import { NEWEST } from '../../../engine/history.js';
@@ -12,11 +12,13 @@ import { COPY, STORE } from '../../../machine/memory.js';
 import { type Granularity, shiftOf } from '../../granularity.js';
 import { discardWrites } from '../versioning.js';
 import { CommitQueue } from './commit-queue.js';
+import { ALIASES, LOCKED_OUT, LONG_QUEUE, ON_A_BUS, PLAIN_STORES, REUSE } from './notes.js';
+import { Snapshots } from './snapshots.js';
 import { Validation, type ValidationOptions } from './validation.js';
-import { VersionDirectory } from './version-directory.js';
+import { type DirectoryOptions, VersionDirectory } from './version-directory.js';
 import { Versions } from './versions.js';
 
-export interface MultiversionOptions extends ValidationOptions {
+export interface MultiversionOptions extends ValidationOptions, DirectoryOptions {
   readonly granularity: Granularity;
   readonly commitCycles: number;
   readonly validators: number;
@@ -25,11 +27,6 @@ export interface MultiversionOptions extends ValidationOptions {
   readonly eagerAbort: boolean;
   /** Infinity for timestamps that never wrap. */
   readonly timestampBits: number;
-  readonly omtEntries: number | undefined;
-  /** A copy cached by an earlier transaction hits without the OMC's word. */
-  readonly reusesCopies: boolean;
-  /** Private caches have no version tags, so a commit must evict its lines. */
-  readonly flushes: boolean;
 }
 
 const STALE_PHASE: Reason = { cause: 'phase', line: NONE };
@@ -49,7 +46,10 @@ class Multiversion implements Protocol {
   private timestamp = 0;
   private phaseStart = 0;
   private readonly timestampsPerPhase: number;
+  private readonly running: Snapshots;
   private readonly snapshots: Float64Array;
+  /** Cycles until a core whose version request has failed hears so. */
+  private readonly refusals: Int32Array;
   /** The core's begin request has reached the OMC. */
   private readonly asked: Uint8Array;
   private readOnlyCommits = 0;
@@ -62,12 +62,16 @@ class Multiversion implements Protocol {
   ) {
     const { nodes, validators, commitCycles } = options;
     this.promises = { steadyRefusals: true, quietFirstReads: options.reusesCopies && nodes === 1 };
-    this.versions = new Versions(sim.memory.numbers.length);
-    this.directory = new VersionDirectory(sim, options.omtEntries, !options.flushes);
+    this.running = new Snapshots(sim.cores.length, sim.memory.numbers.length);
+    this.versions = new Versions(sim.memory.numbers.length, this.running);
+    this.directory = new VersionDirectory(sim, options);
     this.validation = new Validation(sim, this.versions, shiftOf(sim, options.granularity), options);
     this.queues = Array.from({ length: nodes }, () => new CommitQueue(validators, commitCycles));
     this.timestampsPerPhase = 2 ** options.timestampBits;
-    this.snapshots = new Float64Array(sim.cores.length);
+    this.snapshots = this.running.timestamps;
+    this.refusals = new Int32Array(sim.cores.length);
+    if (options.reusesCopies && !options.flushes) sim.notes.add(REUSE);
+    if (sim.memory.isBus) sim.notes.add(ON_A_BUS);
     this.asked = new Uint8Array(sim.cores.length);
   }
 
@@ -79,7 +83,7 @@ class Multiversion implements Protocol {
     const { network } = this.sim.memory;
     this.asked[core.id] = 0;
     if (core.irrevocable) return;
-    this.versions.openSnapshot((this.snapshots[core.id] = this.tick()));
+    this.running.open(core.id, this.tick());
     this.sim.delay(core, network.send(network.centre, core.id));
   }
 
@@ -87,15 +91,17 @@ class Multiversion implements Protocol {
     if (!access.speculative) return this.plainAccess(access);
     const { memory } = this.sim;
     const { core, line } = access;
-    const cached = core.caches.holds(line);
-    const asks = !cached || (!this.options.reusesCopies && (access.marks & FIRST_TOUCH) !== 0);
+    const asks =
+      !core.caches.holds(line) || (!this.options.reusesCopies && (access.marks & FIRST_TOUCH) !== 0);
     const old = asks ? this.versions.newerThan(line, this.snapshots[core.id]) : undefined;
     if (asks && (old !== undefined || this.isStale(core)) && this.failsRequest(access, old?.writer))
       return NOT_YET;
-    if (access.first && access.write) this.directory.noteStore(line);
-    if (access.first && this.options.nodes > 1) this.abortOtherNodes(access);
-    if (!cached) return this.directory.load(core, line, old !== undefined);
-    return memory.access(core.id, line, COPY) + (asks ? this.directory.confirm(core, line) : 0);
+    if (access.first && access.write) this.directory.noteStore(core.id, line);
+    const remote = access.first && this.options.nodes > 1 ? this.abortOtherNodes(access) : 0;
+    const cycles = asks
+      ? this.directory.load(core, line, old !== undefined)
+      : memory.access(core.id, line, COPY);
+    return Math.max(cycles, remote);
   }
 
   visibleTo(core: Core, line: number): number {
@@ -118,14 +124,26 @@ class Multiversion implements Protocol {
     return undefined;
   }
 
+  onAbort(core: Core, { cause, alias }: Abort): void {
+    const { notes, memory } = this.sim;
+    if (alias) notes.add(ALIASES);
+    if (cause === FALLBACK_LOCK && core.linesWritten === 0) notes.add(LOCKED_OUT);
+    // The abort request. After a failed validation the OMC has the sets already.
+    if (cause !== 'validation') memory.network.messages++;
+  }
+
   rollBack(core: Core): number {
-    return discardWrites(this.sim, core);
+    const refusal = this.refusals[core.id];
+    this.refusals[core.id] = 0;
+    return refusal + discardWrites(this.sim, core);
   }
 
   onEnd(core: Core): void {
     if (core.irrevocable) return;
     this.directory.dropOldCopies(core);
-    this.versions.closeSnapshot(this.snapshots[core.id]);
+    this.running.close(core.id);
+    this.versions.collect();
+    if (this.versions.writeSets > this.sim.cores.length) this.sim.notes.add(LONG_QUEUE);
   }
 
   counters(): Counters {
@@ -147,28 +165,45 @@ class Multiversion implements Protocol {
 
   /** A plain store commits at once: after every running attempt's begin, and before the next. */
   private plainAccess(access: Access): number {
-    const { sim, versions } = this;
     const { core, line, write } = access;
-    if ((access.marks & SHARED_WRITE) !== 0 && versions.readers > 0) {
-      versions.add(line, this.timestamp + 0.5, sim.attempts.publications + 1, access.party());
-    }
+    const makesVersion = (access.marks & SHARED_WRITE) !== 0 && this.running.running > 0;
+    const versioning = makesVersion ? this.versionPlainStore(access) : 0;
     this.directory.notePlainAccess(core.id, line, write);
-    return sim.memory.access(core.id, line, write ? STORE : COPY);
+    return Math.max(this.sim.memory.access(core.id, line, write ? STORE : COPY), versioning);
+  }
+
+  /** The commit queue hears of the store, which waits for its answer if the old data must be kept. */
+  private versionPlainStore(access: Access): number {
+    const { memory, attempts, notes } = this.sim;
+    const { network } = memory;
+    const { core, line } = access;
+    const there = memory.missLatency + network.send(core.id, network.centre);
+    if (!this.versions.add(line, this.timestamp + 0.5, attempts.publications + 1, access.party())) return 0;
+    notes.add(PLAIN_STORES);
+    if (memory.directory.isDirty(line)) this.directory.spill(line);
+    return there + memory.directoryLatency + network.send(network.centre, core.id);
   }
 
   /** Aborts an attempt whose version request the OMC would answer with "aborted". */
   private failsRequest(access: Access, newerWriter: Party | undefined): boolean {
+    const reason = this.isStale(access.core) ? STALE_PHASE : this.staleRead(access, newerWriter);
+    if (reason === undefined) return false;
     const { core, line } = access;
-    if (this.isStale(core)) {
-      this.sim.abort(core, STALE_PHASE);
-      return true;
-    }
-    if (!this.options.eagerAbort || newerWriter === undefined) return false;
+    const { network, missLatency, directoryLatency } = this.sim.memory;
+    const home = network.wayHome(line, core.id);
+    this.refusals[core.id] =
+      missLatency + network.send(core.id, home) + directoryLatency + network.send(home, core.id);
+    this.sim.abort(core, reason);
+    return true;
+  }
+
+  private staleRead(access: Access, newerWriter: Party | undefined): Reason | undefined {
+    if (!this.options.eagerAbort || newerWriter === undefined) return undefined;
+    const { core, line } = access;
     const victim = access.party();
     const newer = this.versions.ofLineAfter(line, this.snapshots[core.id]);
     const others = (): Clash[] => newer.map(({ writer }) => ({ line, victim, killer: writer }));
-    this.sim.abort(core, { cause: 'stale-read', line, victim, killer: newerWriter, others });
-    return true;
+    return { cause: 'stale-read', line, victim, killer: newerWriter, others };
   }
 
   /** The timestamps have wrapped since the attempt began. */
@@ -176,14 +211,18 @@ class Multiversion implements Protocol {
     return this.snapshots[core.id] < this.phaseStart;
   }
 
-  private abortOtherNodes(access: Access): void {
+  /** Returns the cycles until the last of them has answered. */
+  private abortOtherNodes(access: Access): number {
+    let cycles = 0;
     const { core, line, write } = access;
     const holders = this.sim.sets.conflictsOf(core, line, write);
     for (const holder of holders) {
       if (this.queueOf(holder) === this.queueOf(core)) continue;
       this.sim.memory.network.messages += 2;
+      cycles = Math.max(cycles, this.sim.memory.roundTrip(core.id, line, holder.id));
       this.sim.abort(holder, { cause: 'cross-node', line, killer: access.party() });
     }
+    return cycles;
   }
 
   private *requestBegin(core: Core): Task {
@@ -205,39 +244,37 @@ class Multiversion implements Protocol {
       yield reply;
       return sim.abort(core, failure);
     }
-    const cycles = this.commitVersions(core);
+    const cycles = this.commitVersions(core, reply);
     sim.publish(core);
-    yield reply + cycles;
+    yield cycles;
   }
 
-  /** Makes the attempt's lines the newest versions, and returns the cycles of any merge or flush. */
-  private commitVersions(core: Core): number {
+  /** Makes the attempt's lines the newest versions. Returns the cycles to its reply, merges, invalidations and flush. */
+  private commitVersions(core: Core, reply: number): number {
     const { sim, versions, directory } = this;
     const { memory, sets, program, attempts } = sim;
     const timestamp = this.tick();
-    const snapshotsRemain = versions.readers > 1;
+    const snapshotsRemain = this.running.running > 1;
     const actor = core.actor();
-    let merge = 0;
+    let cycles = reply;
+    let flush = 0;
     for (let i = 0; i < core.touched; i++) {
       const line = core.touchedLine(i);
       if (!sets.hasWritten(core, line)) continue;
       if (versions.newerThan(line, this.snapshots[core.id]) !== undefined) {
         // Others have committed other words of the line, so these go into the newest version.
         this.mergedLines++;
-        merge = Math.max(merge, directory.fetch(core.id, line, false));
+        cycles = Math.max(cycles, directory.merge(core.id, line, reply));
       }
-      directory.supersede(core, line, snapshotsRemain);
-      if (this.options.flushes) memory.evict(core.id, line);
+      let keepsOld = false;
       if (snapshotsRemain && (program.lines.isShared(line) || this.validation.aliases)) {
-        versions.add(
-          line,
-          timestamp,
-          attempts.publications + 1,
-          new Party(actor, core.touchedHead(i), NONE, PUBLISHED),
-        );
+        const writer = new Party(actor, core.touchedHead(i), NONE, PUBLISHED);
+        keepsOld = versions.add(line, timestamp, attempts.publications + 1, writer);
       }
+      cycles = Math.max(cycles, directory.supersede(core, line, keepsOld));
+      if (this.options.flushes) flush = Math.max(flush, directory.flush(core.id, line));
     }
-    return merge + (this.options.flushes ? core.linesWritten * memory.hitLatency + memory.shared.latency : 0);
+    return cycles + (this.options.flushes ? core.linesWritten * memory.hitLatency + flush : 0);
   }
 
   private queueOf(core: Core): CommitQueue {

@@ -1,10 +1,10 @@
 import type { Party } from '../../../engine/party.js';
 import type { Counters } from '../../../engine/slots.js';
 import { emptyList } from '../../../support/empty-list.js';
+import type { Snapshots, Superseded } from './snapshots.js';
 
-/** What one commit, or one plain store, made of one line. */
-export interface Version {
-  readonly line: number;
+/** What one commit, or one plain store, made of one line. It also stands for the version that it superseded. */
+export interface Version extends Superseded {
   readonly timestamp: number;
   /** See `History`. */
   readonly publication: number;
@@ -14,42 +14,35 @@ export interface Version {
 
 /**
  * The committed writes that some running attempt's snapshot does not include: the entries of the commit
- * queue, and with them the versions that they superseded. Timestamps here never wrap.
+ * queue. Timestamps here never wrap.
  */
 export class Versions {
   /** Oldest first, from `collected` on. */
   private queue = emptyList<Version>();
   private collected = 0;
   private readonly newest: (Version | undefined)[];
-  /** The begin timestamps of running attempts, oldest first. */
-  private readonly snapshots = new Set<number>();
-  private lowWater = Infinity;
   private created = 0;
-  private mostLive = 0;
+  /** In the queue. The plain stores between two timestamps make one. */
+  writeSets = 0;
+  private mostWriteSets = 0;
 
-  constructor(lines: number) {
+  constructor(
+    lines: number,
+    private readonly snapshots: Snapshots,
+  ) {
     this.newest = new Array<Version | undefined>(lines).fill(undefined);
   }
 
-  /** Running attempts that may need old versions. */
-  get readers(): number {
-    return this.snapshots.size;
-  }
-
-  openSnapshot(timestamp: number): void {
-    if (this.snapshots.add(timestamp).size === 1) this.lowWater = timestamp;
-  }
-
-  /** Collects what lies below the new low-water mark. */
-  closeSnapshot(timestamp: number): void {
-    const { snapshots, queue } = this;
-    snapshots.delete(timestamp);
-    if (timestamp === this.lowWater) this.lowWater = snapshots.values().next().value ?? Infinity;
-    const { lowWater } = this;
+  /** Drops the entries below the low-water mark. */
+  collect(): void {
+    const { queue } = this;
+    const { lowWater } = this.snapshots;
     while (this.collected < queue.length && queue[this.collected].timestamp < lowWater) {
       const version = queue[this.collected++];
       version.older = undefined;
       if (this.newest[version.line] === version) this.newest[version.line] = undefined;
+      if (this.collected === queue.length || queue[this.collected].timestamp !== version.timestamp)
+        this.writeSets--;
     }
     if (this.collected > 256 && this.collected * 2 > queue.length) {
       this.queue = queue.slice(this.collected);
@@ -57,11 +50,18 @@ export class Versions {
     }
   }
 
-  add(line: number, timestamp: number, publication: number, writer: Party): void {
-    const version = { line, timestamp, publication, writer, older: this.newest[line] };
+  /** Returns whether a running attempt can still read the version that this one supersedes. */
+  add(line: number, timestamp: number, publication: number, writer: Party): boolean {
+    const { queue } = this;
+    const older = this.newest[line];
+    const since = older?.timestamp ?? 0;
+    const version: Version = { line, timestamp, publication, writer, older, since, nextHeld: undefined };
+    if (this.writeSets === 0 || queue[queue.length - 1].timestamp !== timestamp)
+      this.mostWriteSets = Math.max(this.mostWriteSets, ++this.writeSets);
     this.newest[line] = version;
     this.created++;
-    this.mostLive = Math.max(this.mostLive, this.queue.push(version) - this.collected);
+    queue.push(version);
+    return this.snapshots.keep(version, writer.actor.thread);
   }
 
   /** The line's newest version, if it is newer than the snapshot. */
@@ -84,11 +84,11 @@ export class Versions {
   }
 
   counters(): Counters {
-    const live = this.queue.length - this.collected;
     return {
       versionsKept: this.created,
-      versionsCollected: this.created - live,
-      mostLiveVersions: this.mostLive,
+      versionsCollected: this.created - this.snapshots.oldVersions,
+      mostLiveVersions: this.snapshots.mostLive,
+      mostQueuedWriteSets: this.mostWriteSets,
     };
   }
 }
