@@ -42,7 +42,9 @@ export class Accesses {
     const isWatched = (marks & (cpu.hookMarks | ON_EXEMPT_LINE)) !== 0;
     const hasWaited = cpu.bucket === Bucket.stall || cpu.queuedFor !== NONE;
     if (!isWatched && !hasWaited && this.hitsSilently(cpu, key, marks)) return;
-    if (this.queues.isBusy(key >> 1) && this.needsHome(cpu, key)) this.performInTurn(cpu, key, marks);
+    // An exempt access takes nothing from anyone, so it only needs the queue's delay.
+    if (this.queues.isBusy(key >> 1) && (marks & EXEMPT) === 0 && this.needsHome(cpu, key))
+      this.performInTurn(cpu, key, marks);
     else this.perform(cpu, key, marks);
   }
 

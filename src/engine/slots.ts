@@ -111,6 +111,8 @@ export type Part<T> = (sim: Simulation) => T;
 
 /** What a policy declares of itself, for the notes of its results. None of it changes a replay. */
 export interface Traits {
+  /** How it goes beyond its paper in every run, in a few words. Each result names that beside the policy. */
+  readonly departure?: string;
   /** False if the fallback lock is this project's addition. */
   readonly paperHasLock?: boolean;
   /** It was designed to keep a transaction in a private L2. */

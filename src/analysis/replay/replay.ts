@@ -14,7 +14,8 @@ import type { Study } from './study.js';
 /** All that is needed to repeat a result. */
 export interface Provenance {
   readonly trace: TraceCounts & { readonly name: string; readonly digest: string };
-  readonly policy: PolicyChoice;
+  /** With a `departure` if the policy goes beyond its paper in every run. */
+  readonly policy: PolicyChoice & { readonly departure?: string };
   readonly machine: MachineConfig;
   /** The first seed. The others follow it. */
   readonly seed: number;
@@ -35,8 +36,15 @@ export interface ReplayResult extends Provenance, MeasuredRun {
 
 export function provenanceOf({ trace, policy, machine }: Experiment, seed: number, runs: number): Provenance {
   const { name, spec, options, digest } = policy;
+  const { departure } = policy.slots;
   const about = { name: trace.name, ...trace.counts, digest: trace.digest };
-  return { trace: about, policy: { name, spec, options, ...(digest && { digest }) }, machine, seed, runs };
+  return {
+    trace: about,
+    policy: { name, spec, options, ...(digest && { digest }), ...(departure && { departure }) },
+    machine,
+    seed,
+    runs,
+  };
 }
 
 export function summarize(experiment: Experiment, seed: number, runs: readonly MeasuredRun[]): ReplayResult {

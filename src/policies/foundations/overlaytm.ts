@@ -31,6 +31,7 @@ export const overlaytm = definePolicy({
     'timestamp-bits': integer(15, 'Width of a timestamp', { min: 2, max: 48 }),
   },
   slots: (values) => ({
+    departure: values.reuse ? 'with reuse=on, beyond its paper' : undefined,
     protocol: multiversion({
       validates: 'reads',
       granularity: values.granularity,

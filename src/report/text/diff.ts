@@ -19,7 +19,8 @@ const SHOWN_EACH_WAY = 4;
 type Named = readonly [name: string, change: Change];
 
 const count = (value: number): string => formatNumber(value, 'count');
-const titleOf = ({ policy, machine }: DiffSide): string => `${policy.spec} on ${machine.name}`;
+const titleOf = ({ policy, machine }: DiffSide): string =>
+  `${policy.spec}${policy.departure ? ` (${policy.departure})` : ''} on ${machine.name}`;
 
 export function seedsInWords({ seed, runs }: Pick<DiffResult, 'seed' | 'runs'>): string {
   return runs === 1 ? `seed ${seed}` : `means of paired seeds ${seed} to ${seed + runs - 1}`;

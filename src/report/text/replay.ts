@@ -38,7 +38,8 @@ export function withInterval(value: number, interval?: Interval): string {
 export function headingOf({ trace, policy, machine, seed, runs }: Provenance): string {
   const seeds =
     runs === 1 ? `seed ${seed}` : `means of seeds ${seed} to ${seed + runs - 1}, ± their 95% intervals`;
-  return `${trace.name}: ${sizeOf(trace)}\n${policy.spec} on ${machine.name}, ${seeds}`;
+  const departure = policy.departure ? ` (${policy.departure})` : '';
+  return `${trace.name}: ${sizeOf(trace)}\n${policy.spec}${departure} on ${machine.name}, ${seeds}`;
 }
 
 /** `readOnlyCommits` as `read only commits`. */

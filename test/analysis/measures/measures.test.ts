@@ -112,10 +112,10 @@ describe('false aborts', () => {
 });
 
 test('the G/D ratio leaves out work that was not lost to a conflict', () => {
-  // The reader is hit at 500, and then takes 1 to read the lock, and 37 + 1000.
+  // The reader is hit at 500, and reads the lock at 510. The store has the line at 537, its home is free at 547, and the reader has it again at 573.
   expect(replayed(WINS, ['[ r(a) 1000 ]', '500 w(a)']).measures).toMatchObject({
     discardedCycles: 500,
-    goodToDiscarded: 1038 / 500,
+    goodToDiscarded: (573 - 510 + 1000) / 500,
   });
   const { measures, breakdown } = replayed(WINS, ['[ 100 syscall ]']);
   expect(breakdown.bad).toBeGreaterThan(0);
@@ -141,7 +141,7 @@ test('over several runs, counts are means and ratios are those of the means', ()
     const result = summarize(experiment, 1, runs);
     const expected = {
       maxRetries: 0.5,
-      goodToDiscarded: (146 + 146 + 1000 + 1038) / 500,
+      goodToDiscarded: (146 + 146 + 1000 + 1063) / 500,
       friendlyFireShare: 0,
       victimsPerCommit: null,
     };

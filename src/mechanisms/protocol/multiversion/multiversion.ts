@@ -1,4 +1,4 @@
-import { type Abort, type Clash, FALLBACK_LOCK, type Reason } from '../../../engine/abort.js';
+import { type Abort, type Clash, type Reason } from '../../../engine/abort.js';
 import { Bucket } from '../../../engine/buckets.js';
 import type { Access, Core, Task } from '../../../engine/core.js';
 import { NEWEST } from '../../../engine/history.js';
@@ -12,7 +12,7 @@ import { COPY, STORE } from '../../../machine/memory.js';
 import { type Granularity, shiftOf } from '../../granularity.js';
 import { discardWrites } from '../versioning.js';
 import { CommitQueue } from './commit-queue.js';
-import { ALIASES, LOCKED_OUT, LONG_QUEUE, ON_A_BUS, PLAIN_STORES, REUSE } from './notes.js';
+import { ALIASES, ON_A_BUS } from './notes.js';
 import { Snapshots } from './snapshots.js';
 import { Validation, type ValidationOptions } from './validation.js';
 import { type DirectoryOptions, VersionDirectory } from './version-directory.js';
@@ -70,7 +70,6 @@ class Multiversion implements Protocol {
     this.timestampsPerPhase = 2 ** options.timestampBits;
     this.snapshots = this.running.timestamps;
     this.refusals = new Int32Array(sim.cores.length);
-    if (options.reusesCopies && !options.flushes) sim.notes.add(REUSE);
     if (sim.memory.isBus) sim.notes.add(ON_A_BUS);
     this.asked = new Uint8Array(sim.cores.length);
   }
@@ -124,10 +123,9 @@ class Multiversion implements Protocol {
     return undefined;
   }
 
-  onAbort(core: Core, { cause, alias }: Abort): void {
+  onAbort(_core: Core, { cause, alias }: Abort): void {
     const { notes, memory } = this.sim;
     if (alias) notes.add(ALIASES);
-    if (cause === FALLBACK_LOCK && core.linesWritten === 0) notes.add(LOCKED_OUT);
     // The abort request. After a failed validation the OMC has the sets already.
     if (cause !== 'validation') memory.network.messages++;
   }
@@ -143,7 +141,6 @@ class Multiversion implements Protocol {
     this.directory.dropOldCopies(core);
     this.running.close(core.id);
     this.versions.collect();
-    if (this.versions.writeSets > this.sim.cores.length) this.sim.notes.add(LONG_QUEUE);
   }
 
   counters(): Counters {
@@ -174,12 +171,11 @@ class Multiversion implements Protocol {
 
   /** The commit queue hears of the store, which waits for its answer if the old data must be kept. */
   private versionPlainStore(access: Access): number {
-    const { memory, attempts, notes } = this.sim;
+    const { memory, attempts } = this.sim;
     const { network } = memory;
     const { core, line } = access;
     const there = memory.missLatency + network.send(core.id, network.centre);
     if (!this.versions.add(line, this.timestamp + 0.5, attempts.publications + 1, access.party())) return 0;
-    notes.add(PLAIN_STORES);
     if (memory.directory.isDirty(line)) this.directory.spill(line);
     return there + memory.directoryLatency + network.send(network.centre, core.id);
   }

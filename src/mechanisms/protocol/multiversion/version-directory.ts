@@ -128,9 +128,8 @@ export class VersionDirectory {
     trip.line = line;
     trip.toHome = toHome;
     trip.fromHome = fromHome;
-    // One that only waits frees the entry as it is taken up, which is `fromHome` before its answer.
-    trip.distance = unblock ?? -fromHome;
-    return this.sim.memory.occupy(trip) | 0;
+    trip.distance = unblock ?? 0;
+    return (unblock === undefined ? this.sim.memory.timeLeft(trip) : this.sim.memory.occupy(trip)) | 0;
   }
 
   /** The cycles to get one version's data to a core. */
