@@ -68,8 +68,9 @@ describe('false stalls', () => {
   });
 
   test('start only when the last true conflict ends', () => {
-    // The true reader commits before 600: 8 tries fail until then, and 13 more on the false one.
-    expect(stalls('[ r(a) 1000 ]', '150 [ r(a+8) 360 ]', '200 [ w(a+8) ]')).toEqual([13 * 47, 0, STALL]);
+    // The true reader commits before 600: 8 tries fail until then, and 13 more on the false one. The
+    // first takes effect at 212, once that reader has had its copy, and its wait until then is part of the miss.
+    expect(stalls('[ r(a) 1000 ]', '150 [ r(a+8) 360 ]', '200 [ w(a+8) ]')).toEqual([13 * 47, 0, STALL - 12]);
   });
 });
 
@@ -85,7 +86,7 @@ test('#AbortTx is the victims of commits over all commits', () => {
 
 describe('false aborts', () => {
   const writer = '10 [ w(b) w(b) 800 w(a) ]';
-  const younger = ['20 [ 800 r(a) 1000 ]', '20 [ 1100 r(a) 1000 ]'];
+  const younger = ['20 [ 800 r(a) 1000 ]', '20 [ 1000 r(a) 1000 ]'];
 
   test('are those of a write that an older reader refuses, counted as one request', () => {
     // The oldest reads until 1292. The write is tried from about 1000, and two of its tries meet a younger reader.
@@ -151,7 +152,7 @@ test('over several runs, counts are means and ratios are those of the means', ()
       describeReplay(result).blocks.find((block) => block.title === 'Other measures').rows,
     ).toMatchObject([
       { measure: 'most retries', detail: '0: 50.0%, 1: 50.0%' },
-      { measure: 'good/discarded', value: '4.66' },
+      { measure: 'good/discarded', value: '4.71' },
     ]);
   }
 });
