@@ -59,11 +59,15 @@ export class Accesses {
     const { queues, memory, now } = this.engine;
     if (!queues.admits(cpu, key >> 1)) return;
     if (cpu.queuedFor === NONE) return this.perform(cpu, key, marks);
-    memory.headStart = now - cpu.issuedAt;
+    const { waited } = memory;
+    waited.core = cpu.id;
+    waited.line = key >> 1;
+    waited.cycles = now - cpu.issuedAt;
     // The next in the queue looks again when its turn comes.
     queues.leave(cpu);
     this.perform(cpu, key, marks);
-    memory.headStart = 0;
+    waited.core = NONE;
+    waited.cycles = 0;
   }
 
   /** Fills in the core's `access`. */
@@ -162,7 +166,7 @@ export class Accesses {
     const { access, aborts } = cpu;
     const { leftL1, forcedOutOfL1 } = cpu.caches;
     const hearers = (access.marks & EXEMPT) === 0 ? onAccess.length : 0;
-    access.cycles = cycles;
+    access.cycles = cycles + this.engine.memory.waited.cycles;
     for (let i = 0; i < hearers && cpu.aborts === aborts; i++) onAccess[i].onAccess(access);
     for (let i = 0; i < onReplace.length; i++) {
       if (leftL1 !== NONE) onReplace[i].onReplace(cpu, leftL1);

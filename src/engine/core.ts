@@ -95,7 +95,7 @@ export class Access {
   deferred = false;
   marks = 0;
   event = 0;
-  /** What it took, once it has been granted. */
+  /** What it took from its issue, once it has been granted. */
   cycles = 0;
 
   constructor(readonly core: Core) {}

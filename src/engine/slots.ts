@@ -135,6 +135,8 @@ export interface Slots extends Traits {
   readonly scheduling: readonly Part<Mechanism>[];
   readonly backoff: Part<Backoff>;
   readonly fallback: Part<Fallback>;
+  /** The bound on a spin lock's pause, after so many lost races for it. */
+  readonly lockWindow: (races: number) => number;
   /** Early releases take bytes out of the read set; otherwise they do nothing. */
   readonly releases: boolean;
   /** Accesses between `suspend` and `resume` are plain; otherwise they are part of the transaction. */

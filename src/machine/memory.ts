@@ -23,7 +23,7 @@ export interface L1Watcher {
 }
 
 /** The memory as a mechanism sees it. */
-export type MemoryView = Omit<Memory, 'caches' | 'counts' | 'watcher' | 'headStart'> & {
+export type MemoryView = Omit<Memory, 'caches' | 'counts' | 'watcher' | 'waited'> & {
   readonly caches: readonly CachesView[];
 };
 
@@ -62,8 +62,8 @@ export class Memory {
   readonly isBus: boolean;
   /** The protocol may choose, before the first access. A bus has only one. */
   route: Route = 'direct';
-  /** For how long the request in hand has been under way already. The engine sets it. */
-  headStart = 0;
+  /** The request in hand, if it has waited in its line's queue, and for how long. The engine sets it. */
+  readonly waited = { core: NONE, line: NONE, cycles: 0 };
   watcher: L1Watcher | undefined = undefined;
   private readonly clock: MemorySetup['clock'];
 
@@ -163,9 +163,12 @@ export class Memory {
   }
 
   /** The cycles from now to the answer of the request in hand, with its wait for the line. Changes nothing. */
-  timeLeft({ line, toHome, fromHome }: Trip): number {
+  timeLeft({ core, line, toHome, fromHome }: Trip): number {
     const { now } = this.clock;
-    return Math.max(1, this.homes.startOf(line, now - this.headStart + toHome) + fromHome - now);
+    return Math.max(
+      1,
+      this.homes.startOf(line, now - this.headStartOf(core, line) + toHome) + fromHome - now,
+    );
   }
 
   /**
@@ -174,7 +177,12 @@ export class Memory {
    */
   occupy(trip: Trip): number {
     const { now } = this.clock;
-    return this.homes.serve(trip, now - this.headStart, now) - now;
+    return this.homes.serve(trip, now - this.headStartOf(trip.core, trip.line), now) - now;
+  }
+
+  private headStartOf(core: number, line: number): number {
+    const { waited } = this;
+    return core === waited.core && line === waited.line ? waited.cycles : 0;
   }
 
   /** Takes a line out of a core's caches and the directory, writing it back if it is dirty there. */
@@ -259,7 +267,8 @@ export class Memory {
     const { now } = this.clock;
     const home = network.wayHome(line, core);
     const distance = network.distance(core, home);
-    let start = now - this.headStart + lookUp + distance;
+    const headStart = this.headStartOf(core, line);
+    let start = now - headStart + lookUp + distance;
     if (this.isBus) start += network.queueForBus(start);
     start = homes.startOf(line, start);
     if (this.route === 'home' && !this.isBus) this.passOverCleanOwner(core, line);
@@ -275,7 +284,7 @@ export class Memory {
     if (exclusive) answer = this.makeOwner(core, line, home, answer);
     else if (owner === NONE) directory.addReader(line, core);
     else this.share(core, line);
-    const answeredAt = Math.max(start + this.directoryLatency + answer, now + (this.headStart > 0 ? 1 : 0));
+    const answeredAt = Math.max(start + this.directoryLatency + answer, now + (headStart > 0 ? 1 : 0));
     // The home hands out one more copy of a shared line, and need not hear that it has arrived.
     if (owner !== NONE || directory.ownerOf(line) !== NONE) homes.block(core, line, answeredAt, distance);
     // Cycles are small integers, which V8 should know.

@@ -6,11 +6,10 @@ import type { Simulation } from '../../engine/simulation.js';
 import { type Counters, NOT_YET, type Part, type Protocol } from '../../engine/slots.js';
 import { Lazy } from './lazy.js';
 import { Races } from './races.js';
-import { TxMarks } from './tx-marks.js';
+import { type MarkOptions, TxMarks } from './tx-marks.js';
 
-export interface EagerLazyOptions {
+export interface EagerLazyOptions extends MarkOptions {
   readonly criticalLineFirst: boolean;
-  readonly dirtyBit: boolean;
   readonly writeBack: boolean;
   /** Cycles from one address of a write-back commit to the next. */
   readonly lineCycles: number;
@@ -46,7 +45,7 @@ class EagerLazy extends Lazy {
   ) {
     super(sim, 'line');
     this.races = new Races(sim);
-    this.marks = new TxMarks(sim, this.races, options.dirtyBit);
+    this.marks = new TxMarks(sim, this.races, options);
     this.unwritten = new Uint16Array(sim.memory.numbers.length);
     if (sim.memory.isBus) {
       sim.notes.add('Conflict detection needs a directory: its messages go as if the bus had one.');
@@ -128,7 +127,11 @@ class EagerLazy extends Lazy {
 
   private meetCommitter({ core, line, speculative }: Access, drain: Drain): void {
     const { sim } = this;
-    let cycles = sim.memory.roundTrip(core.id, line, drain.core.id);
+    const { memory } = sim;
+    // The line is not blocked, since the committer's own request for it has to come next.
+    let cycles = memory.timeLeft(
+      memory.tripOf(core.id, line, memory.roundTrip(core.id, line, drain.core.id)),
+    );
     this.marks.countTryLater(speculative);
     if (this.options.criticalLineFirst) {
       const confirmation = this.write(drain, line);

@@ -12,6 +12,8 @@ export interface LazySetOptions {
   readonly entries: number;
   readonly scoring: Scoring;
   readonly scoreEntries: number;
+  /** Commit-Prep issues a request a cycle, and does not wait for each answer. */
+  readonly overlaps: boolean;
 }
 
 interface LazyWrite {
@@ -160,20 +162,32 @@ class LazyWrites implements Protocol {
     yield this.sim.spend(core, Bucket.executing, cycles);
   }
 
-  /** One GETM after another, while the attempt can still abort. */
+  /** One GETM after another. The attempt can abort until the last is answered. */
   private *commitPrep(core: Core): Task {
     const { sim } = this;
+    const { homes } = sim.memory;
     const set = this.lazySets[core.id];
+    let answeredAt = sim.now;
     this.preparing[core.id] = 1;
     while (set.length > 0) {
+      const { line } = set[0];
+      // The core that asked last must have its data before it can lose it.
+      while (homes.readyAt(line) > sim.now && !homes.wasLast(core.id, line))
+        yield sim.spend(
+          core,
+          core.bucket === Bucket.stall ? Bucket.stall : Bucket.committing,
+          homes.readyAt(line) - sim.now,
+        );
       const cycles = this.makeEager(core, set[0], 'commitAborts');
       if (cycles === NOT_YET) {
         yield core.stalled ? sim.stalls.refusalOf(core).retryAt - sim.now : 0;
       } else {
         sim.stalls.close(core);
-        yield sim.spend(core, Bucket.committing, cycles);
+        answeredAt = Math.max(answeredAt, sim.now + cycles);
+        yield sim.spend(core, Bucket.committing, this.options.overlaps ? 1 : cycles);
       }
     }
+    yield Math.max(0, answeredAt - sim.now);
     this.preparing[core.id] = 0;
   }
 

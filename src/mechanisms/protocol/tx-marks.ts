@@ -4,6 +4,12 @@ import { type Counters, NOT_YET } from '../../engine/slots.js';
 import { COPY } from '../../machine/memory.js';
 import type { Races } from './races.js';
 
+export interface MarkOptions {
+  readonly dirtyBit: boolean;
+  /** A read of a cached line waits for its txMarkAck even if the dirty bit is clear. */
+  readonly cleanReadsWait: boolean;
+}
+
 /** Eager detection that resolves nothing: the directory introduces a line's new accessor to the others. */
 export class TxMarks {
   /** The directory's transactionally-dirty bits. */
@@ -17,7 +23,7 @@ export class TxMarks {
   constructor(
     private readonly sim: Simulation,
     private readonly races: Races,
-    private readonly usesDirtyBit: boolean,
+    private readonly options: MarkOptions,
   ) {
     this.dirty = new Uint8Array(sim.memory.numbers.length);
   }
@@ -29,9 +35,11 @@ export class TxMarks {
     const { core, line, write } = access;
     const home = network.homeOf(line, core.id);
     let cycles = memory.missLatency + 2 * network.distance(core.id, home) + memory.directoryLatency;
+    const isClean = !write && this.options.dirtyBit && this.dirty[line] === 0;
+    const isCached = memory.holds(core.id, line);
     this.marks++;
     if (directory.listsOther(line, core.id)) {
-      if (write || !this.usesDirtyBit || this.dirty[line] !== 0) {
+      if (!isClean) {
         const slowest = this.introduce(access);
         if (slowest === NOT_YET) return NOT_YET;
         cycles = Math.max(cycles, slowest);
@@ -41,8 +49,10 @@ export class TxMarks {
     }
     if (write) this.dirty[line] = 1;
     // On a miss, txMark and txMarkAck are the request and its answer.
-    if (memory.holds(core.id, line)) network.messages += 2;
-    return Math.max(cycles, memory.access(core.id, line, COPY));
+    if (isCached) network.messages += 2;
+    const waits = !isClean || !isCached || this.options.cleanReadsWait;
+    const answered = waits ? memory.timeLeft(memory.tripOf(core.id, line, cycles)) : 0;
+    return Math.max(answered, memory.access(core.id, line, COPY));
   }
 
   /** The line has been written for good. An abort does not clear the bit. */

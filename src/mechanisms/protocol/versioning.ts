@@ -39,7 +39,18 @@ export interface LogOptions {
   readonly logging: 'hardware' | 'buffer' | 'software';
   readonly granularity: Granularity;
   readonly bufferEntries: number;
+  /** `gems`: a handler copies each entry back by 4-byte loads and stores. `fast`: an entry is one store. */
+  readonly rollback: 'gems' | 'fast';
 }
+
+export const HARDWARE_LOG: LogOptions = {
+  logging: 'hardware',
+  granularity: 'line',
+  bufferEntries: 1,
+  rollback: 'fast',
+};
+
+const HANDLER_WORD_BYTES = 4;
 
 /** New data in place, old data in a log that an abort walks. The log's own accesses are L1 hits. */
 class UndoLog implements Versioning {
@@ -66,7 +77,8 @@ class UndoLog implements Versioning {
   }
 
   rollBack(core: Core): number {
-    return TRAP_CYCLES + this.entriesOf(core) * this.sim.memory.hitLatency;
+    const accesses = this.options.rollback === 'gems' ? (2 << this.shift) / HANDLER_WORD_BYTES : 1;
+    return TRAP_CYCLES + this.entriesOf(core) * accesses * this.sim.memory.hitLatency;
   }
 
   onEnd(core: Core): void {

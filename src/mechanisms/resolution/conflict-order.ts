@@ -4,7 +4,7 @@ import type { Access, Core } from '../../engine/core.js';
 import { STEADY } from '../../engine/promises.js';
 import type { Simulation } from '../../engine/simulation.js';
 import type { Counters, Part, Resolution } from '../../engine/slots.js';
-import { discardWrites, undoLog, type Versioning } from '../protocol/versioning.js';
+import { discardWrites, HARDWARE_LOG, undoLog, type Versioning } from '../protocol/versioning.js';
 import { Dependencies } from './dependencies.js';
 import { outranks } from './elder-wins.js';
 
@@ -99,7 +99,7 @@ export function conflictOrder(options: OrderOptions): Part<Resolution> {
 
 /** Versions that successors can see, and that an abort just drops. A conventional attempt has an undo log. */
 export const versionBuffer: Part<Versioning> = (sim) => {
-  const log = undoLog({ logging: 'hardware', granularity: 'line', bufferEntries: 1 })(sim);
+  const log = undoLog(HARDWARE_LOG)(sim);
   const isLogged = (core: Core): boolean => {
     const { resolution } = sim.mechanisms;
     return resolution instanceof ConflictOrder && resolution.isConventional(core);

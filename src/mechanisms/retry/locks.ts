@@ -3,7 +3,6 @@ import type { Core, Task } from '../../engine/core.js';
 import { FIRST_FLAG_LINE, LOCK_LINE } from '../../engine/program/line-table.js';
 import type { Simulation } from '../../engine/simulation.js';
 import { COPY, type Need, STORE } from '../../machine/memory.js';
-import { BACKOFF_WINDOWS } from './backoff.js';
 
 export type LockKind = 'tts' | 'queue';
 
@@ -45,7 +44,7 @@ class SpinLock extends Lock {
         taken();
         return yield testAndSet;
       }
-      yield testAndSet + sim.random.below(BACKOFF_WINDOWS.exponential(races));
+      yield testAndSet + sim.random.below(sim.slots.lockWindow(races));
     }
   }
 

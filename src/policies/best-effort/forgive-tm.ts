@@ -1,5 +1,5 @@
 import { lazyWrites } from '../../mechanisms/protocol/lazy-set.js';
-import { choice, integer } from '../../support/options.js';
+import { choice, flag, integer } from '../../support/options.js';
 import { definePolicy } from '../define.js';
 import { requesterWins } from '../foundations/requester-wins.js';
 
@@ -16,9 +16,10 @@ export const forgiveTm = definePolicy({
     'lazy-set': integer(16, 'Lines that a transaction can write lazily', { min: 1, max: 1024 }),
     scoring: choice(['addr', 'age', 'inst', 'inst-addr'], 'What ranks writes when the LazySet is full'),
     'score-entries': integer(64, 'Entries in each score table of a core', { min: 1, max: 1e6 }),
+    overlap: flag(true, 'Commit-Prep issues a request a cycle, without waiting for each answer'),
   },
   fixes: ['granularity'],
-  slots: ({ 'lazy-set': entries, scoring, 'score-entries': scoreEntries }) => ({
-    protocol: lazyWrites({ entries, scoring, scoreEntries }),
+  slots: ({ 'lazy-set': entries, scoring, 'score-entries': scoreEntries, overlap }) => ({
+    protocol: lazyWrites({ entries, scoring, scoreEntries, overlaps: overlap }),
   }),
 });

@@ -1,5 +1,6 @@
 import { InputError, UsageError } from '../../support/errors.js';
 import { type Option, type Options, resolveOptions, textOf } from '../../support/options.js';
+import { BACKOFF_OPTIONS } from '../common.js';
 import { definePolicy, openOptionsOf, type Policy } from '../define.js';
 import { type Locate, slotsFor } from './adapter.js';
 import type { CustomPolicy } from './api.js';
@@ -74,7 +75,7 @@ export function policyFrom<State, O extends Options>(
     options: policy.options,
     defaults: defaultsOf(policy, parent, refuse),
     // The built-in pause is gone, so its option would be accepted and do nothing.
-    fixes: policy.backoff ? ['backoff'] : [],
+    fixes: policy.backoff ? BACKOFF_OPTIONS : [],
     excludes: policy.excludes,
     slots: (values) => ({
       ...slotsFor(policy, Object.freeze(Object.fromEntries(keys.map((key) => [key, values[key]]))), locate),

@@ -34,6 +34,7 @@ export const logtmSe = definePolicy({
       logging: values.logging,
       granularity: values['log-granularity'],
       bufferEntries: values['log-buffer'],
+      rollback: values.rollback,
     });
     return { tracking: atDirectory(exactSets('line')), protocol: homeRefusal(log) };
   },

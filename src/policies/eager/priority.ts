@@ -1,5 +1,6 @@
 import { priorityResolution } from '../../mechanisms/resolution/priority.js';
 import { choice, integer, real } from '../../support/options.js';
+import { BACKOFF_OPTIONS } from '../common.js';
 import { definePolicy } from '../define.js';
 import { logtmSe } from './logtm-se.js';
 
@@ -15,7 +16,7 @@ export const priority = definePolicy({
   paper:
     'Yamada, Hashimoto and Tsumura, "Priority-Based Conflict Resolution for Hardware Transactional Memory"',
   extends: logtmSe,
-  fixes: ['backoff'],
+  fixes: BACKOFF_OPTIONS,
   options: {
     alpha: real(1, 'Weight of 1 / age, in cycles'),
     beta: real(1, 'Weight of the stores left'),

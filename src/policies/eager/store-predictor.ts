@@ -15,6 +15,6 @@ export const storePredictor = definePolicy({
   extends: logtm,
   // A write request claims a whole line, which bits for each word would not honour.
   fixes: ['granularity'],
-  options: { 'store-table': choice(['shared', 'per-core'], 'Whether the cores learn from each other') },
+  options: { 'store-table': choice(['per-core', 'shared'], 'Whether the cores learn from each other') },
   slots: (values) => ({ prediction: [writtenAfterRead(values['store-table'])] }),
 });

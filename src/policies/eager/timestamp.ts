@@ -16,7 +16,7 @@ export const timestamp = definePolicy({
     'Zhao et al., "Mitigating the Mismatch between the Coherence Protocol and Conflict Detection in Hardware Transactional Memory"',
   extends: logtm,
   defaults: { backoff: 'none', retries: 'none' },
-  fixes: ['predictor', 'logging', 'log-granularity', 'log-buffer'],
+  fixes: ['predictor', 'logging', 'log-granularity', 'log-buffer', 'rollback'],
   options: {
     'nack-delay': integer(20, 'Cycles from a NACK to the next try', { max: 1_000_000 }),
     'rmw-predictor': flag(false, 'Loads that a store has followed fetch their line for writing'),

@@ -1,6 +1,6 @@
 import { fallbackLock } from '../../mechanisms/retry/fallback-lock.js';
 import { choice } from '../../support/options.js';
-import { common } from '../common.js';
+import { BACKOFF_OPTIONS, common } from '../common.js';
 import { definePolicy } from '../define.js';
 
 export const lock = definePolicy({
@@ -11,7 +11,7 @@ export const lock = definePolicy({
     'invalidations are paid for.',
   paper: 'Herlihy and Moss, "Transactional Memory: Architectural Support for Lock-Free Data Structures"',
   extends: common,
-  fixes: ['granularity', 'retries', 'backoff', 'release'],
+  fixes: ['granularity', 'retries', 'release', ...BACKOFF_OPTIONS],
   replaces: ['granularity', 'release'],
   options: {
     kind: choice(['tts', 'queue'], 'Test-and-test-and-set with exponential backoff, or a queue lock'),

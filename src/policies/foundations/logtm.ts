@@ -11,6 +11,11 @@ import { definePolicy } from '../define.js';
 
 const PREDICTORS = { none: [], 'single-entry': [singleEntry], 'load-pc': [loadPc], software: [softwareHint] };
 
+export const ROLLBACK = choice(
+  ['gems', 'fast'],
+  'An abort copies each logged line back by 4-byte words, or in one store',
+);
+
 export const logtm = definePolicy({
   name: 'logtm',
   summary: 'Undo log and eager detection; the requester stalls, and aborts on a possible cycle.',
@@ -22,7 +27,7 @@ export const logtm = definePolicy({
     'Moore et al., "LogTM: Log-Based Transactional Memory", as described in the dissertation chapter "Implementing LogTM"',
   extends: common,
   // The paper has no retry limit, but without one a stream of long readers starves a writer for ever.
-  defaults: { backoff: 'exponential', retries: 32 },
+  defaults: { backoff: 'gems', retries: 32 },
   options: {
     predictor: choice(
       ['none', 'single-entry', 'load-pc', 'software'],
@@ -30,6 +35,7 @@ export const logtm = definePolicy({
     ),
     logging: choice(['hardware', 'buffer', 'software'], 'What writes the undo log'),
     'log-granularity': choice(['line', 'word'], 'What one entry of the log holds'),
+    rollback: ROLLBACK,
     'log-buffer': integer(8, 'Entries in the log buffer', { min: 1, max: 65_536 }),
   },
   slots: (values) => ({
@@ -38,6 +44,7 @@ export const logtm = definePolicy({
         logging: values.logging,
         granularity: values['log-granularity'],
         bufferEntries: values['log-buffer'],
+        rollback: values.rollback,
       }),
     ),
     tracking: stickyOverflow(exactSets(values.granularity)),

@@ -1,6 +1,7 @@
 import { lazyThenEager } from '../../mechanisms/protocol/adaptive/slots.js';
 import { boundOf, integer, real } from '../../support/options.js';
 import { definePolicy } from '../define.js';
+import { ROLLBACK } from '../foundations/logtm.js';
 import { tcc } from '../foundations/tcc.js';
 
 export const adaptive = definePolicy({
@@ -14,15 +15,16 @@ export const adaptive = definePolicy({
     'Kobayashi et al., on switching the policy of a transactional memory by analysis of its accesses (in Japanese)',
   extends: tcc,
   // Those of logtm. The paper backs off on both sides of the switch; `retries` applies from it on.
-  defaults: { backoff: 'exponential', retries: 32 },
+  defaults: { backoff: 'gems', retries: 32 },
   fixes: ['ideal'],
   options: {
     prog: real(0.2, 'Mean Prog above which it turns eager', { max: 1 }),
     qlen: real(5, 'Mean Qlen above which it turns eager', { max: 128 }),
-    'warm-up': integer(1, 'Commits of the master before the means count', { min: 1 }),
+    'warm-up': integer(30, 'Commits of the master before the means count', { min: 1 }),
+    rollback: ROLLBACK,
   },
-  slots: ({ granularity, 'line-cycles': lineCycles, prog, qlen, 'warm-up': warmUp, retries }) => ({
-    ...lazyThenEager({ granularity, lineCycles, prog, qlen, warmUp }, boundOf(retries)),
+  slots: ({ granularity, 'line-cycles': lineCycles, prog, qlen, 'warm-up': warmUp, retries, rollback }) => ({
+    ...lazyThenEager({ granularity, lineCycles, prog, qlen, warmUp, rollback }, boundOf(retries)),
     // Its paper's machine has a shared L2, and its eager half is LogTM.
     expectsPrivateL2: false,
     paperHasLock: false,

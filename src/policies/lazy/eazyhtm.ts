@@ -19,12 +19,14 @@ export const eazyhtm = definePolicy({
     'write-back-gain': flag(false, 'Replay a second time, to report the time that write-back commit saves'),
     'line-cycles': integer(3, 'Cycles to send one address in a write-back commit', { max: 1e6 }),
     'mark-owned': flag(true, 'A first read asks the directory even if the core has the only copy'),
+    'clean-reads-wait': flag(false, 'A cached read waits for the directory even if the dirty bit is clear'),
   },
   fixes: ['granularity'],
   slots: (values) => ({
     protocol: eagerLazy({
       criticalLineFirst: values['critical-line-first'],
       dirtyBit: values['dirty-bit'],
+      cleanReadsWait: values['clean-reads-wait'],
       writeBack: values['write-back'],
       lineCycles: values['line-cycles'],
       marksOwned: values['mark-owned'],

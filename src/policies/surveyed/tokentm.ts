@@ -13,7 +13,8 @@ export const tokentm = definePolicy({
   paper:
     'Bobba et al., "TokenTM: Efficient Execution of Large Transactions with Hardware Transactional Memory", as described by Quislant et al., "Conflict Detection in Hardware Transactional Memory"',
   extends: logtm,
-  fixes: ['granularity', 'release', 'logging', 'log-granularity', 'log-buffer'],
+  fixes: ['granularity', 'release', 'logging', 'log-granularity', 'log-buffer', 'rollback'],
+  defaults: { backoff: 'exponential' },
   options: {
     'fast-release': choice(['writes', 'all', 'off'], 'The lines that must stay in L1 for a fast release'),
     'log-fetch': integer(8, "Entries of another thread's log that one reference fetches", {

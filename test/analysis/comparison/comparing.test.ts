@@ -136,10 +136,10 @@ describe('advise', () => {
 
   test('ignoring conflicts adds no miss, and padding that does says so', async () => {
     const onSlow = { ...options, machine: slow };
-    const [ignored] = (await advise(schedule('[ w(a) 20 ]', '300 [ w(a) ]'), onSlow)).advice;
+    const [ignored] = (await advise(schedule('[ w(a) 40 ]', '300 [ w(a) ]'), onSlow)).advice;
     expect(ignored.growth.l1Misses).toBe(0);
     expect(ignored.saving.mean).toBeGreaterThanOrEqual(0);
-    const padded = await advise(schedule('[ w(a) 20 ]', '300 [ w(a+8) w(a+16) ]'), onSlow);
+    const padded = await advise(schedule('[ w(a) 40 ]', '300 [ w(a+8) w(a+16) ]'), onSlow);
     expect(textOf(describeAdvice(padded))).toMatch(
       /be a loss: .* With 1 more L1 miss and 1 more miss to memory, .* in attempts that commit/,
     );

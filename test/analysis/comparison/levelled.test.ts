@@ -96,7 +96,7 @@ test.each([
 
 test.each([
   ['rtm', 'Did you mean "tsx"?'],
-  ['RTM', 'Did you mean "requester-wins"?'],
+  ['RTM', 'Did you mean "tsx"?'],
   ['2pl', 'Did you mean "logtm"?'],
   ['logmt', 'Did you mean "logtm"?'],
   ['tc', 'Did you mean "tcc"?'],

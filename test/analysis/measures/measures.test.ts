@@ -106,7 +106,7 @@ describe('false aborts', () => {
   });
 
   test('leave out a write that only waits for its victim to roll back', () => {
-    const run = replayed(olderWins('logtm'), ['[ 300 w(a) ]', '20 [ w(a) 400 ]']);
+    const run = replayed(olderWins('logtm'), ['[ 300 w(a) ]', '20 [ 60 w(a) 400 ]']);
     expect(run.nacks).toBeGreaterThan(0);
     expect(run).toMatchObject({ aborts: 1, measures: { falseAborts: 0, writeRequests: 3 } });
   });

@@ -38,13 +38,14 @@ describe('Commit-Prep', () => {
   const SHARER = 'r(a) r(b) r(c)';
   const WRITER = '1000 [ w(a) w(b) w(c) ]';
 
-  test('upgrades one line after another', () => {
-    expect(play('forgive-tm', [WRITER, SHARER]).breakdown.committing).toBe(3 * 37);
+  test('issues an upgrade a cycle, or waits for each', () => {
+    expect(play('forgive-tm', [WRITER, SHARER]).breakdown.committing).toBe(2 + 37);
+    expect(play('forgive-tm:overlap=off', [WRITER, SHARER]).breakdown.committing).toBe(3 * 37);
   });
 
   test('a read kills the transaction only on a line that it has already claimed', () => {
     // Commit-Prep claims a in cycle 1257, b in 1294 and c in 1331.
-    const readAt = (line) => play('forgive-tm', [WRITER, SHARER, `1300 r(${line})`]);
+    const readAt = (line) => play('forgive-tm:overlap=off', [WRITER, SHARER, `1300 r(${line})`]);
     expect(readAt('a')).toMatchObject({ aborts: 1, commits: 1, counters: { abortsInCommitPrep: 1 } });
     expect(readAt('c').aborts).toBe(0);
   });

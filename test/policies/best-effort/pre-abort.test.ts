@@ -58,7 +58,7 @@ describe('pausing', () => {
   });
 
   test('one that is paused in Commit-Prep finishes it after the lock is free', async () => {
-    const policy = await resolvePolicy('pre-abort+forgive-tm');
+    const policy = await resolvePolicy('pre-abort+forgive-tm:overlap=off');
     const spans = [];
     const onSpan = (thread, bucket) => {
       if (thread === 0 && spans.at(-1) !== BUCKETS[bucket]) spans.push(BUCKETS[bucket]);

@@ -68,7 +68,7 @@ describe('last-touch', () => {
   });
 
   test.for(['r(b)', 'w(b)'])('another touch, %s, aborts the requester', (touch) => {
-    const run = trained(X, `[x w(a) w(b) 2000 ${touch} ]`, ['1000 [y r(b) ]']);
+    const run = trained(X, `[x w(a) w(b) 2000 ${touch} ]`, ['1000 [y 200 r(b) ]']);
     expect(run.story).toEqual([[1, 'retouch', 0]]);
     expect(run.guesses[0]).toEqual([true, false]);
   });

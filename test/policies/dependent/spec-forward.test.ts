@@ -71,11 +71,11 @@ describe('spec-forward', () => {
     expect(aborts[1].line).not.toBe(aborts[0].line);
     const rolledBack = [0, 0];
     const onSpan = (thread, bucket, _from, to) =>
-      void (bucket === Bucket.aborting && to < aborts[0].time + 100 && (rolledBack[thread] = to));
+      void (bucket === Bucket.aborting && to < aborts[0].time + 200 && (rolledBack[thread] = to));
     checked(THIRD, policy, { observers: [{ onSpan }] });
     // The child's trap and log entry; then its message, and the parent's trap and entry.
-    expect(rolledBack[1] - aborts[0].time).toBe(41);
-    expect(rolledBack[0] - rolledBack[1]).toBe(10 + 41);
+    expect(rolledBack[1] - aborts[0].time).toBe(40 + 32);
+    expect(rolledBack[0] - rolledBack[1]).toBe(10 + 40 + 32);
   });
 
   test('event iii: a read of what a stalled attempt wrote aborts the reader', () => {

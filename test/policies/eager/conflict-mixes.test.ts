@@ -45,7 +45,7 @@ test.for(MIXES)('$name has the gain of each part', (definition) => {
 test('a cycle of reads that C-bits refuse is found', () => {
   const threads = [
     '[ r(a) w(a) ] barrier [ r(a) 1000 r(b) ]',
-    '[ r(b) w(b) ] barrier 100 [ r(b) 1000 r(a) ]',
+    '[ r(b) w(b) ] barrier 100 [ 100 r(b) 1000 r(a) ]',
   ];
   expect(play(configure(MIXES[0]), threads).counters.deadlocks).toBe(1);
 });

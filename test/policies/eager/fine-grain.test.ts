@@ -61,7 +61,7 @@ test('figure 7: an abort restores its own sub-block in a line that another core 
   expect(run.abortsByThread).toEqual([1, 0]);
   expect(run.counters.maskedRestores).toBe(1);
   // The handler, two entries of the log, and a round trip for the line.
-  expect(run.breakdown.aborting).toBe(40 + 2 + 37);
+  expect(run.breakdown.aborting).toBe(40 + 2 * 32 + 37);
   expect(run.check.serializable).toBe(true);
 });
 

@@ -37,7 +37,7 @@ test('stalls and aborts count as aliases only if no line is in conflict', () => 
   const aliased = measured([`w(a) ${FILLS}`, '30_000 [ r(a) ]']);
   expect(aliased.counters.aliasStallCycles).toBe(aliased.breakdown.stall);
   expect(aliased.counters.aliasStallCycles).toBeGreaterThan(30_000);
-  const crossed = measured(['[ w(a) 900 w(b) ]', '[ w(b) 900 w(a) ]']);
+  const crossed = measured(['[ w(a) 900 w(b) ]', '10 [ 100 w(b) 900 w(a) ]']);
   expect(crossed).toMatchObject({ aborts: 1, counters: { aliasAborts: 0, aliasStallCycles: 0 } });
   const apart = measured(['[ w(a) 2000 r(0x40000*100) ]', '200 [ w(b) 2000 r(0x80000*100) ]']);
   expect(apart.aborts).toBeGreaterThan(0);
@@ -51,7 +51,7 @@ test('a blind unified signature makes two readers conflict', () => {
 });
 
 test('adaptive-grain learns from the aborts of a replay', () => {
-  const threads = ['[ w(a) 900 w(b) ] 9000 r(f) [ w(e) 9000 ]', '[ w(b) 900 w(a) ] 12_000 r(f)'];
+  const threads = ['[ w(a) 900 w(b) ] 9000 r(f) [ w(e) 9000 ]', '10 [ 100 w(b) 900 w(a) ] 12_000 r(f)'];
   const eager = 'logtm-se:signature=adaptive-grain,adaptive-grain-fill=0,adaptive-grain-aborts=';
   expect(play(`${eager}1`, threads).breakdown.stall).toBeGreaterThan(
     play(`${eager}2`, threads).breakdown.stall + 3000,

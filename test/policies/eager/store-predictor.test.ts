@@ -23,8 +23,8 @@ test('figures 6 and 7: after one insertion, lookups in opposite orders deadlock 
 
 test('with a table for each core, the others learn nothing', () => {
   const threads = [`${INCREMENT} barrier`, `barrier ${LOOKUP}`, `barrier 300 ${LOOKUP}`];
-  expect(play('store-predictor', threads).breakdown.stall).toBeGreaterThan(600);
-  expect(play('store-predictor:store-table=per-core', threads).breakdown.stall).toBe(0);
+  expect(play('store-predictor:store-table=shared', threads).breakdown.stall).toBeGreaterThan(600);
+  expect(play('store-predictor', threads).breakdown.stall).toBe(0);
 });
 
 test('scores against real writes, not the W bit that it set itself', () => {

@@ -44,7 +44,7 @@ test('a bit that returns before the news of a commit aborts only if asked to', (
 
 test('finds a cycle through more than 32 cores', () => {
   const line = (i) => `0x${(0x40000 + 64 * (i % 40)).toString(16)}`;
-  const threads = Array.from({ length: 40 }, (_, i) => `[ w(${line(i)}) 1000 w(${line(i + 1)}) ]`);
+  const threads = Array.from({ length: 40 }, (_, i) => `${i} [ 200 w(${line(i)}) 1000 w(${line(i + 1)}) ]`);
   const run = play('strict-deadlock:victim=youngest', threads);
   expect(run.abortsByThread).toEqual([...Array(39).fill(0), 1]);
   expect(run.counters.hardwareBits).toBe(2 * 40 * 40);

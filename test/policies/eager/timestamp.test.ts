@@ -12,7 +12,7 @@ test('an older holder refuses, and the requester tries again 20 cycles after eac
 });
 
 test.each(['r(a)', 'w(a)'])('a younger holder of %s aborts, and the elder does not wait', (held) => {
-  const threads = ['[ 500 w(a) ]', `10 [ ${held} 1000 ]`];
+  const threads = ['[ 500 w(a) 40 ]', `10 [ ${held} 1000 ]`];
   // The one NACK goes to the victim, whose retry comes before the elder's commit.
   expect(play('timestamp', threads)).toMatchObject({ abortsByThread: [0, 1], nacks: 1 });
   expect(play('logtm', threads).aborts).toBe(0);

@@ -31,7 +31,7 @@ describe('possible_cycle', () => {
   });
 
   test('aborts the middle of a chain that is no cycle', () => {
-    const run = play('logtm', ['[ w(a) 3000 ]', '20 [ w(b) 1000 w(a) ]', '10 [ 500 w(b) ]']);
+    const run = play('logtm', ['[ w(a) 3000 ]', '20 [ 100 w(b) 1000 w(a) ]', '10 [ 500 w(b) ]']);
     expect(run.abortsByThread).toEqual([0, 1, 0]);
   });
 
@@ -75,9 +75,12 @@ describe('logging', () => {
     });
   });
 
-  test('an abort walks the log', () => {
-    const run = play('logtm', ['[ w(a) 900 w(b) ]', '10 [ 100 w(b) w(c) w(d) 900 w(a) ]']);
-    expect(run).toMatchObject({ aborts: 1, breakdown: { aborting: 40 + 3 } });
+  test.for([
+    ['gems', 16 + 16],
+    ['fast', 1],
+  ])('an abort walks the log, with rollback=%s', ([kind, accesses]) => {
+    const run = play(`logtm:rollback=${kind}`, ['[ w(a) 900 w(b) ]', '10 [ 100 w(b) w(c) w(d) 900 w(a) ]']);
+    expect(run).toMatchObject({ aborts: 1, breakdown: { aborting: 40 + 3 * accesses } });
   });
 });
 

@@ -3,6 +3,7 @@ import { play } from '../../helpers/schedule.js';
 
 /** The master's third access of four reads what the other has written (figures 10 to 12). */
 const MASTER = '[ r(a) w(a) 500 r(b) w(a) ]';
+const AT_ONCE = 'adaptive:warm-up=1';
 const WRITER = '[ w(b) 2000 ]';
 
 test('Prog is the place of the first conflict among the accesses, as a mean since the start', () => {
@@ -16,7 +17,7 @@ test('Prog is the place of the first conflict among the accesses, as a mean sinc
 });
 
 test('only the master measures', () => {
-  expect(play('adaptive', [WRITER, MASTER]).counters).toMatchObject({ masterProgShare: 0, switched: 0 });
+  expect(play(AT_ONCE, [WRITER, MASTER]).counters).toMatchObject({ masterProgShare: 0, switched: 0 });
 });
 
 test('the switch waits for the running transaction, and holds back a new one (figure 13)', () => {
@@ -26,7 +27,7 @@ test('the switch waits for the running transaction, and holds back a new one (fi
     onCommit: (core, time) => void (commits[core.id] = time),
     onBegin: (core, time) => void (begins[core.id] = time),
   };
-  const { counters } = play('adaptive', [MASTER, WRITER, '1500 [ r(c) ]'], { observers: [observer] });
+  const { counters } = play(AT_ONCE, [MASTER, WRITER, '1500 [ r(c) ]'], { observers: [observer] });
   expect(counters).toMatchObject({ switched: 1, switchedByProg: 1, switchedByQlen: 0, tokenRequests: 2 });
   // A Waiting message to the master, and a Restart message back.
   expect(counters.switchCycle).toBe(commits[1] + 10);
@@ -35,7 +36,7 @@ test('the switch waits for the running transaction, and holds back a new one (fi
 
 test('after the switch a conflict stalls the requester, where tcc aborts the reader', () => {
   const threads = [`${MASTER} barrier [ r(c) 1000 ]`, `${WRITER} barrier 500 [ w(c) ]`];
-  const run = play('adaptive', threads);
+  const run = play(AT_ONCE, threads);
   expect(run).toMatchObject({ aborts: 0, check: { serializable: true }, counters: { logEntries: 1 } });
   expect(run.breakdown.stall).toBeGreaterThan(500);
   expect(play('tcc', threads).aborts).toBe(1);
@@ -44,15 +45,14 @@ test('after the switch a conflict stalls the requester, where tcc aborts the rea
 
 test('a queue for the token longer than the threshold is the other reason', () => {
   const queued = (others) =>
-    play('adaptive', ['160 [ ]', ...Array.from({ length: others }, (_, i) => `[ w(0x${i + 1}0040) ]`)])
-      .counters;
+    play(AT_ONCE, ['160 [ ]', ...Array.from({ length: others }, (_, i) => `[ w(0x${i + 1}0040) ]`)]).counters;
   expect(queued(5)).toMatchObject({ masterQlen: 5, switched: 0 });
   expect(queued(6)).toMatchObject({ masterQlen: 6, switched: 1, switchedByQlen: 1, switchedByProg: 0 });
 });
 
 test('an overflow takes the token early before the switch, and goes sticky after it', () => {
   const large = '[ w(0x100000*5:8192) ]';
-  const { counters, aborts } = play('adaptive', [
+  const { counters, aborts } = play(AT_ONCE, [
     `${large} barrier ${MASTER} barrier ${large}`,
     `barrier ${WRITER} barrier`,
   ]);
@@ -69,4 +69,13 @@ test('a victim backs off before the switch too (section 5.1)', () => {
   const { aborts, counters, breakdown } = play('adaptive:prog=1', ['1000 [ w(a) ]', '[ r(a) 5000 ]']);
   expect({ aborts, switched: counters.switched }).toEqual({ aborts: 1, switched: 0 });
   expect(breakdown.backoff).toBeGreaterThan(0);
+});
+
+test('one early commit decides nothing, and a run that is too short to decide says so', () => {
+  const run = play('adaptive', [MASTER, WRITER]);
+  expect(run.counters).toMatchObject({ masterProgShare: 0.75, switched: 0 });
+  expect(run.notes.join()).toContain('never considered a switch');
+  const late = (commits) =>
+    play('adaptive', [`${MASTER} barrier `.repeat(commits), `${WRITER} barrier `.repeat(commits)]);
+  expect([29, 30].map((commits) => late(commits).counters.switched)).toEqual([0, 1]);
 });

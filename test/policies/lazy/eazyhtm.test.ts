@@ -43,10 +43,15 @@ describe('detection', () => {
     });
   });
 
-  test('a first read of a cached line asks the directory', () => {
+  test('a first read of a cached line tells the directory, and waits only if the line is dirty', () => {
     const threads = ['r(a) [ r(a) r(a) ]'];
-    expect(run('eazyhtm', threads)).toMatchObject({ cycles: 146 + 26 + 1, messages: 4 });
+    expect(run('eazyhtm', threads)).toMatchObject({ cycles: 146 + 2, messages: 4 });
+    for (const option of ['clean-reads-wait=on', 'dirty-bit=off'])
+      expect(run(`eazyhtm:${option}`, threads)).toMatchObject({ cycles: 146 + 26 + 1, messages: 4 });
     expect(run('eazyhtm:mark-owned=off', threads)).toMatchObject({ cycles: 146 + 2, messages: 2 });
+    expect(run('eazyhtm', ['r(a) 1000 [ r(a) ]', '300 [ w(a) 200 w(b) 5000 ]']).breakdown.good).toBe(
+      37 + 37 + 200 + 146 + 5000,
+    );
   });
 
   test('blind writers of one line race', () => {
@@ -86,7 +91,8 @@ describe('racing commits', () => {
   test('a core that is ready to commit tells a new reader to try later', () => {
     const result = run('eazyhtm', ['[ w(a) 854 ]', '200 [ 100 r(a) 2000 ]', '1005 [ r(a) ]']);
     expect(result.abortsByThread).toEqual([0, 1, 0]);
-    expect(result.breakdown.stall).toBe(37 + 10);
+    // The try blocks the line until 1052. The committer has it at 1078, and can lose it from 1103 on.
+    expect(result.breakdown.stall).toBe(1103 - 1005);
   });
 });
 

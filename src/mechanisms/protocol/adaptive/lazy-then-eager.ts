@@ -7,17 +7,20 @@ import type { Simulation } from '../../../engine/simulation.js';
 import type { Counters, Protocol, Watch } from '../../../engine/slots.js';
 import { CommitToken, type TokenOptions } from '../commit-token.js';
 import { Eager } from '../eager.js';
-import { undoLog } from '../versioning.js';
+import { HARDWARE_LOG, type LogOptions, undoLog } from '../versioning.js';
 import type { Changeover } from './changeover.js';
 import { Gauges, MASTER } from './gauges.js';
 
-export interface SwitchOptions extends TokenOptions {
+export interface SwitchOptions extends TokenOptions, Pick<LogOptions, 'rollback'> {
   /** The means above which the master calls the switch. */
   readonly prog: number;
   readonly qlen: number;
   /** The master's commits before the means count. */
   readonly warmUp: number;
 }
+
+const NO_SAMPLE =
+  'Thread 0 made fewer commits than warm-up asks for, so the policy never considered a switch.';
 
 /** Three 17-bit counts and two doubles. */
 const REGISTER_BITS = 3 * 17 + 2 * 64;
@@ -59,7 +62,7 @@ export class LazyThenEager implements Protocol {
   ) {
     this.gauges = new Gauges(sim);
     this.lazy = new GaugedToken(sim, options, this.gauges);
-    this.eager = new Eager(sim, undoLog({ logging: 'hardware', granularity: 'line', bufferEntries: 1 })(sim));
+    this.eager = new Eager(sim, undoLog({ ...HARDWARE_LOG, rollback: options.rollback })(sim));
     const watches = [this.lazy.watch, this.eager.watch, tracked];
     this.watch = {
       speculative: watches.reduce((marks, watch) => marks | (watch.speculative ?? 0), 0),
@@ -114,6 +117,7 @@ export class LazyThenEager implements Protocol {
 
   counters(): Counters {
     const threads = this.sim.cores.length;
+    if (this.gauges.commits < this.options.warmUp) this.sim.notes.add(NO_SAMPLE);
     return {
       ...this.changeover.counters(),
       switchedByProg: Number(this.byProg),

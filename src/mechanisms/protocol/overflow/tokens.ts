@@ -4,7 +4,7 @@ import { STEADY_WITH_QUIET_READS } from '../../../engine/promises.js';
 import type { Simulation } from '../../../engine/simulation.js';
 import { type Counters, NOT_YET, type Part, type Protocol } from '../../../engine/slots.js';
 import { Eager } from '../eager.js';
-import { TRAP_CYCLES, undoLog } from '../versioning.js';
+import { TRAP_CYCLES, HARDWARE_LOG, undoLog } from '../versioning.js';
 import { refer, slowCommit } from './spilling.js';
 
 export interface TokenOptions {
@@ -30,7 +30,7 @@ class Tokens extends Eager {
     sim: Simulation,
     private readonly options: TokenOptions,
   ) {
-    super(sim, undoLog({ logging: 'hardware', granularity: 'line', bufferEntries: 1 })(sim));
+    super(sim, undoLog(HARDWARE_LOG)(sim));
     this.mustWalk = new Uint8Array(sim.cores.length);
     this.searched = sim.cores.map(() => '');
   }
