@@ -23,7 +23,7 @@ describe('the example in the docs', { timeout: 60_000 }, () => {
     const threads = ['[ 2000 w(a) 5000 ]', '10 [ r(a) r(b) r(c) 3000 ]'];
     const eager = play(await resolvePolicy(`${karma}:step=1,backoff=exponential`), threads);
     expect(eager).toMatchObject({ counters: { upsets: 1 }, abortsByThread: [1, 1] });
-    const policy = await resolvePolicy(karma);
+    const policy = await resolvePolicy(`${karma}:backoff=exponential`);
     const run = play(policy, threads);
     expect(run).toMatchObject({
       counters: { upsets: 0 },

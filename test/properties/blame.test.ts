@@ -90,6 +90,8 @@ test.for(VARIANTS.map((policy) => [policy.spec, policy] as const))(
     const property = fc.property(programs, (program) => {
       const conflicts = conflictsOf(policy, textsOf(program));
       for (const { words, sharing, cause } of conflicts) {
+        // In a lost race, it is the victim that tried to commit.
+        if (cause === 'lost-race') words.reverse();
         const [victim, killer] = words.map((word) => word.slice(1));
         expect(sharing, `${cause}: ${words}`).toBe(victim === killer ? 'true' : 'false');
         if (predicts && words.every((word) => word.startsWith('r'))) continue;
