@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { relative } from 'node:path';
 import type { SingleBar } from 'cli-progress';
@@ -42,6 +43,13 @@ export function print(output: Output, format: Format): void {
   const bold = process.stdout.isTTY && process.stdout.hasColors();
   process.stdout.write(render(output, format, { width: screenWidth(process.stdout), bold }));
   if (format === 'json' || format === 'csv') output.notes?.forEach(note);
+}
+
+/** Writes a long result as fast as its reader takes it. A file or a pipe gets the exact text, a terminal no escapes. */
+export async function printChunks(chunks: Iterable<string> | AsyncIterable<string>): Promise<void> {
+  const { stdout } = process;
+  for await (const chunk of chunks)
+    if (!stdout.write(stdout.isTTY ? printableLines(chunk) : chunk)) await once(stdout, 'drain');
 }
 
 /** Writes a remark to standard error. */

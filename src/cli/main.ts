@@ -3,15 +3,11 @@ import { InputError } from '../support/errors.js';
 import { providePublicApi } from '../support/public-api.js';
 import { builtInCommands } from './catalog.js';
 import { reportFailure, run } from './run.js';
+import { guardStandardStreams } from './streams.js';
 
 providePublicApi(new URL('../index.js', import.meta.url).href);
 
-// A reader that has seen enough, such as `head`, is no failure.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  process.exit(error.code === 'EPIPE' ? process.exitCode : reportFailure(error));
-});
-// Losing the notes is no reason to lose the result.
-process.stderr.on('error', () => {});
+guardStandardStreams(reportFailure);
 process.on('uncaughtException', (error) => process.exit(reportFailure(error)));
 
 // Node would end without a word if, say, a user's file awaited a promise that nothing settles.

@@ -1,6 +1,6 @@
 import { defineCommand } from '../command.js';
 import { formatFlag, machineFlag, policyFlag, runsFlag, seedFlag, traceArg } from '../flags.js';
-import { note, print, traceFrom, withProgress } from '../io.js';
+import { note, print, printChunks, traceFrom, withProgress } from '../io.js';
 
 export default defineCommand({
   summary: 'Log every abort, as CSV or Arrow',
@@ -31,8 +31,10 @@ export default defineCommand({
     // A replay cannot wait for a slow pipe, so the log goes by way of a file.
     const { createReadStream, mkdtempSync, openSync, rmSync } = await import('node:fs');
     const { tmpdir } = await import('node:os');
-    const { pipeline } = await import('node:stream/promises');
-    const folder = mkdtempSync(`${tmpdir()}/htm-trace-`);
+    const { onFile } = await import('../../support/file-errors.js');
+    const folder = onFile('write', `a temporary file in ${tmpdir()}`, () =>
+      mkdtempSync(`${tmpdir()}/htm-trace-`),
+    );
     const path = `${folder}/aborts.csv`;
     let fd: number;
     try {
@@ -41,6 +43,6 @@ export default defineCommand({
     } finally {
       rmSync(folder, { recursive: true, force: true });
     }
-    await pipeline(createReadStream(path, { fd }), process.stdout, { end: false });
+    await printChunks(createReadStream(path, { fd, encoding: 'utf8' }));
   },
 });
