@@ -26,8 +26,13 @@ export class Staging {
       return true;
     } catch (error) {
       if (['ENOTEMPTY', 'EEXIST'].includes(codeOf(error))) return false;
-      throw error;
+      // Windows renames onto no folder, not even an empty one, and calls it a matter of permission.
+      if (!['EPERM', 'EACCES'].includes(codeOf(error)) || !existsSync(this.target)) throw error;
     }
+    if (readdirSync(this.target).length > 0) return false;
+    rmdirSync(this.target);
+    renameSync(this.path, this.target);
+    return true;
   }
 
   /** The old folder is deleted only when the new one stands in its place. */
