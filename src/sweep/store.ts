@@ -6,6 +6,8 @@ import { type JobResult, keyOf, sha256, type SweepJob } from './job.js';
 
 /** Results by key, a file each, so that any number of processes can save at once. */
 export class ResultStore {
+  private readonly missed = new Map<string, JobResult>();
+
   constructor(readonly folder: string) {}
 
   create(): void {
@@ -18,17 +20,14 @@ export class ResultStore {
     writeUnflushed(this.fileOf(job), `${sha256(keyOf(job) + body)}\n${body}`);
   }
 
+  /** Stands in for a result that has not come. It is not saved, since that could overwrite one that is only late. */
+  markMissing(job: SweepJob, failure: JobResult): void {
+    this.missed.set(keyOf(job), failure);
+  }
+
   /** Undefined if there is none, or it is damaged. */
   load(job: SweepJob): JobResult | undefined {
-    let text: string;
-    try {
-      text = readFileSync(this.fileOf(job), 'utf8');
-    } catch (error) {
-      if (codeOf(error) === 'ENOENT') return undefined;
-      throw fileError('read', this.fileOf(job), error);
-    }
-    const body = text.slice(text.indexOf('\n') + 1);
-    return text === `${sha256(keyOf(job) + body)}\n${body}` ? (JSON.parse(body) as JobResult) : undefined;
+    return this.read(job) ?? this.missed.get(keyOf(job));
   }
 
   isDamaged(job: SweepJob): boolean {
@@ -41,6 +40,18 @@ export class ResultStore {
     if (status === 'failed')
       onFile('write', this.fileOf(job), () => rmSync(this.fileOf(job), { force: true }));
     return status === undefined || status === 'failed';
+  }
+
+  private read(job: SweepJob): JobResult | undefined {
+    let text: string;
+    try {
+      text = readFileSync(this.fileOf(job), 'utf8');
+    } catch (error) {
+      if (codeOf(error) === 'ENOENT') return undefined;
+      throw fileError('read', this.fileOf(job), error);
+    }
+    const body = text.slice(text.indexOf('\n') + 1);
+    return text === `${sha256(keyOf(job) + body)}\n${body}` ? (JSON.parse(body) as JobResult) : undefined;
   }
 
   private fileOf(job: SweepJob): string {
