@@ -16,9 +16,9 @@ function rows(count: number, row: (i: number) => string) {
   return Array.from({ length: count }, (_, i) => `${row(i)}\n`).join('');
 }
 
-/** The message of a command that must refuse, with 64 MB of heap, 1.5 GB of data in all and 30 s of CPU. */
+/** The message of a command that must refuse, with 32 MB of heap, 1.5 GB of data in all and 30 s of CPU. */
 function refusal(...args: string[]) {
-  const command = [process.execPath, '--max-old-space-size=64', MAIN, ...args];
+  const command = [process.execPath, '--max-old-space-size=32', MAIN, ...args];
   const script = 'ulimit -d 1500000; ulimit -t 30; exec "$@"';
   const { status, stderr } = spawnSync('sh', ['-c', script, 'sh', ...command], {
     cwd: dir,
@@ -55,9 +55,9 @@ describe.skipIf(process.platform === 'win32')('input past a limit', () => {
 
   it('what --check must remember', () => {
     const open = '0,begin,,,0,\n0,work,,,2000000000,\n0,commit,,,0,\n0,read,0x0,65535,0,\n';
-    const table = write('t.csv', HEADER + open + rows(2000, () => '1,write,0x0,65535,100,'));
+    const table = write('t.csv', HEADER + open + rows(1000, () => '1,write,0x0,65535,100,'));
     expect(refusal('replay', '--policy=logtm', table, '--check')).toMatch(
-      /transaction 0 of thread 0 stays open.*max-old-space-size=128/,
+      /transaction 0 of thread 0 stays open.*max-old-space-size=64/,
     );
   });
 
@@ -89,12 +89,12 @@ describe.skipIf(process.platform === 'win32')('input past a limit', () => {
     ['own data', 'for (;;) { kept.push(new Array(500).fill(1)); await t.yield(); }'],
   ])("a workload's %s", (_, body) => {
     expect(refusal('record', leaking(body), '--threads=1')).toMatch(
-      /leak\.ts:6: thread 0: the workload's data.*filling the memory.*max-old-space-size=128/,
+      /leak\.ts:6: thread 0: the workload's data.*filling the memory.*max-old-space-size=64/,
     );
   });
 
   it('names, in a table and in a stored trace', async () => {
-    const table = write('names.csv', HEADER + rows(6000, (i) => `0,read,0x0,8,0,${'x'.repeat(10_000)}${i}`));
+    const table = write('names.csv', HEADER + rows(3000, (i) => `0,read,0x0,8,0,${'x'.repeat(10_000)}${i}`));
     expect(refusal('import', table, '--out=names')).toMatch(
       /names\.csv, row \d+: the names.*filling the memory/,
     );
