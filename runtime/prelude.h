@@ -1,6 +1,7 @@
 /* Comes before every file that `trace cc` compiles. */
 #ifndef __ASSEMBLER__
 #pragma GCC system_header
+#include "link-advice.h"
 #ifdef __cplusplus
 #define HTM_TRACE_NOTHROW throw()
 extern "C" {

@@ -24,6 +24,7 @@
 #include <unistd.h>
 
 #include "include/htm-trace.h"
+#include "link-advice.h"
 
 #define CALLER ((uintptr_t)__builtin_return_address(0))
 /* The C library's own version of a function that is replaced here. */
