@@ -34,6 +34,9 @@ void htm_trace_release(const volatile void *address, size_t size) {
   touch_range(RELEASE, address, size, CALLER);
 }
 
+/* Nothing else has run since the transaction began, so another attempt would come here again. */
+void htm_trace_restart(void) { fail(CALLER, "it reaches TM_RESTART, and a trace holds only transactions that commit"); }
+
 void htm_trace_region(int inside) {
   if (!observed() || inside == in_region) return;
   if (self->depth) fail(CALLER, "its region of interest begins or ends inside a transaction");
