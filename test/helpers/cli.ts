@@ -12,7 +12,8 @@ export const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.
 const folders: string[] = [];
 
 export function removeSandboxes() {
-  for (const dir of folders.splice(0)) rmSync(dir, { recursive: true, force: true });
+  // The list is kept: a helper that several files share writes to its folder again.
+  for (const dir of folders) rmSync(dir, { recursive: true, force: true });
 }
 
 /** An empty folder in which to run the built command. It is removed when the test file ends. */
