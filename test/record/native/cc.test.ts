@@ -3,7 +3,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
 import { MAIN } from '../../helpers/cli.js';
-import { DOCS_PROGRAM, DOCS_TM_H, box, build, lineOf, record, source, withCompiler } from './helpers.js';
+import { DOCS_PROGRAM, box, build, lineOf, record, source, withCompiler } from './helpers.js';
 
 const make = (...args) => {
   const cc = `"${process.execPath}" "${MAIN}" cc`;
@@ -63,14 +63,13 @@ withCompiler('builds', () => {
     expect(result.abortsByAddress[0].symbol).toBe('counter');
   });
 
-  it("compiles and links apart through make, with the manual's tm.h", async () => {
+  it('compiles and links apart through make, with the tm.h that is shipped', async () => {
     for (const file of ['stamp.c', 'step.c']) box.write(file, source(file));
-    box.write('tm.h', DOCS_TM_H);
     box.write('Makefile', 'CFLAGS = -O2 -std=c99 -MMD\nstamp: stamp.o step.o\nstandard: standard.o\n');
     make('stamp');
     const { trace, count, find, threads } = await record('--', './stamp');
     expect(trace.counts).toMatchObject({ threads: 2, transactions: 20 });
-    expect(count({ op: 'release', symbol: 'head', size: 8 })).toBe(20);
+    expect(count({ op: 'release', symbol: 'head', size: 64 })).toBe(20);
     expect(count({ symbol: 'outside' })).toBe(0);
     expect(threads[1].find(({ op }) => op === 'begin').phase).toBeGreaterThan(
       find({ symbol: 'inside' })[0].phase,

@@ -1,6 +1,6 @@
 #include "tm.h"
 
-long head, total;
+long head __attribute__((aligned(64))), total;
 
 void step(TM_ARGDECL_ALONE) {
   TM_BEGIN();
