@@ -53,11 +53,11 @@ export const record = checked(
   1,
   optional('threads', 'seed', 'set', 'out', 'force', 'spinLimit', 'maxEvents', 'progress'),
 );
-/** Opens a trace's folder, a name in `traces/`, or a file that can be imported. */
+/** Opens a trace's folder, a name in `traces/`, or one or more files that can be imported. */
 export const openTrace = checked(
   openTraceUnchecked,
   1,
-  optional('progress', 'note', 'encoding', 'addresses', 'keepThreadIds', 'salvage'),
+  optional('progress', 'note', 'columns', 'encoding', 'addresses', 'keepThreadIds', 'salvage'),
 );
 /** Replays a trace under a policy. */
 export const replay = checked(replayUnchecked, 1, { ...RUN, check: OPTIONAL });

@@ -1,9 +1,10 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { InputError } from '../support/errors.js';
+import { InputError, UsageError } from '../support/errors.js';
 import { onFile } from '../support/file-errors.js';
 import { suggest } from '../support/suggest.js';
 import type { Trace } from './events.js';
+import { traceNameOf } from './import/file-names.js';
 import type { ImportOptions } from './import/rows.js';
 import { MANIFEST_FILE } from './manifest.js';
 import { openFolder } from './stored.js';
@@ -50,27 +51,45 @@ function locate(reference: string | undefined): string {
   throw new InputError(`There is no trace or file "${reference}".${hint}`);
 }
 
-async function openFile(file: string, small: boolean, options: OpenOptions): Promise<Trace> {
-  const [{ importFile, traceNameOf }, { MemoryTrace }] = await Promise.all([
+async function openFiles(files: readonly string[], small: boolean, options: OpenOptions): Promise<Trace> {
+  const [{ importFiles }, { MemoryTrace }] = await Promise.all([
     import('./import/file.js'),
     import('./memory.js'),
   ]);
   const shelf = small ? undefined : await (await import('./spill.js')).diskShelf();
-  const builder = new MemoryTrace(traceNameOf(file), shelf);
-  await importFile(file, builder, options);
+  const builder = new MemoryTrace(traceNameOf(files), shelf);
+  await importFiles(files, builder, options);
   return builder.finish();
 }
 
-/** Opens a folder, a name in traces/, a file that import reads, `-` for standard input, or else the newest trace in traces/. */
-export async function openTrace(reference?: string, options: OpenOptions = {}): Promise<Trace> {
-  if (reference === '-') return openFile(reference, false, options);
+/**
+ * Opens a folder, a name in traces/, a file that import reads or a list of them, `-` for standard input, or else the
+ * newest trace in traces/.
+ */
+export async function openTrace(
+  reference?: string | readonly string[],
+  options: OpenOptions = {},
+): Promise<Trace> {
+  if (typeof reference === 'object') {
+    if (
+      !Array.isArray(reference) ||
+      reference.length === 0 ||
+      reference.some((path) => typeof path !== 'string')
+    ) {
+      throw new UsageError('openTrace() takes a path or a name, or a list of one or more paths.');
+    }
+    return reference.length === 1 ? openTrace(reference[0], options) : openFiles(reference, false, options);
+  }
+  if (reference === '-') return openFiles([reference], false, options);
   const place = locate(reference);
   const stats = onFile('read', place, () => statSync(place));
   if (stats.isDirectory()) return openFolder(place);
   // A pipe has no size, and cannot be opened again.
-  if (!stats.isFile()) return openFile(place, false, options);
+  if (!stats.isFile()) return openFiles([place], false, options);
   const small = stats.size <= SMALL_FILE_BYTES && /\.csv$/i.test(place);
-  return { ...(await openFile(place, small, options)), path: resolve(place) };
+  const trace = await openFiles([place], small, options);
+  // Another thread would have the path alone, and not the columns.
+  return options.columns === undefined ? { ...trace, path: resolve(place) } : trace;
 }
 
 /** For a caller whose results show the trace's warnings: `note` hears only what the importer says besides. */

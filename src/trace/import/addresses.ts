@@ -19,6 +19,8 @@ export class Addresses {
   high = 0;
   /** The first address that had no `0x`. */
   firstBare?: string;
+  /** Whether any such address could only be hexadecimal. */
+  sawLetters = false;
 
   constructor(public base: 'hex' | 'decimal') {}
 
@@ -40,6 +42,7 @@ export class Addresses {
     if (/^0x[0-9a-f]+$/i.test(text)) return BigInt(text);
     this.firstBare ??= text;
     if (this.base === 'hex') {
+      this.sawLetters ||= isBareHex(text);
       if (/^[0-9a-f]+$/i.test(text)) return BigInt(`0x${text}`);
     } else {
       if (/^\d+$/.test(text)) return BigInt(text);

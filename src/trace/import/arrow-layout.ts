@@ -1,7 +1,10 @@
 // apache-arrow trusts every length in a table's metadata, so that one flipped bit can make it allocate without end.
 // These checks walk the metadata first. Slot numbers are those of Arrow's Schema.fbs, Message.fbs and File.fbs.
 import type { FileHandle } from 'node:fs/promises';
+import { LEGACY_ARROW, isLegacyArrow } from './unread.js';
 
+/** Node ends the process when it is asked to read more at once. */
+const MAX_BATCH_BYTES = 2 ** 31 - 1;
 const MAX_METADATA_BYTES = 64 << 20;
 const MAX_FIELD_DEPTH = 64;
 const MAX_ZSTD_WINDOW = 1 << 27;
@@ -9,6 +12,9 @@ const MAX_ZSTD_WINDOW = 1 << 27;
 const MAX_PADDING = 72;
 const [SCHEMA, DICTIONARY_BATCH, RECORD_BATCH] = [1, 2, 3];
 const [TIMESTAMP, UNION] = [10, 14];
+
+/** A table that may be sound, but is not read. Its message says what to do. */
+export class Unsupported extends Error {}
 
 function demand(condition: boolean): asserts condition {
   if (!condition) throw new Error('its metadata is damaged');
@@ -116,6 +122,29 @@ async function bytesAt(handle: FileHandle, position: number, length: number): Pr
   return (await handle.read(Buffer.alloc(length), 0, length, position)).buffer;
 }
 
+/** Refuses a batch that is too large, as stored or once it is decompressed. */
+async function checkSize(
+  handle: FileHandle,
+  data: Metadata,
+  batch: number,
+  body: number,
+  bodyLength: number,
+): Promise<void> {
+  let decompressed = 0;
+  // Each buffer of a compressed batch starts with its full length, or with -1 if it was left as it is.
+  for (const at of data.child(batch, 3) ? data.items(batch, 2, 16) : []) {
+    const [offset, length] = [data.int(at, 8), data.int(at + 8, 8)];
+    if (length < 8) continue;
+    decompressed += Math.max(length, Number((await bytesAt(handle, body + offset, 8)).readBigInt64LE()));
+  }
+  const bytes = Math.max(bodyLength, decompressed);
+  if (bytes <= MAX_BATCH_BYTES) return;
+  throw new Unsupported(
+    `an Arrow batch holds ${bytes} bytes, and the limit is ${MAX_BATCH_BYTES} (2 GB). ` +
+      "Write the table in smaller batches, as pyarrow's `write_table(table, max_chunksize=1_000_000)` does.",
+  );
+}
+
 interface Message {
   /** 0 for the end marker. */
   readonly type: number;
@@ -132,6 +161,7 @@ async function checkMessage(
 ): Promise<Message | undefined> {
   if (start + 8 > limit) return undefined;
   const prefix = await bytesAt(handle, start, 8);
+  if (isLegacyArrow(prefix)) throw new Unsupported(`it is ${LEGACY_ARROW}.`);
   demand(prefix.readInt32LE(0) === -1);
   const length = prefix.readInt32LE(4);
   const body = start + 8 + length;
@@ -149,6 +179,9 @@ async function checkMessage(
   if (type === DICTIONARY_BATCH) checkBatch(data, data.child(header, 1), bodyLength, [1]);
   if (type === RECORD_BATCH) checkBatch(data, header, bodyLength, columns);
   if (body + bodyLength > limit) return undefined;
+  if (type !== SCHEMA) {
+    await checkSize(handle, data, type === RECORD_BATCH ? header : data.child(header, 1), body, bodyLength);
+  }
   return { type, end: body + bodyLength, columns: type === SCHEMA ? checkSchema(data, header) : columns };
 }
 

@@ -4,8 +4,8 @@ import type { RecordBatch, Vector } from 'apache-arrow';
 import { decompress } from 'fzstd';
 import { decompressFrameSync } from 'lz4-napi';
 import { InputError, messageOf } from '../../support/errors.js';
-import { checkFile, checkStream, checkZstdFrame } from './arrow-layout.js';
-import type { Positions } from './columns.js';
+import { Unsupported, checkFile, checkStream, checkZstdFrame } from './arrow-layout.js';
+import { givenColumns, keyOf, type Positions } from './columns.js';
 import { MAX_ROW_BYTES, SALVAGE_ADVICE, quoted, type ImportOptions, type RowSink } from './rows.js';
 
 const ROWS_BETWEEN_PAUSES = 16_384;
@@ -104,7 +104,7 @@ export async function readArrow(
   handle: FileHandle,
   layout: 'file' | 'stream',
   rows: RowSink,
-  { progress, salvage }: ImportOptions,
+  { progress, salvage, columns: given }: ImportOptions,
 ): Promise<void> {
   const { size } = await handle.stat();
   async function checkedBatches(): Promise<Batches> {
@@ -114,8 +114,15 @@ export async function readArrow(
     const start = layout === 'file' ? FILE_PREFIX_BYTES : 0;
     const { end, whole } = await checkStream(handle, start, size);
     if (whole && layout === 'stream' && end < size) throw new Error('bytes follow its end marker');
-    if (!whole && !salvage) throw cutShort;
-    if (!whole) rows.warn('the Arrow table is cut short, and was read up to its last whole batch.');
+    if (!whole && layout === 'stream' && end === size) {
+      // The format lets a writer end a stream by closing it.
+      rows.warn(
+        'the Arrow stream has no end marker, so it would look the same if it was cut between batches.',
+      );
+    } else if (!whole) {
+      if (!salvage) throw cutShort;
+      rows.warn('the Arrow table is cut short, and was read up to its last whole batch.');
+    }
     return streamBatches(handle, start, end);
   }
 
@@ -124,12 +131,17 @@ export async function readArrow(
     let row = 0;
     let at: Positions | undefined;
     for await (const [batch, fraction] of await checkedBatches()) {
-      const names = batch.schema.fields.map((field) => field.name ?? '');
+      const { fields } = batch.schema;
+      const names = givenColumns(given) ?? fields.map((field) => field.name ?? '');
+      if (names.length !== fields.length) {
+        throw new Unsupported(`it has ${fields.length} columns, and --columns names ${names.length}.`);
+      }
       const { address, ...others } = (at ??= rows.header(names, undefined));
       const columns = names.map((name, index) => {
         const vector =
           (index === address || Object.values(others).includes(index)) && batch.getChildAt(index);
-        return vector && batch.numRows > 0 ? columnOf(vector, name, index === address) : () => '';
+        const isAddress = index === address || ['pc', 'ip'].includes(keyOf(name));
+        return vector && batch.numRows > 0 ? columnOf(vector, name, isAddress) : () => '';
       });
       for (let i = 0; i < batch.numRows; i++) {
         const cells = columns.map((column) => column(i));
@@ -140,6 +152,7 @@ export async function readArrow(
     }
   } catch (error) {
     if (error instanceof InputError) throw error;
+    if (error instanceof Unsupported) throw new InputError(`${file}: ${error.message}`);
     throw new InputError(`${file}: the Arrow table cannot be read (${messageOf(error)}).`);
   }
 }

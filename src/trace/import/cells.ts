@@ -8,9 +8,13 @@ import { quoted } from './rows.js';
 /** A cell that cannot be read. The importer adds the file and the row. */
 export class BadCell extends InputError {}
 
+/** Not the op of an event: a row that stands for a read and then a write. */
+export const MODIFY = -1;
+
 const SYNONYMS: [op: number, words: string[]][] = [
-  [READ, ['r', 'rd', 'ld', 'load']],
-  [WRITE, ['w', 'wr', 'st', 'store']],
+  [READ, ['r', 'rd', 'l', 'ld', 'load']],
+  [WRITE, ['w', 'wr', 's', 'st', 'store']],
+  [MODIFY, ['m', 'modify']],
   [READ_EXCLUSIVE, ['readexclusive']],
   [BEGIN, ['start', 'xbegin', 'txbegin', 'tmbegin']],
   [COMMIT, ['end', 'xend', 'txend', 'tmend', 'txcommit', 'tmcommit']],
@@ -20,8 +24,12 @@ const OPS = new Map<string, number>([
   ...SYNONYMS.flatMap(([code, words]) => words.map((word) => [word, code] as const)),
 ]);
 
+export function findOp(text: string): number | undefined {
+  return OPS.get(text) ?? OPS.get(text.toLowerCase()) ?? OPS.get(keyOf(text));
+}
+
 export function parseOp(text: string): number {
-  const op = OPS.get(text) ?? OPS.get(keyOf(text));
+  const op = findOp(text);
   if (op !== undefined) return op;
   throw new BadCell(`${quoted(text)} is not an op. ${suggest(text.slice(0, 40), OP_NAMES)}`);
 }

@@ -1,35 +1,22 @@
 import { randomUUID } from 'node:crypto';
 import { open, unlink, type FileHandle } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { basename, join } from 'node:path';
+import { join } from 'node:path';
 import { pipeline } from 'node:stream';
 import { constants, createGunzip } from 'node:zlib';
 import { InputError, UsageError } from '../../support/errors.js';
 import { codeOf, fileError } from '../../support/file-errors.js';
 import type { Progress } from '../../support/progress.js';
 import type { TraceSink } from '../events.js';
+import { Assembly } from './assembly.js';
 import { peek, startsWith, type Bytes } from './bytes.js';
+import { givenColumns } from './columns.js';
 import { EventRows } from './event-rows.js';
+import { STANDARD_INPUT, threadIdsOf } from './file-names.js';
 import { SALVAGE_ADVICE, type ImportOptions, type RowSink } from './rows.js';
+import { MAGIC_BYTES, refuseUnreadBytes } from './unread.js';
 
 const CHUNK_BYTES = 1 << 16;
-const MAGIC_BYTES = 8;
-const STANDARD_INPUT = '-';
-/** What people may try, by its first bytes. */
-const UNREAD = [
-  ['PK\x03\x04', 'a zip archive or a workbook. Unpack it, or save it as CSV'],
-  ['\xd0\xcf\x11\xe0', 'a workbook. Save it as CSV'],
-  ['PAR1', 'Parquet. Save it as Arrow (IPC) or CSV'],
-  ['\x28\xb5\x2f\xfd', 'compressed with zstd. Pipe `zstd -dc` into `trace import -`'],
-  ['\xfd7zXZ', 'compressed with xz. Pipe `xz -dc` into `trace import -`'],
-];
-
-/** The name of the trace in a file: `runs/yada.csv.gz` holds `yada`. */
-export function traceNameOf(file: string): string {
-  if (file === STANDARD_INPUT) return 'stdin';
-  const name = basename(file).replace(/(\.(csv|tsv|txt|arrows?|ipc|feather))?(\.gz)?$/i, '');
-  return /^\.*$/.test(name) ? 'imported' : name;
-}
 
 async function* chunksOf(handle: FileHandle, progress?: Progress): Bytes {
   const { size } = await handle.stat();
@@ -77,27 +64,23 @@ async function readTable(
       MAGIC_BYTES,
     );
   }
-  const unread = UNREAD.find(([magic]) => startsWith(head, magic));
-  if (unread) throw new InputError(`${file}: it is ${unread[1]}.`);
+  refuseUnreadBytes(file, head);
 
   const layout = startsWith(head, 'ARROW1')
     ? 'file'
     : startsWith(head, '\xff\xff\xff\xff')
       ? 'stream'
       : undefined;
-  if (!layout) return (await import('./csv.js')).readCsv(file, bytes, rows, options);
+  if (!layout) return (await import('./text-file.js')).readText(file, bytes, rows, options);
   const { readArrow } = await import('./arrow.js');
   const read = (from: FileHandle): Promise<void> => readArrow(file, from, layout, rows, options);
   return handle && !gzipped && (await handle.stat()).isFile() ? read(handle) : spooled(bytes, read);
 }
 
-/** Adds the events of a CSV file or an Arrow table, gzipped or not. `-` is standard input. */
-export async function importFile(path: string, sink: TraceSink, options: ImportOptions = {}): Promise<void> {
+async function readFile(path: string, file: string, rows: RowSink, options: ImportOptions): Promise<void> {
   const piped = path === STANDARD_INPUT;
   if (piped && process.stdin.isTTY)
     throw new UsageError('"-" reads standard input, but nothing is piped into it.');
-  const file = piped ? 'standard input' : path;
-  const rows = new EventRows(file, sink, options);
   let handle: FileHandle | undefined;
   try {
     if (!piped) handle = await open(path);
@@ -111,5 +94,26 @@ export async function importFile(path: string, sink: TraceSink, options: ImportO
     if (piped) process.stdin.destroy();
     await handle?.close();
   }
-  for (const note of rows.finish()) options.note?.(note);
+}
+
+/** Adds the events of tables or tracers' texts, gzipped or not, as one trace. `-` is standard input. */
+export async function importFiles(
+  paths: readonly string[],
+  sink: TraceSink,
+  options: ImportOptions = {},
+): Promise<void> {
+  if (paths.indexOf(STANDARD_INPUT) !== paths.lastIndexOf(STANDARD_INPUT)) {
+    throw new UsageError('"-" is given twice, but standard input can be read only once.');
+  }
+  const columns = givenColumns(options.columns);
+  const sources = threadIdsOf(paths).map((thread, i) => ({
+    file: paths[i] === STANDARD_INPUT ? 'standard input' : paths[i],
+    thread,
+  }));
+  const assembly = new Assembly(sources, sink, options);
+  for (const [i, source] of sources.entries()) {
+    const progress: Progress = (fraction) => options.progress?.((i + fraction) / paths.length);
+    await readFile(paths[i], source.file, new EventRows(source, assembly), { ...options, columns, progress });
+  }
+  assembly.finish();
 }

@@ -1,3 +1,4 @@
+import { InputError } from '../../support/errors.js';
 import type { Progress } from '../../support/progress.js';
 import type { Positions } from './columns.js';
 
@@ -7,6 +8,8 @@ export interface ImportOptions {
   readonly progress?: Progress;
   /** Told what was assumed or left out. */
   readonly note?: (text: string) => void;
+  /** The names of the columns in order, in place of a header: `thread,op,address`. `_` skips one. */
+  readonly columns?: string | readonly string[];
   /** The encoding of a text file that has no byte-order mark, such as `windows-1251`. */
   readonly encoding?: string;
   /** How addresses without `0x` are written. */
@@ -35,4 +38,13 @@ export interface RowSink {
 /** A text of the user's, short enough for a message. */
 export function quoted(text: string): string {
   return JSON.stringify(text.length > 40 ? `${text.slice(0, 40)}…` : text);
+}
+
+export function rowError(file: string, row: number | undefined, cause: string): InputError {
+  return new InputError(`${file}${row === undefined ? '' : `, row ${row}`}: ${cause}`);
+}
+
+/** The site of an instruction, from the hexadecimal digits of its address. */
+export function siteAt(digits: string): string {
+  return `0x${digits.replace(/^0+(?=.)/, '').toLowerCase()}`;
 }

@@ -2,11 +2,8 @@ import { isAscii, isUtf8 } from 'node:buffer';
 import { TextDecoder } from 'node:util';
 import { markedEncoding, unmarkedUtf16 } from '../../support/encoding.js';
 import { InputError, UsageError } from '../../support/errors.js';
-import { peek, startsWith, type Bytes } from './bytes.js';
+import { CR, LF, peek, startsWith, type Bytes } from './bytes.js';
 import { MAX_ROW_BYTES, quoted, type ImportOptions, type RowSink } from './rows.js';
-
-const LF = 0x0a;
-const CR = 0x0d;
 
 /** The reader of the rows knows which one it is. */
 export class RowTooLong extends Error {}

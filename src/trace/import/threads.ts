@@ -8,8 +8,16 @@ import { quoted, type ImportOptions } from './rows.js';
 const HELD_EVENTS = 16_384;
 const MAX_SPELLINGS = 1024;
 
-/** One thread of the file. */
+/** One file of an import. */
+export interface Source {
+  readonly file: string;
+  /** The id of its thread, if its rows name none. */
+  readonly thread: string;
+}
+
+/** One thread of a file. */
 export interface Thread {
+  readonly source: Source;
   readonly id: bigint;
   /** The id as the file spells it. */
   readonly label: string;
@@ -47,13 +55,20 @@ export class Threads {
     this.holding = options.salvage ?? false;
   }
 
-  named(text: string): Thread {
+  named(text: string, source: Source): Thread {
     const known = this.spellings.get(text);
-    if (known) return known;
+    if (known?.source === source) return known;
     const label = wholeText('thread', text);
     const id = BigInt(label);
     if (id >> 64n) throw new BadCell(`the thread ${quoted(text)} does not fit in 64 bits.`);
-    const thread = this.all.find((other) => other.id === id) ?? this.open(id, label);
+    const thread = this.all.find((other) => other.id === id) ?? this.open(id, label, source);
+    if (thread.source !== source) {
+      throw new BadCell(
+        `thread ${label} is in ${thread.source.file} too. If the files are parts of one table, join them in order ` +
+          'with `cat` and pipe that into `trace import -`. If each is a thread of its own, name the columns with ' +
+          '--columns, and write _ for this one.',
+      );
+    }
     if (this.spellings.size < MAX_SPELLINGS) this.spellings.set(text, thread);
     return thread;
   }
@@ -112,7 +127,7 @@ export class Threads {
     return kept;
   }
 
-  private open(id: bigint, label: string): Thread {
+  private open(id: bigint, label: string, source: Source): Thread {
     const { all } = this;
     const { keepThreadIds, salvage } = this.options;
     if (keepThreadIds && id >= LIMITS.threads) {
@@ -124,7 +139,7 @@ export class Threads {
     const number = id < LIMITS.threads ? Number(id) : -1;
     const checker = new ThreadChecker(number);
     const index = all.length;
-    all.push({ id, label, index, checker, number, beginRow: 0, beforeBegin: 0, quota: Infinity });
+    all.push({ source, id, label, index, checker, number, beginRow: 0, beforeBegin: 0, quota: Infinity });
     if (!salvage && !keepThreadIds) {
       this.holding = all.some((thread) => thread.id >= all.length);
       if (!this.holding) this.release();
