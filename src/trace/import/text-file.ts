@@ -42,6 +42,9 @@ async function readRows(
   if (head.some(isPinLine)) return readPin(text, rows);
   if (head.some(isLackeyLine)) return readLackey(text, rows);
   if (head.some((line) => VALGRIND_MESSAGE.test(line))) {
+    // The reader names a line that is neither a message nor an access.
+    if (head.some((line) => line.trim() !== '' && !VALGRIND_MESSAGE.test(line)))
+      return readLackey(text, rows);
     throw rowError(
       file,
       undefined,

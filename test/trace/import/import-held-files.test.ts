@@ -72,6 +72,7 @@ describe("Valgrind's Lackey", () => {
     ]);
     expect((await open(`${text}==8== \n`)).warnings).toContain('mixes 2 processes');
     await expect(open(`${text}Hello\n`)).rejects.toThrow(/row 12: "Hello".*--log-file/);
+    await expect(open('==7== Lackey\nI  0040;2\n')).rejects.toThrow('row 2: "I  0040;2"');
     await expect(open('==7== Lackey\n')).rejects.toThrow('--trace-mem=yes');
   });
 
