@@ -44,7 +44,7 @@ function kindOf(head: Buffer): string | undefined {
   if (/^ustar( {2})?\0/.test(text.slice(257))) {
     return 'a tar archive. Unpack it with `tar -xf`, and import the files in it';
   }
-  if (/^BZh[1-9](1AY&SY|\x17rE8P)/.test(text)) return piped('bzip2');
+  if (/^BZh[1-9](1AY&SY|.rE8P)/.test(text)) return piped('bzip2');
   if (text.startsWith('MZ') && text.includes('\0')) return PROGRAM;
   const known = KINDS.find(([magic]) => text.startsWith(magic))?.[1];
   return known ?? (isLegacyArrow(head) ? LEGACY_ARROW : undefined);
