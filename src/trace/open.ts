@@ -88,8 +88,9 @@ export async function openTrace(
   if (!stats.isFile()) return openFiles([place], false, options);
   const small = stats.size <= SMALL_FILE_BYTES && /\.csv$/i.test(place);
   const trace = await openFiles([place], small, options);
-  // Another thread would have the path alone, and not the columns.
-  return options.columns === undefined ? { ...trace, path: resolve(place) } : trace;
+  // Another thread would have the path alone, and not the options that it was read with.
+  const isPlain = Object.values(options).every((value) => !value || typeof value === 'function');
+  return isPlain ? { ...trace, path: resolve(place) } : trace;
 }
 
 /** For a caller whose results show the trace's warnings: `note` hears only what the importer says besides. */
