@@ -1,6 +1,6 @@
-/* What the compiler's instrumentation calls, and the C library's functions that touch the program's data. */
+/* What the compiler's instrumentation calls. */
 
-enum { BLOCK_COST = 3, PIECE = 64, SPIN_LIMIT = 1000000 };
+enum { BLOCK_COST = 3, PIECE = LOGGED_BYTES, SPIN_LIMIT = 1000000 };
 
 static inline void spend(unsigned instructions) {
   self->gap += instructions;
@@ -20,6 +20,7 @@ void __sanitizer_cov_trace_pc(void) {
   static unsigned blocks;
   if (!observed()) return;
   spend(BLOCK_COST);
+  self->reports = 0;
   if (++blocks % (1 << 20) == 0) {
     put((struct record){ALIVE});
     flush();
@@ -46,6 +47,7 @@ static inline void touch(enum kind kind, const volatile void *pointer, unsigned 
   repeats = self->depth && kind == READ && address == last ? repeats + 1 : 0;
   last = address;
   if (repeats == SPIN_LIMIT) fail(pc, "it spins inside a transaction, where no other thread can run");
+  if (kind == WRITE) log_write(pointer, size);
   event(kind, address, size, in_region ? site_at(pc) : 0, allocation_at(address));
 }
 
@@ -56,8 +58,19 @@ static void touch_range(enum kind kind, const volatile void *pointer, size_t siz
   }
 }
 
+/* The hook of the instruction that makes this access is to pass it over. */
+static inline void expect(enum kind kind, const void *address, size_t size) {
+  if (has_turn()) self->recent[self->reports++ % REPORTS_KEPT] = (struct report){(uintptr_t)address, (uintptr_t)address + size, kind};
+}
+
+static inline void report(enum kind kind, const void *address, unsigned size, uintptr_t pc) {
+  touch(kind, address, size, pc);
+  expect(kind, address, size);
+}
+
 static void report_range(enum kind kind, const void *address, size_t size, uintptr_t pc) {
   touch_range(kind, address, size, pc);
+  expect(kind, address, size);
   if (!has_turn()) return;
   if (reported[!kind].size == size) reported[!kind].clock = self->clock;
   reported[kind].address = address;
@@ -76,13 +89,29 @@ static void touch_copy(void *to, const void *from, size_t size, uintptr_t pc) {
 
 void __tsan_read_range(void *address, size_t size) { report_range(READ, address, size, CALLER); }
 void __tsan_write_range(void *address, size_t size) { report_range(WRITE, address, size, CALLER); }
-void __tsan_vptr_update(void **address, void *value) { touch(WRITE, address, sizeof value, CALLER); }
+void __tsan_vptr_update(void **address, void *value) { report(WRITE, address, sizeof value, CALLER); }
 void __tsan_atomic_thread_fence(int order) {}
 void __tsan_atomic_signal_fence(int order) {}
+
+static _Noreturn void refuse_hle(uintptr_t pc) {
+  fail(pc, "it uses HLE (XACQUIRE and XRELEASE). Mark the section with HTM_BEGIN and HTM_COMMIT, "
+           "or use a pthread mutex and record with --elide-locks");
+}
+
+static inline void check_order(int order, uintptr_t pc) {
+  enum { HLE_ACQUIRE = 1 << 16 };
+  if (order & HLE_ACQUIRE) refuse_hle(pc);
+}
+
+/* The value that a compare-and-swap expects is nearly always a local, which would natively be in a register. */
+static void touch_expected(enum kind kind, void *expected, unsigned size, uintptr_t pc) {
+  if (has_turn() && !on_own_stack(expected)) touch(kind, expected, size, pc);
+}
 
 /* With one thread running, plain operations are atomic. */
 #define UPDATE(bits, T, name, result)                                  \
   T __tsan_atomic##bits##_##name(volatile T *at, T value, int order) { \
+    check_order(order, CALLER);                                        \
     touch(READ, at, sizeof(T), CALLER);                                \
     touch(WRITE, at, sizeof(T), CALLER);                               \
     T old = *at;                                                       \
@@ -91,14 +120,17 @@ void __tsan_atomic_signal_fence(int order) {}
   }
 #define EXCHANGE(bits, T, name)                                                                    \
   int __tsan_atomic##bits##_##name(volatile T *at, T *expected, T value, int order, int failure) { \
+    check_order(order, CALLER);                                                                    \
+    touch_expected(READ, expected, sizeof(T), CALLER);                                             \
     touch(READ, at, sizeof(T), CALLER);                                                            \
+    if (*at != *expected) touch_expected(WRITE, expected, sizeof(T), CALLER);                      \
     if (*at != *expected) return *expected = *at, 0;                                               \
     touch(WRITE, at, sizeof(T), CALLER);                                                           \
     return *at = value, 1;                                                                         \
   }
 #define HOOKS(bytes, bits, T)                                            \
-  void __tsan_read##bytes(void *at) { touch(READ, at, bytes, CALLER); }  \
-  void __tsan_write##bytes(void *at) { touch(WRITE, at, bytes, CALLER); } \
+  void __tsan_read##bytes(void *at) { report(READ, at, bytes, CALLER); } \
+  void __tsan_write##bytes(void *at) { report(WRITE, at, bytes, CALLER); } \
   T __tsan_atomic##bits##_load(const volatile T *at, int order) {        \
     touch(READ, at, bytes, CALLER);                                      \
     return *at;                                                          \
@@ -121,29 +153,3 @@ HOOKS(2, 16, uint16_t)
 HOOKS(4, 32, uint32_t)
 HOOKS(8, 64, uint64_t)
 HOOKS(16, 128, unsigned __int128)
-
-/* The linker sends the program's calls here. src/record/native/compile.ts lists the names. */
-#define WRAP(type, name, parameters, arguments, effect) \
-  type __real_##name parameters;                        \
-  type __wrap_##name parameters {                       \
-    effect;                                             \
-    return __real_##name arguments;                     \
-  }
-
-size_t __real_strlen(const char *);
-
-static void touch_compared(const char *a, const char *b, size_t most, int is_text, uintptr_t pc) {
-  size_t same = 0;
-  while (same < most && a[same] == b[same] && (a[same] || !is_text)) same++;
-  touch_range(READ, a, same + (same < most), pc);
-  touch_range(READ, b, same + (same < most), pc);
-}
-
-WRAP(void *, memcpy, (void *to, const void *from, size_t n), (to, from, n), touch_copy(to, from, n, CALLER))
-WRAP(void *, memmove, (void *to, const void *from, size_t n), (to, from, n), touch_copy(to, from, n, CALLER))
-WRAP(void *, memset, (void *to, int byte, size_t n), (to, byte, n), touch_copy(to, NULL, n, CALLER))
-WRAP(int, memcmp, (const void *a, const void *b, size_t n), (a, b, n), touch_compared(a, b, n, 0, CALLER))
-WRAP(int, strcmp, (const char *a, const char *b), (a, b), touch_compared(a, b, SIZE_MAX, 1, CALLER))
-WRAP(int, strncmp, (const char *a, const char *b, size_t n), (a, b, n), touch_compared(a, b, n, 1, CALLER))
-WRAP(size_t, strlen, (const char *text), (text), touch_range(READ, text, __real_strlen(text) + 1, CALLER))
-WRAP(char *, strcpy, (char *to, const char *from), (to, from), touch_copy(to, from, __real_strlen(from) + 1, CALLER))

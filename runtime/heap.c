@@ -20,9 +20,17 @@ static void mark(void *block, uint32_t site) {
   }
 }
 
-static void *allocated(void *block, uintptr_t pc) {
+static void touch_range(enum kind kind, const volatile void *pointer, size_t size, uintptr_t pc);
+static inline int in_transaction(void) { return has_turn() && self->depth; }
+
+static void *named(void *block, uintptr_t pc) {
   if (block && has_turn()) mark(block, in_program(pc) ? site_with_callers(pc) : site_at(pc));
   return block;
+}
+
+static void *allocated(void *block, uintptr_t pc) {
+  if (block) log_allocation(block);
+  return named(block, pc);
 }
 
 static void *forgotten(void *block) {
@@ -36,13 +44,34 @@ void *__libc_memalign(size_t, size_t), __libc_free(void *);
 /* Weak, so that a program may bring its own allocator. */
 #define WEAK __attribute__((weak))
 WEAK void *malloc(size_t size) { return allocated(__libc_malloc(size), CALLER); }
-WEAK void *calloc(size_t count, size_t size) { return allocated(__libc_calloc(count, size), CALLER); }
-WEAK void *realloc(void *old, size_t size) { return allocated(__libc_realloc(forgotten(old), size), CALLER); }
+WEAK void *calloc(size_t count, size_t size) {
+  void *block = allocated(__libc_calloc(count, size), CALLER);
+  if (block && in_transaction()) touch_range(WRITE, block, count * size, CALLER);
+  return block;
+}
+WEAK void *realloc(void *old, size_t size) {
+  if (!old || !in_transaction()) return allocated(__libc_realloc(forgotten(old), size), CALLER);
+  /* A transaction makes the copy in the open, and leaves the old block whole for an undo. */
+  size_t used = malloc_usable_size(old);
+  if (size && size <= used) return named(old, CALLER);
+  void *block = size ? allocated(__libc_malloc(size), CALLER) : NULL;
+  if (size && !block) return NULL;
+  if (block) {
+    touch_range(READ, old, used, CALLER);
+    touch_range(WRITE, block, used, CALLER);
+    __real_memcpy(block, old, used);
+  }
+  free(old);
+  return block;
+}
 WEAK void *memalign(size_t to, size_t size) { return allocated(__libc_memalign(to, size), CALLER); }
 WEAK void *aligned_alloc(size_t to, size_t size) { return allocated(__libc_memalign(to, size), CALLER); }
-WEAK void free(void *block) { __libc_free(forgotten(block)); }
+WEAK void free(void *block) {
+  if (block && !defer_free(block)) __libc_free(forgotten(block));
+}
 WEAK int posix_memalign(void **block, size_t to, size_t size) {
   if (to < sizeof(void *) || to & (to - 1)) return EINVAL;
+  if (has_turn() && !on_own_stack(block)) touch_range(WRITE, block, sizeof *block, CALLER);
   return (*block = allocated(__libc_memalign(to, size), CALLER)) ? 0 : ENOMEM;
 }
 
@@ -50,7 +79,7 @@ WEAK int posix_memalign(void **block, size_t to, size_t size) {
 #define NEW(name, parameters, arguments, allocate)                                 \
   WEAK void *name parameters {                                                     \
     void *block = allocate;                                                        \
-    return !block ? REAL(name) arguments : allocation_at((uintptr_t)block) ? allocated(block, CALLER) : block; \
+    return !block ? REAL(name) arguments : allocation_at((uintptr_t)block) ? named(block, CALLER) : block; \
   }
 NEW(_Znwm, (size_t size), (size), malloc(size))
 NEW(_Znam, (size_t size), (size), _Znwm(size))

@@ -9,8 +9,7 @@ extern "C" {
 #define HTM_TRACE_NOTHROW
 #endif
 
-/* In place of gcc's RTM intrinsics, so that the host needs no RTM. */
-#define _RTMINTRIN_H_INCLUDED
+/* include/rtmintrin.h declares RTM's intrinsics. That cannot be done here, since a program may define its own. */
 #define _XTESTINTRIN_H_INCLUDED
 #define _XBEGIN_STARTED (~0u)
 #define _XABORT_EXPLICIT (1 << 0)
@@ -20,10 +19,22 @@ extern "C" {
 #define _XABORT_DEBUG (1 << 4)
 #define _XABORT_NESTED (1 << 5)
 #define _XABORT_CODE(x) (((x) >> 24) & 0xFF)
-unsigned _xbegin(void);
-void _xend(void);
-void _xabort(unsigned);
-int _xtest(void);
+
+/* Without that header, C declares them implicitly. C++ gets templates, which give way to any function. */
+#if defined __cplusplus && __cplusplus >= 201103L
+namespace htm_trace_rtm {
+unsigned htm_trace_xbegin() __asm__("_xbegin");
+void htm_trace_xend() __asm__("_xend");
+void htm_trace_xabort(unsigned) __asm__("_xabort");
+int htm_trace_xtest() __asm__("_xtest");
+}
+extern "C++" {
+template <int = 0> __attribute__((always_inline)) inline unsigned _xbegin() { return htm_trace_rtm::htm_trace_xbegin(); }
+template <int = 0> __attribute__((always_inline)) inline void _xend() { htm_trace_rtm::htm_trace_xend(); }
+template <int = 0> __attribute__((always_inline)) inline void _xabort(unsigned code) { htm_trace_rtm::htm_trace_xabort(code); }
+template <int = 0> __attribute__((always_inline)) inline int _xtest() { return htm_trace_rtm::htm_trace_xtest(); }
+}
+#endif
 
 /* gcc allows these in an atomic block as built-ins, which they no longer are. */
 #ifdef HTM_TRACE_GNU_TM

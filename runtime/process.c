@@ -2,6 +2,7 @@
 
 enum { STACK_ALIGNMENT = 1 << 18, PRIVATE_DESCRIPTORS = 200 };
 extern const char __start_htm_trace_roi[] __attribute__((weak));
+extern void *__libc_stack_end;
 
 static void finish(void) {
   if (!has_turn()) return;
@@ -12,7 +13,12 @@ static void finish(void) {
   running = NULL;
 }
 
-static void crash(int signal) {
+static void crash(int signal, siginfo_t *cause, void *context) {
+#ifdef __x86_64__
+  /* A host that has RTM faults in the second way, at an XEND with no transaction. */
+  if (signal == SIGILL || (signal == SIGSEGV && cause->si_code == SI_KERNEL && in_program(((ucontext_t *)context)->uc_mcontext.gregs[REG_RIP])))
+    refuse_stray_tsx(context);
+#endif
   if (has_turn()) flush();
   raise(signal);
 }
@@ -43,7 +49,8 @@ static void open_stream(int descriptor, char **argv) {
   if (is_random) remark(RANDOM_ADDRESSES);
   flush();
   int fatal[] = {SIGSEGV, SIGBUS, SIGABRT, SIGFPE, SIGILL};
-  for (int i = 0; i < 5; i++) sigaction(fatal[i], &(struct sigaction){.sa_handler = crash, .sa_flags = SA_RESETHAND}, NULL);
+  for (int i = 0; i < 5; i++)
+    sigaction(fatal[i], &(struct sigaction){.sa_sigaction = crash, .sa_flags = SA_RESETHAND | SA_SIGINFO}, NULL);
 }
 
 static void start(int argc, char **argv, char **environment) {
@@ -51,6 +58,12 @@ static void start(int argc, char **argv, char **environment) {
   dl_iterate_phdr(note_load_bias, NULL);
   const char *descriptor = getenv("HTM_TRACE_FD");
   if (descriptor) open_stream(atoi(descriptor), argv);
+#ifdef __x86_64__
+  start_hooks();
+  if (htm_trace_lacks_hooks) remark(NO_HOOKS);
+#else
+  remark(NO_HOOKS);
+#endif
   elide_locks = getenv("HTM_TRACE_ELIDE_LOCKS") != NULL;
   in_region = !__start_htm_trace_roi;
   /* An arena for each thread, however few cores the host has. */
@@ -61,6 +74,7 @@ static void start(int argc, char **argv, char **environment) {
   atexit(finish);
   REAL(syscall)(SYS_gettid); /* looks it up while there is one thread */
   threads->state = READY;
+  threads->stack_top = __libc_stack_end;
   threads->handle = pthread_self();
   self = running = threads;
 }
@@ -73,7 +87,9 @@ int __wrap_main(int argc, char **argv, char **environment) {
   char **arguments = alloca((argc + 1) * sizeof *argv);
   for (int i = 0; i < argc; i++) arguments[i] = __real_strcpy(alloca(__real_strlen(argv[i]) + 1), argv[i]);
   arguments[argc] = NULL;
+  threads->stack_top = (char *)(arguments + argc + 1); /* a checkpoint need not copy the padding */
   int status = __real_main(argc, arguments, environment);
+  threads->stack_top = __libc_stack_end;
   __asm__ volatile("" : : "r"(padding));
   return status;
 }

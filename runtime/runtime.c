@@ -12,6 +12,7 @@
 #include <malloc.h>
 #include <pthread.h>
 #include <semaphore.h>
+#include <setjmp.h>
 #include <signal.h>
 #include <stdarg.h>
 #include <stdint.h>
@@ -21,7 +22,11 @@
 #include <sys/mman.h>
 #include <sys/personality.h>
 #include <sys/syscall.h>
+#include <sys/uio.h>
 #include <unistd.h>
+#ifdef __x86_64__
+#include <cpuid.h>
+#endif
 
 #include "include/htm-trace.h"
 #include "link-advice.h"
@@ -34,23 +39,36 @@
     real ? real : (real = dlsym(RTLD_NEXT, #name));      \
   })
 
-enum { MAX_THREADS = 128, CALLS_KEPT = 256 };
+/* The same, for those that the linker wraps. */
+void *__real_memcpy(void *, const void *, size_t);
+size_t __real_strlen(const char *);
+
+enum { MAX_THREADS = 128, CALLS_KEPT = 256, REPORTS_KEPT = 8 };
 enum state { UNUSED, READY, BLOCKED, ENDED, JOINED };
 
 struct thread {
   enum state state;
   int turn; /* the futex on which it is parked */
   uint64_t clock, gap; /* estimated instructions: in all, and since its last event */
-  int depth, locks_held;
+  int depth, began_with_rtm, locks_held;
+  const void *elided[256]; /* the mutexes whose sections are its open transaction */
+  int elided_count;
   const void *awaited;
   uint64_t deadline, ticket;
   int timed_out;
+  int64_t time_offset; /* native nanoseconds less its clock */
+  uint64_t expiry; /* the native time at which its wait ends */
+  struct { struct timespec until; uint64_t expiry; } last_limit;
   uint64_t created_in; /* the phase */
   pthread_t handle;
   void *(*start)(void *), *argument;
   int exit_rounds;
   unsigned calls;
-  uintptr_t callers[CALLS_KEPT];
+  uintptr_t callers[CALLS_KEPT], library_caller;
+  char *stack_top;
+  /* The accesses that the compiler has reported in this basic block. */
+  struct report { uintptr_t start, end; unsigned kind; } recent[REPORTS_KEPT];
+  unsigned reports;
 };
 
 static struct thread threads[MAX_THREADS], *running;
@@ -60,11 +78,22 @@ static int thread_count = 1, elide_locks, in_region;
 /* False before start-up, after exit, and in a signal handler on a parked thread. */
 static inline int has_turn(void) { return self && self == running; }
 
+/* Defined by an object that can call _xabort, and by one whose assembly got no hooks. */
+extern const char htm_trace_may_abort[] __attribute__((weak)), htm_trace_lacks_hooks[] __attribute__((weak));
+
+#include "log.c"
 #include "stream.c"
 #include "scheduler.c"
+#include "timeouts.c"
+#include "undo.c"
 #include "heap.c"
 #include "accesses.c"
+#include "strings.c"
 #include "transactions.c"
+#include "output.c"
+#ifdef __x86_64__
+#include "hooks.c"
+#endif
 #include "threads.c"
 #include "waits.c"
 #include "process.c"

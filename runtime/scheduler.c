@@ -2,6 +2,7 @@
 
 #define NEVER UINT64_MAX
 enum {
+  NS_PER_INSTRUCTION = 100, /* of a sleep, so that a thread which spins meanwhile records little */
   QUANTUM = 2000, /* how far a thread may get ahead between transactions */
   LOCKED_QUANTUM = 100000, /* and while it holds a lock, which a transaction may want */
 };
@@ -21,6 +22,34 @@ static struct thread *earliest(const struct thread *except) {
   return best;
 }
 
+/* Turns follow the clock, on which sleeps are short. Time-outs follow native time, at a nanosecond an instruction. */
+static uint64_t native_time(const struct thread *t) { return t->clock + t->time_offset; }
+
+static void make_ready(struct thread *t, uint64_t clock, uint64_t time) {
+  if (time < native_time(t)) time = native_time(t);
+  t->state = READY;
+  if (t->clock < clock) t->clock = clock;
+  t->time_offset = time - t->clock;
+}
+
+/* A time-out waits for all who natively come before it, and may yet wake the waiter. A sleep waits for time-outs. */
+static struct thread *lagging_behind(const struct thread *waiter) {
+  for (struct thread *t = threads; t < threads + thread_count; t++) {
+    uint64_t time = t->state == READY ? native_time(t) : t->state == BLOCKED ? t->expiry : NEVER;
+    if (time < waiter->expiry && (waiter->awaited || (t->state == BLOCKED && t->awaited))) return t;
+  }
+  return NULL;
+}
+
+static struct thread *choose_next(void) {
+  for (;;) {
+    struct thread *next = earliest(NULL);
+    struct thread *lagging = next && next->state == BLOCKED ? lagging_behind(next) : NULL;
+    if (!lagging) return next;
+    next->deadline = due(lagging) + QUANTUM;
+  }
+}
+
 static int count_in(enum state state) {
   int count = 0;
   for (int i = 0; i < thread_count; i++) count += threads[i].state == state;
@@ -36,12 +65,11 @@ static void await_turn(void) {
 }
 
 static void reschedule(uintptr_t pc) {
-  struct thread *next = earliest(NULL);
+  struct thread *next = choose_next();
   if (!next && count_in(BLOCKED)) fail(pc, "it is deadlocked, with every thread waiting");
   if (!next) return;
   if (next->state == BLOCKED) {
-    next->state = READY;
-    next->clock = next->deadline;
+    make_ready(next, next->deadline, next->expiry);
     next->timed_out = 1;
   }
   struct thread *after = earliest(next);
@@ -60,14 +88,16 @@ static inline void yield_if_ahead(uint64_t by) {
     reschedule(0);
 }
 
-/* Waits until `wake` names the object, or the thread's clock reaches the deadline. True if it was woken. */
-static int block(const void *object, uint64_t deadline, uintptr_t pc) {
+/* Waits until `wake` names the object, or for so many nanoseconds. With no object it is a sleep. True if it was woken. */
+static int block(const void *object, uint64_t ns, uintptr_t pc) {
   static uint64_t tickets;
   if (self->depth) fail(pc, "it waits for another thread inside a transaction");
   settle_gap();
   self->state = BLOCKED;
   self->awaited = object;
-  self->deadline = deadline;
+  self->deadline = ns == NEVER ? NEVER : self->clock + ns / NS_PER_INSTRUCTION + 1;
+  self->expiry = ns == NEVER ? NEVER : native_time(self) + ns;
+  self->reports = 0;
   self->ticket = tickets++;
   self->timed_out = 0;
   reschedule(pc);
@@ -77,13 +107,14 @@ static int block(const void *object, uint64_t deadline, uintptr_t pc) {
 /* Wakes waiters, longest wait first, and says how many. */
 static int wake(const void *object, int most) {
   int woken = 0;
-  for (; woken < most; woken++) {
+  while (woken < most) {
     struct thread *first = NULL;
     for (struct thread *t = threads; t < threads + thread_count; t++)
       if (t->state == BLOCKED && t->awaited == object && (!first || t->ticket < first->ticket)) first = t;
     if (!first) break;
-    first->state = READY;
-    if (first->clock < self->clock) first->clock = self->clock;
+    first->timed_out = first->expiry < native_time(self);
+    make_ready(first, self->clock, first->timed_out ? first->expiry : native_time(self));
+    woken += !first->timed_out;
     if (first->clock < horizon) horizon = first->clock;
   }
   return woken;

@@ -1,11 +1,11 @@
 /* The records that go to `trace record`. src/record/native/decoder.ts reads them. */
 
-enum { STREAM_VERSION = 1 };
+enum { STREAM_VERSION = 2 };
 enum kind {
   READ = 0, WRITE = 1, BEGIN = 3, COMMIT = 4, RELEASE = 5, SYSCALL = 6, WORK = 10, /* as in a trace */
-  HELLO = 32, TEXT, FRAME, LABEL, PHASE, JOIN, REMARK, FAILURE, ALIVE, END
+  HELLO = 32, TEXT, FRAME, LABEL, PHASE, JOIN, REMARK, FAILURE, ALIVE, END, UNSEEN
 };
-enum remark { RANDOM_ADDRESSES, UNORDERED_WAIT, PARTIAL_BARRIER, PLAIN_LOCK };
+enum remark { RANDOM_ADDRESSES, UNORDERED_WAIT, PARTIAL_BARRIER, PLAIN_LOCK, UNDONE_ATTEMPT, LATE_WAKE_UP, NO_HOOKS };
 
 struct record {
   uint8_t kind, thread;
@@ -46,7 +46,7 @@ static void put_text(const char *text) {
 }
 
 static void remark(enum remark what) {
-  if (in_region || what == RANDOM_ADDRESSES) put((struct record){REMARK, .size = what});
+  if (in_region || what == RANDOM_ADDRESSES || what == NO_HOOKS) put((struct record){REMARK, .size = what});
 }
 
 /* The id of a chain of return addresses, innermost first. A new one is announced. */
@@ -98,13 +98,51 @@ static _Noreturn void fail(uintptr_t pc, const char *reason) {
   _exit(1);
 }
 
+/* Names code whose accesses are not recorded, once for each place. */
+static void report_unseen(const char *what, uintptr_t pc) {
+  static uint8_t is_reported[SITE_SLOTS / 2 + 1];
+  if (!in_region || is_reported[site_at(pc)]) return;
+  is_reported[site_at(pc)] = 1;
+  uint32_t site = site_with_callers(pc);
+  put_text(what);
+  put((struct record){UNSEEN, .site = site});
+}
+
+/* The events of an attempt that may be undone. */
+static struct log held;
+static int is_holding;
+
+static void hold_events(void) { is_holding = 1; }
+
+static void release_events(void) {
+  for (size_t i = 0; i < held.count; i++) put(((struct record *)held.items)[i]);
+  held.count = is_holding = 0;
+}
+
+/* False if there were too many to hold. */
+static int drop_events(void) {
+  int were_held = is_holding;
+  held.count = is_holding = 0;
+  return were_held;
+}
+
+static inline void put_event(struct record record) {
+  if (is_holding) {
+    struct record *place = extend(&held, 1, sizeof record);
+    if (place) return (void)(*place = record);
+    release_events();
+  }
+  put(record);
+}
+
 static inline void event(enum kind kind, uintptr_t address, unsigned size, uint32_t site, uint32_t allocation) {
   uint64_t gap = self->gap;
   self->gap = 0;
   self->clock++;
+  if (kind != READ && kind != WRITE) self->reports = 0;
   if (!in_region) return;
-  for (; gap > INT32_MAX; gap -= INT32_MAX) put((struct record){WORK, .gap = INT32_MAX});
-  put((struct record){kind, .size = size, .gap = gap, .site = site, .allocation = allocation, .address = address});
+  for (; gap > INT32_MAX; gap -= INT32_MAX) put_event((struct record){WORK, .gap = INT32_MAX});
+  put_event((struct record){kind, .size = size, .gap = gap, .site = site, .allocation = allocation, .address = address});
 }
 
 /* Records the instructions since the last event, so that they fall before what comes next. */

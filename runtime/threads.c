@@ -27,6 +27,7 @@ static void *run_thread(void *thread) {
   static void *arena_padding[MAX_THREADS];
   self = thread;
   await_turn();
+  self->stack_top = __builtin_frame_address(0);
   pthread_setspecific(exit_key, self);
   /* Threads that were created together share one barrier. */
   if (self->created_in == phase) next_phase();
@@ -62,22 +63,34 @@ int pthread_create(pthread_t *handle, const pthread_attr_t *attributes, void *(*
   t->handle = *handle;
   t->state = READY;
   t->clock = self->clock;
+  t->time_offset = self->time_offset;
   if (t->clock < horizon) horizon = t->clock;
   return 0;
 }
 
-int pthread_join(pthread_t handle, void **result) {
+/* `waits` is false for a try. */
+static int join(pthread_t handle, void **result, int waits, clockid_t clock, moment until, uintptr_t pc) {
   struct thread *found = NULL;
   for (struct thread *t = threads; has_turn() && t < threads + thread_count; t++)
     if (t != self && t->state != JOINED && t->handle == handle && (!found || found->state == ENDED)) found = t;
-  if (found) {
-    if (self->depth) fail(CALLER, "it joins a thread inside a transaction");
-    if (found->state != ENDED) block(found, NEVER, CALLER);
-    found->state = JOINED;
-    settle_gap();
-    if (in_region) put((struct record){JOIN});
-  }
+  if (!found) return waits ? REAL(pthread_clockjoin_np)(handle, result, clock, until) : REAL(pthread_tryjoin_np)(handle, result);
+  if (self->depth) fail(pc, "it joins a thread inside a transaction");
+  if (found->state != ENDED && !waits) return EBUSY;
+  if (found->state != ENDED && !block_until(found, clock, until, pc)) return ETIMEDOUT;
+  found->state = JOINED;
+  make_ready(self, self->clock, native_time(found));
+  settle_gap();
+  if (in_region) put((struct record){JOIN});
   return REAL(pthread_join)(handle, result);
+}
+
+int pthread_join(pthread_t handle, void **result) { return join(handle, result, 1, CLOCK_REALTIME, NULL, CALLER); }
+int pthread_tryjoin_np(pthread_t handle, void **result) { return join(handle, result, 0, CLOCK_REALTIME, NULL, CALLER); }
+int pthread_timedjoin_np(pthread_t handle, void **result, moment until) {
+  return join(handle, result, 1, CLOCK_REALTIME, until, CALLER);
+}
+int pthread_clockjoin_np(pthread_t handle, void **result, clockid_t clock, moment until) {
+  return join(handle, result, 1, clock, until, CALLER);
 }
 
 int pthread_cancel(pthread_t handle) { fail(CALLER, "it calls pthread_cancel"); }

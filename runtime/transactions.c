@@ -1,4 +1,4 @@
-/* Transactions from the header, from RTM's intrinsics and from gcc's atomic blocks. None ever aborts here. */
+/* Transactions from the header, from RTM's intrinsics and from gcc's atomic blocks. Only _xabort aborts one here. */
 
 static void begin_now(uintptr_t pc, const char *name) {
   if (self->depth == 255) fail(pc, "its transactions nest deeper than 255");
@@ -17,11 +17,17 @@ static void commit(uintptr_t pc) {
   if (!self->depth) fail(pc, "it commits with no transaction open");
   self->depth--;
   event(COMMIT, 0, 0, 0, 0);
+  if (!self->depth) keep(), self->began_with_rtm = 0;
   if (phase_due) next_phase();
 }
 
+static void enter_kernel(uintptr_t pc) {
+  if (in_transaction()) event(SYSCALL, 0, 0, site_with_callers(pc), 0);
+}
+
 static void irrevocable(uintptr_t pc) {
-  if (has_turn() && self->depth) event(SYSCALL, 0, 0, site_at(pc), 0);
+  rule_out_undo("output or a system call");
+  enter_kernel(pc);
 }
 
 void htm_trace_begin(const char *name) { begin(CALLER, name); }
@@ -45,15 +51,35 @@ void htm_trace_region(int inside) {
   in_region = inside;
 }
 
-WRAP(ssize_t, read, (int file, void *to, size_t n), (file, to, n), irrevocable(CALLER))
-WRAP(ssize_t, write, (int file, const void *from, size_t n), (file, from, n), irrevocable(CALLER))
+enum { RTM_STARTED = ~0u, RTM_EXPLICIT = 1 << 0, RTM_NESTED = 1 << 5 };
+static unsigned abort_status;
 
-unsigned _xbegin(void) { return begin(CALLER, NULL), ~0u; }
-void _xend(void) { commit(CALLER); }
-int _xtest(void) { return self && self->depth; }
-void _xabort(unsigned code) {
-  if (_xtest()) fail(CALLER, "it calls _xabort, and a trace holds only transactions that commit");
+static unsigned begin_rtm(uintptr_t pc) {
+  if (!observed()) return RTM_STARTED;
+  yield_if_ahead(0);
+  if (!self->depth) {
+    self->began_with_rtm = 1;
+    if (!htm_trace_may_abort || htm_trace_lacks_hooks) attempt.obstacle = "code that has no hooks";
+    else if (checkpoint()) return self->began_with_rtm = 0, remark(UNDONE_ATTEMPT), abort_status;
+  }
+  begin_now(pc, NULL);
+  return RTM_STARTED;
 }
+
+static void abort_rtm(uint8_t code, uintptr_t pc) {
+  if (!in_transaction()) return;
+  if (!self->began_with_rtm) fail(pc, "it calls _xabort in a transaction that _xbegin did not start, and that has no fallback");
+  abort_status = (unsigned)code << 24 | RTM_EXPLICIT | (self->depth > 1 ? RTM_NESTED : 0);
+  char reason[400];
+  snprintf(reason, sizeof reason, "it calls _xabort after %.256s, which cannot be undone. Abort before that point", undo());
+  fail(pc, reason);
+}
+
+/* Weak, since a program may have its own, in assembly. */
+WEAK unsigned _xbegin(void) { return begin_rtm(CALLER); }
+WEAK void _xend(void) { commit(CALLER); }
+WEAK int _xtest(void) { return in_transaction(); }
+WEAK void _xabort(unsigned code) { abort_rtm(code, CALLER); }
 
 /* From the transactional memory ABI. */
 enum { HAS_PLAIN_CODE = 0x2, GOES_IRREVOCABLE = 0x40, RUN_PLAIN_CODE = 0x2 };

@@ -1,32 +1,10 @@
 /* Whatever would put a thread to sleep in the kernel passes the turn on instead. */
 
-enum { NS_PER_INSTRUCTION = 100, MS = 1000000, YIELD_COST = 200 };
-typedef const struct timespec *moment;
-
-static int64_t nanoseconds(moment time) {
-  return (time->tv_sec < INT32_MAX * 2L ? time->tv_sec : INT32_MAX * 2L) * 1000000000 + time->tv_nsec;
-}
-
-/* Rounded up, so that the host's speed seldom shows. */
-static int64_t time_left(clockid_t clock, moment until) {
-  struct timespec now;
-  clock_gettime(clock, &now);
-  int64_t left = nanoseconds(until) - nanoseconds(&now);
-  return left > 0 ? (left / (10 * MS) + 1) * 10 * MS : 0;
-}
-
-static uint64_t after(int64_t ns) { return self->clock + ns / NS_PER_INSTRUCTION + 1; }
-
-static int block_until(const void *object, clockid_t clock, moment until, uintptr_t pc) {
-  if (block(object, until ? after(time_left(clock, until)) : NEVER, pc)) return 1;
-  /* The program may look at the real clock next. */
-  REAL(clock_nanosleep)(clock, TIMER_ABSTIME, until, NULL);
-  return 0;
-}
+enum { YIELD_COST = 200 };
 
 static int doze(int64_t ns, uintptr_t pc) {
-  if (has_turn() && !self->depth) block(NULL, after(ns), pc);
-  else irrevocable(pc);
+  if (has_turn() && !self->depth) block(NULL, ns > 0 ? ns : 0, pc);
+  else enter_kernel(pc);
   return 0;
 }
 
@@ -58,23 +36,20 @@ static int released(const void *lock, int error) {
 /* The locks of prebuilt libraries guard accesses that are not recorded. */
 static int is_elided(uintptr_t pc) { return elide_locks && in_program(pc); }
 
-/* The mutexes whose sections are the open transaction. */
-static const void *elided[256];
-static int elided_count;
-
 static int lock_mutex(pthread_mutex_t *mutex, int waits, clockid_t clock, moment until, int elide, uintptr_t pc) {
   if (!has_turn()) return waits ? REAL(pthread_mutex_lock)(mutex) : REAL(pthread_mutex_trylock)(mutex);
+  log_write(mutex, sizeof *mutex);
   int error = acquire(mutex, (void *)REAL(pthread_mutex_trylock), waits, clock, until, pc);
   if (error) return error;
   if (!elide) return remark(PLAIN_LOCK), 0;
   begin_now(pc, NULL);
-  elided[elided_count++] = mutex;
+  self->elided[self->elided_count++] = mutex;
   return 0;
 }
 
 static int end_section(const void *mutex, uintptr_t pc) {
-  for (int i = has_turn() ? elided_count : 0; i--;)
-    if (elided[i] == mutex) return elided[i] = elided[--elided_count], commit(pc), 1;
+  for (int i = has_turn() ? self->elided_count : 0; i--;)
+    if (self->elided[i] == mutex) return self->elided[i] = self->elided[--self->elided_count], commit(pc), 1;
   return 0;
 }
 
@@ -85,18 +60,32 @@ int pthread_mutex_timedlock(pthread_mutex_t *m, moment until) { return LOCK_MUTE
 int pthread_mutex_clocklock(pthread_mutex_t *m, clockid_t clock, moment until) { return LOCK_MUTEX(1, clock, until); }
 int pthread_mutex_unlock(pthread_mutex_t *m) {
   end_section(m, CALLER);
+  log_write(m, sizeof *m);
   return released(m, REAL(pthread_mutex_unlock)(m));
 }
 
-#define LOCK(name, type, try)                                                                        \
-  int name(type *lock) {                                                                             \
-    return has_turn() ? acquire((void *)lock, (void *)try, 1, 0, NULL, CALLER) : REAL(name)(lock);   \
+#define LOCK(name, try, parameters, arguments, clock, until)          \
+  int name parameters {                                               \
+    if (!has_turn()) return REAL(name) arguments;                     \
+    log_write(lock, sizeof *lock);                                    \
+    return acquire((void *)lock, (void *)try, 1, clock, until, CALLER); \
   }
-LOCK(pthread_rwlock_rdlock, pthread_rwlock_t, pthread_rwlock_tryrdlock)
-LOCK(pthread_rwlock_wrlock, pthread_rwlock_t, pthread_rwlock_trywrlock)
-LOCK(pthread_spin_lock, pthread_spinlock_t, pthread_spin_trylock)
-int pthread_rwlock_unlock(pthread_rwlock_t *lock) { return released(lock, REAL(pthread_rwlock_unlock)(lock)); }
-int pthread_spin_unlock(pthread_spinlock_t *lock) { return released((void *)lock, REAL(pthread_spin_unlock)(lock)); }
+#define RWLOCK(kind)                                                                                              \
+  LOCK(pthread_rwlock_##kind, pthread_rwlock_try##kind, (pthread_rwlock_t *lock), (lock), 0, NULL)                \
+  LOCK(pthread_rwlock_timed##kind, pthread_rwlock_try##kind, (pthread_rwlock_t *lock, moment until), (lock, until), \
+       CLOCK_REALTIME, until)                                                                                     \
+  LOCK(pthread_rwlock_clock##kind, pthread_rwlock_try##kind, (pthread_rwlock_t *lock, clockid_t clock, moment until), \
+       (lock, clock, until), clock, until)
+#define UNLOCK(name, type)                          \
+  int name(type *lock) {                            \
+    log_write(lock, sizeof *lock);                  \
+    return released((void *)lock, REAL(name)(lock)); \
+  }
+RWLOCK(rdlock)
+RWLOCK(wrlock)
+LOCK(pthread_spin_lock, pthread_spin_trylock, (pthread_spinlock_t *lock), (lock), 0, NULL)
+UNLOCK(pthread_rwlock_unlock, pthread_rwlock_t)
+UNLOCK(pthread_spin_unlock, pthread_spinlock_t)
 
 /* A wait ends an elided section, and another begins after it. */
 static int await_signal(pthread_cond_t *condition, pthread_mutex_t *mutex, clockid_t clock, moment until, uintptr_t pc) {
@@ -124,23 +113,27 @@ int pthread_cond_broadcast(pthread_cond_t *c) {
   return 0;
 }
 
-static int take(sem_t *semaphore, moment until, uintptr_t pc) {
+static int take(sem_t *semaphore, clockid_t clock, moment until, uintptr_t pc) {
   if (!has_turn()) return REAL(sem_wait)(semaphore);
+  log_write(semaphore, sizeof *semaphore);
   while (sem_trywait(semaphore))
-    if (!block_until(semaphore, CLOCK_REALTIME, until, pc)) return errno = ETIMEDOUT, -1;
+    if (!block_until(semaphore, clock, until, pc)) return errno = ETIMEDOUT, -1;
   return 0;
 }
-int sem_wait(sem_t *semaphore) { return take(semaphore, NULL, CALLER); }
-int sem_timedwait(sem_t *semaphore, moment until) { return take(semaphore, until, CALLER); }
+int sem_wait(sem_t *semaphore) { return take(semaphore, 0, NULL, CALLER); }
+int sem_timedwait(sem_t *semaphore, moment until) { return take(semaphore, CLOCK_REALTIME, until, CALLER); }
+int sem_clockwait(sem_t *semaphore, clockid_t clock, moment until) { return take(semaphore, clock, until, CALLER); }
 int sem_post(sem_t *semaphore) {
   if (has_turn()) signal_waiters(semaphore, 1);
+  log_write(semaphore, sizeof *semaphore);
   return REAL(sem_post)(semaphore);
 }
 
 int pthread_once(pthread_once_t *once, void (*initialise)(void)) {
   if (!has_turn()) return REAL(pthread_once)(once, initialise);
   /* glibc sets the lowest bit while the routine runs. Polling also sees one that ends by throwing. */
-  while (*(volatile pthread_once_t *)once & 1) block(NULL, self->clock + QUANTUM, CALLER);
+  while (*(volatile pthread_once_t *)once & 1) block(NULL, QUANTUM * NS_PER_INSTRUCTION, CALLER);
+  log_write(once, sizeof *once);
   return REAL(pthread_once)(once, initialise);
 }
 
@@ -155,10 +148,13 @@ long syscall(long number, ...) {
   int *word = (int *)a[0];
   moment time = (moment)a[3];
   if (op == FUTEX_WAKE || op == FUTEX_WAKE_BITSET) return signal_waiters(word, (int)a[2]);
-  if (op != FUTEX_WAIT && op != FUTEX_WAIT_BITSET) return REAL(syscall)(number, a[0], a[1], a[2], a[3], a[4], a[5]);
+  if (op != FUTEX_WAIT && op != FUTEX_WAIT_BITSET) {
+    irrevocable(CALLER);
+    return REAL(syscall)(number, a[0], a[1], a[2], a[3], a[4], a[5]);
+  }
   if (*word != (int)a[2]) return errno = EAGAIN, -1;
   int woken = op == FUTEX_WAIT
-                  ? block(word, time ? after(nanoseconds(time)) : NEVER, CALLER)
+                  ? block(word, time ? (uint64_t)nanoseconds(time) : NEVER, CALLER)
                   : block_until(word, a[1] & FUTEX_CLOCK_REALTIME ? CLOCK_REALTIME : CLOCK_MONOTONIC, time, CALLER);
   return woken ? 0 : (errno = ETIMEDOUT, -1);
 }

@@ -5,12 +5,35 @@ import { homedir, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { InputError, UsageError } from '../../support/errors.js';
+import { HOOK_ENVIRONMENT, HOOK_FLAGS, requireGcc } from './compiler.js';
 import { NEEDS_TOOLS, cannotRun, outputOf } from './tools.js';
 
 const RUNTIME = fileURLToPath(new URL('../../../runtime/', import.meta.url));
-const RUNTIME_FLAGS = ['-std=gnu11', '-O2', '-fPIE', '-fexceptions', '-fno-builtin', '-U_FORTIFY_SOURCE'];
-/** gcc would expand these in line, unseen. The runtime wraps them. */
-const STRING_FUNCTIONS = ['memcpy', 'memmove', 'memset', 'memcmp', 'strcmp', 'strncmp', 'strlen', 'strcpy'];
+const RUNTIME_FLAGS = [
+  '-std=gnu11',
+  '-O2',
+  '-fPIE',
+  '-fexceptions',
+  '-fno-builtin',
+  '-U_FORTIFY_SOURCE',
+  // The runtime knows its own code as one stretch of .text.
+  '-fno-reorder-functions',
+  '-fno-reorder-blocks-and-partition',
+];
+const STRING_WRITERS = [
+  'memcpy',
+  'mempcpy',
+  'memmove',
+  'memset',
+  'strcpy',
+  'stpcpy',
+  'strncpy',
+  'strcat',
+  'strncat',
+];
+const STRING_READERS = ['memcmp', 'strcmp', 'strncmp', 'strlen', 'strnlen', 'memchr', 'strchr', 'strrchr'];
+/** The runtime wraps these, and gcc is kept from expanding them in line. */
+const STRING_FUNCTIONS = [...STRING_WRITERS.flatMap((name) => [name, `__${name}_chk`]), ...STRING_READERS];
 /** gcc 12 crashes on a transactional function that has entry and exit hooks. */
 const GNU_TM_FLAGS = ['-DHTM_TRACE_GNU_TM', '--param=tsan-instrument-func-entry-exit=0'];
 const STOPS_BEFORE_LINK = ['-c', '-S', '-E', '-M', '-MM', '-fsyntax-only', '-r'];
@@ -64,7 +87,8 @@ function isCxx(args: readonly string[], inputs: readonly string[], links: boolea
 }
 
 function run(compiler: string, args: readonly string[]): number {
-  const { error, status } = spawnSync(compiler, args, { stdio: 'inherit' });
+  const env = { ...process.env, ...HOOK_ENVIRONMENT };
+  const { error, status } = spawnSync(compiler, args, { env, stdio: 'inherit' });
   if (error) throw cannotRun(compiler, error, NEEDS_TOOLS);
   return status ?? 1;
 }
@@ -80,6 +104,7 @@ export function compile(args: readonly string[]): number {
   const links = inputs.length > 0 && !args.some((arg) => STOPS_BEFORE_LINK.includes(arg));
   const cc = process.env.HTM_TRACE_CC || 'gcc';
   const compiler = isCxx(args, inputs, links) ? process.env.HTM_TRACE_CXX || 'g++' : cc;
+  for (const each of new Set(links ? [compiler, cc] : [compiler])) requireGcc(each);
   const all = [
     // A specs file hides -fsanitize from the link step, which would add gcc's own runtime.
     `-specs=${join(RUNTIME, 'instrument.specs')}`,
@@ -87,11 +112,14 @@ export function compile(args: readonly string[]): number {
     ...(args.includes('-fgnu-tm') ? GNU_TM_FLAGS : []),
     ...args,
     ...['-g', '-pthread', '-fno-lto', '-fno-optimize-sibling-calls', '-U_FORTIFY_SOURCE'],
+    // The addr2line of binutils 2.40 names the wrong file for some lines of DWARF 5.
+    '-gdwarf-4',
+    ...HOOK_FLAGS,
     ...STRING_FUNCTIONS.map((name) => `-fno-builtin-${name}`),
   ];
   if (!links) return run(compiler, all);
 
-  const wraps = [...STRING_FUNCTIONS, 'read', 'write', 'main'].map((name) => `-Wl,--wrap=${name}`);
+  const wraps = [...STRING_FUNCTIONS, 'read', 'main'].map((name) => `-Wl,--wrap=${name}`);
   const link = (runtime: string): number => run(compiler, [...all, ...wraps, '-x', 'none', runtime, '-ldl']);
   const cached = cachedRuntime(cc);
   if (cached) return link(cached);

@@ -5,17 +5,37 @@ import { ProgramNames } from './names.js';
 import { Phases } from './phases.js';
 
 // These follow runtime/stream.c. Kinds below HELLO are the ops of a trace.
-const STREAM_VERSION = 1;
+const STREAM_VERSION = 2;
+/** Its programs still record, but their assembly has no hooks. */
+const FIRST_VERSION = 1;
 const RECORD_BYTES = 24;
-const [HELLO, TEXT, FRAME, LABEL, PHASE, JOIN, REMARK, FAILURE, ALIVE, END] = Array.from(
-  { length: 10 },
+const [HELLO, TEXT, FRAME, LABEL, PHASE, JOIN, REMARK, FAILURE, ALIVE, END, UNSEEN] = Array.from(
+  { length: 11 },
   (_, i) => 32 + i,
 );
-const REMARKS = ['randomAddresses', 'unorderedWaits', 'partialBarriers', 'plainLocks'] as const;
+const REMARKS = [
+  'randomAddresses',
+  'unorderedWaits',
+  'partialBarriers',
+  'plainLocks',
+  'undoneAttempts',
+  'lateWakeUps',
+  'noHooks',
+] as const;
 
 /** Turns the runtime's records into a trace's events. */
 export class Decoder {
-  readonly remarks = { randomAddresses: 0, unorderedWaits: 0, partialBarriers: 0, plainLocks: 0 };
+  readonly remarks = {
+    randomAddresses: 0,
+    unorderedWaits: 0,
+    partialBarriers: 0,
+    plainLocks: 0,
+    undoneAttempts: 0,
+    lateWakeUps: 0,
+    noHooks: 0,
+  };
+  /** Code that ran unrecorded, by name, with the first line that reached it. */
+  readonly unseen = new Map<string, string>();
   /** Known once the runtime has announced itself. */
   names?: ProgramNames;
   ended = false;
@@ -76,7 +96,9 @@ export class Decoder {
     switch (kind) {
       case HELLO:
         if (this.names) this.refuse('it runs more than one program built with trace cc');
-        if (value !== STREAM_VERSION) this.refuse('another release of trace cc built it. Build it again');
+        if (value === FIRST_VERSION) this.remarks.noHooks++;
+        else if (value !== STREAM_VERSION)
+          this.refuse('another release of trace cc built it. Build it again');
         this.names = new ProgramNames(this.takeText(), address);
         break;
       case TEXT:
@@ -92,6 +114,11 @@ export class Decoder {
       case REMARK:
         this.remarks[REMARKS[value]]++;
         break;
+      case UNSEEN: {
+        const name = this.takeText();
+        if (!this.unseen.has(name)) this.unseen.set(name, this.lineOf(site));
+        break;
+      }
       case FAILURE:
         return this.refuse(this.takeText() + (site ? ` (at ${this.lineOf(site)})` : ''));
       case END:

@@ -5,6 +5,7 @@ import type { Trace, TraceSink } from '../../trace/events.js';
 import { writeTrace } from '../../trace/writer.js';
 import { Decoder } from './decoder.js';
 import { cannotRun } from './tools.js';
+import { unseenWarning } from './unseen.js';
 
 export interface ProgramOptions {
   readonly out: string;
@@ -76,12 +77,20 @@ async function run(
   return { flaw, status };
 }
 
-function cautions({ remarks, names }: Decoder, transactions: number): string[] {
+function cautions({ remarks, names, unseen }: Decoder, transactions: number): string[] {
   const advice =
     remarks.plainLocks > 0 ? ' To record mutex sections as transactions, add --elide-locks.' : '';
   return [
     transactions === 0 && `The program ran no transactions.${advice}`,
     names?.isStripped && 'The program is stripped, so its globals and lines have no names.',
+    unseen.size > 0 && unseenWarning(unseen),
+    remarks.noHooks > 0 &&
+      'The trace may lack structs passed by value, std::fill and its kin, and output through stdio. ' +
+        'To record them, build with this release of trace cc, on x86-64 and without -masm=intel.',
+    remarks.undoneAttempts > 0 &&
+      `Attempts that _xabort undid, which are not in the trace and which a replay will not count as aborts: ${remarks.undoneAttempts}.`,
+    remarks.lateWakeUps > 0 &&
+      `Timed waits that were woken in time, but look late on the host's clock because recording is slow: ${remarks.lateWakeUps}. The program may have taken them for time-outs.`,
     remarks.randomAddresses > 0 &&
       'Address randomisation could not be turned off, so another recording will differ.',
     remarks.unorderedWaits > 0 &&

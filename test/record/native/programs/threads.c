@@ -1,5 +1,6 @@
 /* Ways to wait and ways to fail, chosen by the argument. */
 #include <htm-trace.h>
+#include <immintrin.h>
 #include <pthread.h>
 #include <semaphore.h>
 #include <stdatomic.h>
