@@ -106,7 +106,7 @@ export class Accesses {
     const { segment, pc } = cpu;
     if ((marks & FIRST_TOUCH) !== 0) cpu.touchCount++;
     cpu.pass(0);
-    if (!engine.slots.releases) return;
+    if (!engine.slots.releases || cpu.isLocked) return;
     if (engine.program.lines.isShared(line))
       engine.history?.release(cpu.id, line, segment.offsetOf(pc), segment.sizeOf(pc));
     if ((marks & LAST_RELEASE) === 0 || !engine.sets.hasRead(cpu, line)) return;

@@ -8,7 +8,7 @@ import type { Engine } from './engine.js';
 
 /** The life of an attempt: its begin, and its commit or its abort and retry. */
 export class Attempts {
-  /** Attempts whose sets stand. */
+  /** Attempts whose sets stand. One that runs under a lock of the program's has none. */
   active = 0;
   /** The one that runs without speculation, if there is one. */
   irrevocable: Cpu | undefined = undefined;
@@ -34,6 +34,10 @@ export class Attempts {
 
   /** The core has reached a transaction's begin. */
   enter(cpu: Cpu): void {
+    const { claims } = cpu.segment;
+    const claim = claims.size === 0 ? undefined : claims.get(cpu.pc);
+    if (claim !== undefined && this.engine.signals.holdsBack(cpu, claim.waits)) return;
+    cpu.claim = claim;
     cpu.timestamp = this.engine.clock.stampOf(cpu);
     cpu.transaction = cpu.markBegin();
     cpu.retries = 0;
@@ -62,13 +66,15 @@ export class Attempts {
     cpu.commits++;
     if (cpu.irrevocable) this.fallbacks++;
     if (cpu.overflowed) this.overflowed++;
-    if (history) {
+    if (history && !cpu.isLocked) {
       this.publications++;
       history.commit(cpu.id);
     }
     cpu.safe = true;
     for (let i = 0; i < mechanisms.onCommit.length; i++) mechanisms.onCommit[i].onCommit(cpu);
     for (let i = 0; i < this.commitObservers.length; i++) this.commitObservers[i].onCommit?.(cpu, clock.now);
+    if (cpu.claim !== undefined)
+      for (const token of cpu.claim.signals) this.engine.signals.signal(cpu, token, cpu.transaction);
     this.engine.watchdog.noteCommit();
     this.end(cpu);
   }
@@ -114,14 +120,17 @@ export class Attempts {
       const task = gates[i].gate(cpu);
       if (task !== undefined) return this.engine.clock.start(cpu, task, this.admitAfter);
     }
-    this.begin(cpu);
+    const task =
+      cpu.claim === undefined || cpu.irrevocable ? undefined : this.engine.locks.gate(cpu, cpu.claim.locks);
+    if (task === undefined) this.begin(cpu);
+    else this.engine.clock.start(cpu, task, this.admitAfter);
   }
 
   private begin(cpu: Cpu): void {
     const { clock, mechanisms, history } = this.engine;
     clock.charge(cpu, Bucket.executing);
     clock.notify();
-    this.active++;
+    if (!cpu.isLocked) this.active++;
     cpu.active = true;
     cpu.overflowed = false;
     cpu.attempt++;
@@ -132,14 +141,21 @@ export class Attempts {
     cpu.returnToBegin();
     cpu.pass(0);
     cpu.updateMode();
-    history?.begin(cpu.id, cpu.transaction, cpu.irrevocable || mechanisms.protocol.writesInPlace);
+    if (cpu.claim !== undefined && !cpu.irrevocable)
+      cpu.time += this.engine.locks.subscribe(cpu, cpu.claim.locks);
+    if (!cpu.isLocked)
+      history?.begin(cpu.id, cpu.transaction, cpu.irrevocable || mechanisms.protocol.writesInPlace);
     for (let i = 0; i < this.beginObservers.length; i++) this.beginObservers[i].onBegin?.(cpu, clock.now);
     for (let i = 0; i < mechanisms.onBegin.length; i++) mechanisms.onBegin[i].onBegin(cpu);
   }
 
   private *commitAlone(cpu: Cpu): Task {
+    const { locks, mechanisms } = this.engine;
+    const { isLocked, claim } = cpu;
     this.publish(cpu);
-    yield* this.engine.mechanisms.fallback.leave(cpu);
+    if (!isLocked) yield* mechanisms.fallback.leave(cpu);
+    for (const { lock } of claim?.locks.slice(0, isLocked ? 1 : undefined) ?? [])
+      yield* locks.release(cpu, lock, cpu.transaction);
   }
 
   private leave(cpu: Cpu): void {
@@ -168,9 +184,10 @@ export class Attempts {
     const { clock, mechanisms, sets } = this.engine;
     for (let i = 0; i < mechanisms.onEnd.length; i++) mechanisms.onEnd[i].onEnd(cpu);
     sets.clear(cpu);
-    if (cpu.irrevocable) this.irrevocable = undefined;
-    this.active--;
-    cpu.active = cpu.rollingBack = cpu.irrevocable = cpu.safe = cpu.suspended = false;
+    if (cpu.claim !== undefined) this.engine.locks.unsubscribe(cpu, cpu.claim.locks);
+    if (this.irrevocable === cpu) this.irrevocable = undefined;
+    if (!cpu.isLocked) this.active--;
+    cpu.active = cpu.rollingBack = cpu.irrevocable = cpu.isLocked = cpu.safe = cpu.suspended = false;
     cpu.extraMarks = 0;
     cpu.updateMode();
     clock.notify();

@@ -15,7 +15,8 @@ export const BUCKETS = [
 export type BucketName = (typeof BUCKETS)[number];
 export type Breakdown = Record<BucketName, number>;
 
-/** Indexes of BUCKETS. `executing` becomes good or bad when the attempt ends. */
+/** Indexes of BUCKETS. `executing` becomes good or bad when the attempt ends. A breakdown counts waits for
+ * a `signal` as `barrier`, and those for one of the program's locks as `wait`. */
 export const Bucket = {
   nonTransactional: 0,
   good: 1,
@@ -28,5 +29,7 @@ export const Bucket = {
   barrier: 8,
   idle: 9,
   executing: 10,
+  signal: 11,
+  lock: 12,
 } as const;
 export type Bucket = (typeof Bucket)[keyof typeof Bucket];

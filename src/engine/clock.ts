@@ -1,5 +1,5 @@
 import { LIMITS } from '../trace/events.js';
-import { Bucket, BUCKETS } from './buckets.js';
+import { Bucket } from './buckets.js';
 import type { Task } from './core.js';
 import type { Cpu } from './cpu.js';
 import type { Observer } from './observer.js';
@@ -18,7 +18,7 @@ export class Clock {
   now = -Infinity;
   /** Of the cycle `now`, the highest rank that has had its turn. */
   private turn = -1;
-  readonly spent = new Float64Array(BUCKETS.length);
+  readonly spent = new Float64Array(Object.keys(Bucket).length);
   private readonly order: TurnOrder;
   private readonly scheduler: Scheduler;
   /** Latest first. */

@@ -3,6 +3,7 @@ import type { CachesView } from '../machine/private-levels.js';
 import type { Abort } from './abort.js';
 import type { Bucket } from './buckets.js';
 import { type Actor, CLAIMED, Party, PUBLISHED, REQUESTED } from './party.js';
+import type { Claim } from './program/order-table.js';
 import { FIRST_WRITE, type Segment, SUSPENDED } from './program/segment.js';
 
 /** Something that takes time. It yields what `spend` or `until` return. An abort drops it where it stands. */
@@ -47,8 +48,12 @@ export interface Core {
   readonly abortable: boolean;
   /** The attempt has aborted, but its writes are still in place. */
   readonly rollingBack: boolean;
-  /** Runs alone, without speculation. Counts as a fallback. */
+  /** Runs without speculation. Counts as a fallback. */
   readonly irrevocable: boolean;
+  /** It is irrevocable under the lock that it stands for, beside other attempts. Its accesses are plain. */
+  readonly isLocked: boolean;
+  /** The transaction's waits, signals and locks, if it has any. */
+  readonly claim: Claim | undefined;
   /** Still speculative, but past the point at which anything may abort it. A protocol sets this. */
   safe: boolean;
   readonly suspended: boolean;

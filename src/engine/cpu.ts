@@ -6,6 +6,7 @@ import { Access, type Core, type Task } from './core.js';
 import { Cursor, NO_CYCLES } from './cursor.js';
 import type { Engine } from './engine.js';
 import type { Actor } from './party.js';
+import type { Claim } from './program/order-table.js';
 import { EARLY_RELEASE, SUSPENDED } from './program/segment.js';
 
 /** How a core's accesses count: outside any attempt, in an irrevocable one, or in a speculative one. */
@@ -35,6 +36,10 @@ export class Cpu extends Cursor implements Core {
   active = false;
   rollingBack = false;
   irrevocable = false;
+  isLocked = false;
+  claim: Claim | undefined = undefined;
+  /** Its `lock` events so far, outside transactions. */
+  locksTaken = 0;
   safe = false;
   suspended = false;
   overflowed = false;
@@ -53,7 +58,7 @@ export class Cpu extends Cursor implements Core {
   afterTask: ((cpu: Cpu) => void) | undefined = undefined;
   /** What its task sleeps on, and the same in words. */
   condition: (() => boolean) | undefined = undefined;
-  awaited = '';
+  awaited: string | (() => string) = '';
   /** What was left of its gap when a task interrupted it. */
   owed = NO_CYCLES;
 
@@ -138,7 +143,7 @@ export class Cpu extends Cursor implements Core {
   /** Works out, from the attempt's state, which hits the mechanisms see and which copies a write can hit on. */
   updateMode(): void {
     const { mechanisms } = this.engine;
-    const counts = this.active && !this.suspended;
+    const counts = this.active && !this.suspended && !this.isLocked;
     const speculative = counts && !this.irrevocable;
     this.mode = speculative ? Mode.speculative : counts ? Mode.irrevocable : Mode.plain;
     this.hookMarks =

@@ -13,10 +13,13 @@ import type { History } from './history.js';
 import { LineQueues } from './line-queues.js';
 import { LineSets } from './line-sets.js';
 import { Mechanisms } from './mechanisms.js';
-import type { Observer } from './observer.js';
+import { type Observer, observersOf, type Passage } from './observer.js';
 import { HELD, Party, type Stake } from './party.js';
+import { ProgramLocks } from './program-locks.js';
+import type { Named } from './program/order-table.js';
 import type { Program } from './program/program.js';
 import { NO_RECHECK, type Recheck } from './promises.js';
+import { Signals } from './signals.js';
 import type { Simulation } from './simulation.js';
 import type { Slots } from './slots.js';
 import { Stalls } from './stalls.js';
@@ -58,9 +61,12 @@ export class Engine implements Simulation {
   readonly stalls: Stalls;
   readonly recheck: Recheck;
   readonly attempts: Attempts;
+  readonly signals: Signals;
+  readonly locks: ProgramLocks;
   readonly random: Random;
   readonly mechanisms: Mechanisms;
   readonly notes = new Set<string>();
+  private readonly passageObservers: readonly Observer[];
 
   constructor({ program, machine, slots, seed, observers = [], history }: Setup, build = MODEL) {
     const { numbers, trace } = program;
@@ -86,6 +92,9 @@ export class Engine implements Simulation {
     this.stalls = new build.Stalls(this);
     this.recheck = build.recheckOf(this.stalls);
     this.attempts = new build.Attempts(this);
+    this.signals = new Signals(this);
+    this.locks = new ProgramLocks(this);
+    this.passageObservers = observersOf(observers, 'onPassage');
     this.random = new Random(seed, POLICY_STREAM);
     this.mechanisms = new Mechanisms(this, slots);
     for (const cpu of this.cores) cpu.updateMode();
@@ -101,7 +110,7 @@ export class Engine implements Simulation {
     return cycles;
   }
 
-  until(cpu: Cpu, bucket: Bucket, awaited: string, condition: () => boolean): number {
+  until(cpu: Cpu, bucket: Bucket, awaited: Cpu['awaited'], condition: () => boolean): number {
     if (condition()) return 0;
     this.clock.charge(cpu, bucket);
     cpu.condition = condition;
@@ -165,6 +174,26 @@ export class Engine implements Simulation {
     cpu.irrevocable = true;
     this.attempts.irrevocable = cpu;
     cpu.updateMode();
+  }
+
+  *takeOwnLocks(cpu: Cpu, root: Reason | undefined): Task {
+    const { claim } = cpu;
+    if (claim === undefined) return;
+    if (!claim.elides) return yield* this.locks.takeTogether(cpu, claim.locks, root);
+    yield* this.locks.take(cpu, claim.locks[0], cpu.transaction, root);
+    cpu.irrevocable = cpu.isLocked = true;
+  }
+
+  tellPassage(cpu: Cpu, facts: Pick<Passage, 'kind' | 'subject' | 'site'> & Partial<Passage>): void {
+    const { now } = this;
+    for (const observer of this.passageObservers) {
+      const { shared = false, from = now, blocker = NONE } = facts;
+      observer.onPassage?.({ ...facts, thread: cpu.id, shared, from, to: now, blocker });
+    }
+  }
+
+  nameOf({ address, symbol }: Named): string {
+    return `0x${address.toString(16)}${symbol ? ` (${this.program.trace.symbols[symbol]})` : ''}`;
   }
 
   tellEvictions(cpu: Cpu): void {

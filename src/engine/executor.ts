@@ -1,6 +1,17 @@
 import { NONE } from '../machine/cache.js';
 import type { Progress } from '../support/progress.js';
-import { BARRIER, BEGIN, COMMIT, RESUME, SUSPEND, SYSCALL as SYSCALL_OP } from '../trace/events.js';
+import {
+  BARRIER,
+  BEGIN,
+  COMMIT,
+  LOCK_SHARED,
+  RESUME,
+  SIGNAL,
+  SUSPEND,
+  SYSCALL as SYSCALL_OP,
+  UNLOCK,
+  WAIT,
+} from '../trace/events.js';
 import { SYSCALL } from './abort.js';
 import { Accesses } from './accesses.js';
 import { Bucket } from './buckets.js';
@@ -73,6 +84,7 @@ export class Executor {
     if (code === BEGIN) return engine.attempts.enter(cpu);
     if (code === COMMIT) return engine.attempts.commit(cpu);
     if (code === SEGMENT_END) return this.nextSegment(cpu);
+    if (code >= SIGNAL && code <= LOCK_SHARED) return this.order(cpu, code);
     const event = cpu.pc;
     cpu.pass(0);
     if (code === BARRIER) {
@@ -86,6 +98,33 @@ export class Executor {
     } else if (code === SYSCALL_OP && cpu.abortable && !cpu.suspended) {
       engine.fail(cpu, { cause: SYSCALL, line: NONE, victim: new Party(cpu.actor(), NONE, event) });
     }
+  }
+
+  /** A signal, a wait, a lock or an unlock. A transaction's are seen to by its claim, at its begin and its commit. */
+  private order(cpu: Cpu, code: number): void {
+    const { engine } = this;
+    const { signals, locks, program } = engine;
+    const { tokens, hoisted } = program.order;
+    const [id, site] = [cpu.segment.symbolOf(cpu.pc), cpu.segment.siteOf(cpu.pc)];
+    if (code === SIGNAL || code === WAIT) {
+      if (!cpu.active && code === SIGNAL) signals.signal(cpu, tokens[id], site);
+      if (cpu.active || code === SIGNAL || !signals.holdsBack(cpu, [{ token: tokens[id], site }]))
+        cpu.pass(0);
+      return;
+    }
+    if (cpu.active && !cpu.isLocked) return cpu.pass(0);
+    if (!cpu.active && code !== UNLOCK) {
+      if (signals.holdsBack(cpu, hoisted[cpu.id]?.get(cpu.locksTaken) ?? [])) return;
+      cpu.locksTaken++;
+    }
+    const lock = program.order.locks[id];
+    cpu.pass(0);
+    engine.interrupt(
+      cpu,
+      code === UNLOCK
+        ? locks.release(cpu, lock, site)
+        : locks.take(cpu, { lock, shared: code === LOCK_SHARED }, site),
+    );
   }
 
   private *barrier(cpu: Cpu): Task {
@@ -105,6 +144,7 @@ export class Executor {
   private nextSegment(cpu: Cpu): void {
     if (cpu.nextSegment()) return;
     cpu.ended = true;
+    this.engine.locks.dropAll(cpu);
     this.living--;
     this.openBarrier();
     cpu.time = Infinity;

@@ -37,6 +37,7 @@ export class Mechanisms {
   readonly onRelease: Listeners<'onRelease'>;
   readonly onCommit: Listeners<'onCommit'>;
   readonly onAbort: Listeners<'onAbort'>;
+  readonly onGiveWay: Listeners<'onGiveWay'>;
   readonly onEnd: Listeners<'onEnd'>;
   /** The marks of the hits that the mechanisms are called for, in a speculative attempt and elsewhere. */
   readonly speculativeMarks: number;
@@ -67,6 +68,7 @@ export class Mechanisms {
     this.onRelease = this.having('onRelease');
     this.onCommit = this.having('onCommit');
     this.onAbort = this.having('onAbort');
+    this.onGiveWay = this.having('onGiveWay');
     this.onEnd = this.having('onEnd');
     const watchers = this.all.filter((mechanism) => mechanism !== tracking || protocol.detectsEagerly);
     this.speculativeMarks = watchers.reduce(

@@ -3,6 +3,7 @@ import type { Bucket } from './buckets.js';
 import type { Conflict } from './conflict.js';
 import type { Access, Core } from './core.js';
 import type { Predictor, Scorecard } from './forecasts.js';
+import type { Named } from './program/order-table.js';
 import type { Simulation } from './simulation.js';
 
 /** An unbroken wait on one access, for as long as the first of its refusers stays the same. */
@@ -11,6 +12,20 @@ export interface Stall extends Clash {
   readonly others: () => Iterable<Clash>;
   readonly from: number;
   to: number;
+}
+
+/** A thread has got past a token or a lock. One that waits is told of when its wait is over. */
+export interface Passage {
+  /** A `wait` is for a token, or for a lock to be free. `elide`: an attempt has begun that relies on the lock being free. `unlock` ends that too. */
+  readonly kind: 'signal' | 'wait' | 'lock' | 'elide' | 'unlock';
+  readonly thread: number;
+  readonly subject: Named;
+  readonly shared: boolean;
+  readonly site: number;
+  /** Its time in `Bucket.signal` or `Bucket.lock`, and a thread that it waited for, or NONE. */
+  readonly from: number;
+  readonly to: number;
+  readonly blocker: number;
 }
 
 /** Watches a replay without changing it. Cores are live objects: copy what is needed. */
@@ -22,6 +37,7 @@ export interface Observer {
   /** Follows the `onStall` of a stall that the abort ends. */
   onAbort?(abort: Abort): void;
   onStall?(stall: Stall): void;
+  onPassage?(passage: Passage): void;
   /** Asked once for each of the policy's predictors. Only one observer may have this. */
   scorecardFor?(predictor: Predictor): Scorecard;
   /**

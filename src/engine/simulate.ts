@@ -1,6 +1,6 @@
 import type { CacheCounts } from '../machine/shared-levels.js';
 import type { Progress } from '../support/progress.js';
-import { type Breakdown, BUCKETS } from './buckets.js';
+import { type Breakdown, Bucket, BUCKETS } from './buckets.js';
 import { Engine, type Setup } from './engine.js';
 import { Executor } from './executor.js';
 import { fastExecutor } from './shortcuts/fast-executor.js';
@@ -17,6 +17,8 @@ export interface Totals {
   readonly abortsByCause: Record<string, number>;
   /** Sums to threads × cycles. */
   readonly breakdown: Breakdown;
+  /** Only for a trace with waits or locks: the parts of `barrier` and of `wait` that went to them. */
+  readonly waiting?: { readonly signals: number; readonly locks: number };
   readonly perThread: { readonly commits: number; readonly aborts: number }[];
   readonly cache: { readonly l1: CacheCounts; readonly l2: CacheCounts; readonly l3?: CacheCounts };
   readonly messages: number;
@@ -28,7 +30,13 @@ export interface Totals {
   readonly notes: string[];
 }
 
-function totalsOf({ cores, clock, attempts, memory, stalls, mechanisms, notes }: Engine): Totals {
+function totalsOf({ cores, clock, attempts, memory, stalls, mechanisms, notes, program }: Engine): Totals {
+  const waiting = { signals: clock.spent[Bucket.signal], locks: clock.spent[Bucket.lock] };
+  const breakdown = Object.fromEntries(
+    BUCKETS.map((name, bucket) => [name, clock.spent[bucket]]),
+  ) as Breakdown;
+  breakdown.barrier += waiting.signals;
+  breakdown.wait += waiting.locks;
   const { l1, l2, l3 } = memory.counts;
   return {
     cycles: clock.now,
@@ -36,7 +44,8 @@ function totalsOf({ cores, clock, attempts, memory, stalls, mechanisms, notes }:
     fallbacks: attempts.fallbacks,
     aborts: cores.reduce((sum, core) => sum + core.aborts, 0),
     abortsByCause: attempts.abortsByCause,
-    breakdown: Object.fromEntries(BUCKETS.map((name, bucket) => [name, clock.spent[bucket]])) as Breakdown,
+    breakdown,
+    ...(!program.order.isEmpty && { waiting }),
     perThread: cores.map(({ commits, aborts }) => ({ commits, aborts })),
     cache: memory.config.l3 ? { l1, l2, l3 } : { l1, l2 },
     messages: memory.network.messages,

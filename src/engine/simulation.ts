@@ -56,6 +56,11 @@ export interface Simulation {
   fail(core: Core, reason: Reason): void;
   /** From now on the core's transaction runs without speculation. Only one may at a time. */
   makeIrrevocable(core: Core): void;
+  /**
+   * For a transaction that falls back, takes the program's own locks. One that elides a lock is then irrevocable
+   * under just that lock. Any other has all its inner locks, and has yet to be made irrevocable.
+   */
+  takeOwnLocks(core: Core, root: Reason | undefined): Task;
   /** Tells the mechanisms of the attempt's lines that the core's latest access to memory evicted. It may abort. */
   tellEvictions(core: Core): void;
 

@@ -42,6 +42,11 @@ export interface Mechanism {
   /** The attempt's writes have become visible. Its sets still stand. */
   onCommit?(core: Core): void;
   onAbort?(core: Core, abort: Abort): void;
+  /**
+   * A core is about to wait for one of the program's locks. Whatever makes others wait for its transaction must end,
+   * since the lock's holder may be among them.
+   */
+  onGiveWay?(core: Core): void;
   /** The attempt's sets are about to be cleared, after its commit or its rollback. */
   onEnd?(core: Core): void;
   /** The mechanism's own figures, asked for once when the replay ends. */

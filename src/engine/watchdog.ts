@@ -87,7 +87,8 @@ export class Watchdog {
       return `${where}waits for thread ${refusers.join(', ')} on ${place(line, cpu.segment.symbolOf(event))}`;
     }
     const abort = cpu.lastAbort;
-    if (cpu.condition || !abort || cpu.transaction === NONE) return `${where}waits for ${cpu.awaited}`;
+    if (cpu.condition || !abort || cpu.transaction === NONE)
+      return `${where}waits for ${typeof cpu.awaited === 'string' ? cpu.awaited : cpu.awaited()}`;
     const event = abort.victim.first() || Math.max(abort.victim.request, 0);
     const on = abort.line === NONE ? '' : ` on ${place(abort.line, event ? cpu.segment.symbolOf(event) : 0)}`;
     return `${where}has aborted ${cpu.retries} times, last by thread ${abort.killer.actor.thread}${on} (${abort.cause})`;

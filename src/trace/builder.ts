@@ -1,9 +1,20 @@
 import { InputError } from '../support/errors.js';
 import { claimHeap } from '../support/heap-limit.js';
 import { doubled, headOf, newBatch } from './batch.js';
-import { BEGIN, LIMITS, WRITE, isAccess } from './events.js';
+import {
+  BEGIN,
+  ELIDE,
+  LIMITS,
+  SIGNAL,
+  WAIT,
+  WRITE,
+  isAccess,
+  isBegin,
+  isOrdering,
+  keyOfAddress,
+} from './events.js';
 import type { EventBatch, TraceCounts, TraceSink } from './events.js';
-import { MalformedEvent, ThreadChecker, hasAddress } from './well-formed.js';
+import { MalformedEvent, ThreadChecker, TokenChecker, hasAddress } from './well-formed.js';
 
 /** Long enough to compress well, short enough that a batch for each of 128 threads takes 56 MB. */
 const BATCH_EVENTS = 16_384;
@@ -44,6 +55,9 @@ export abstract class TraceBuilder implements TraceSink {
   protected readonly symbols = new Names('symbols');
   protected readonly warnings: string[] = [];
   private readonly lanes: Lane[] = [];
+  private readonly tokens = new TokenChecker();
+  /** Whether it has an op that format 1 lacks. */
+  protected hasOrder = false;
   private reads = 0;
   private writes = 0;
   transactions = 0;
@@ -89,9 +103,19 @@ export abstract class TraceBuilder implements TraceSink {
       batch.symbol[at] = symbol;
       if (op === WRITE) this.writes++;
       else if (isAccess(op)) this.reads++;
-    } else if (op === BEGIN && checker.depth === 1) {
-      batch.order[at] = this.transactions++;
+    } else if (isOrdering(op)) {
+      this.hasOrder = true;
+      batch.address[2 * at] = addressLow;
+      batch.address[2 * at + 1] = addressHigh;
+      batch.symbol[at] = symbol;
+      if (op === SIGNAL) this.tokens.signal(keyOfAddress(addressLow, addressHigh));
+      if (op === WAIT) this.tokens.wait(keyOfAddress(addressLow, addressHigh), thread, checker.events);
+      if (isBegin(op)) {
+        batch.op[at] = BEGIN;
+        batch.size[at] = op - ELIDE + 1;
+      }
     }
+    if (isBegin(op) && checker.depth === 1) batch.order[at] = this.transactions++;
     if (lane.used === batch.length) this.makeRoom(thread, lane);
   }
 
@@ -104,6 +128,7 @@ export abstract class TraceBuilder implements TraceSink {
       events += checker.events;
       if (used > 0) this.keep(thread, headOf(batch, used));
     });
+    this.tokens.end();
     const { reads, writes, transactions } = this;
     return { threads: this.lanes.length, events, reads, writes, transactions };
   }

@@ -11,6 +11,13 @@ export const OP_NAMES = [
   'resume',
   'barrier',
   'work',
+  'signal',
+  'wait',
+  'lock',
+  'unlock',
+  'lock-shared',
+  'elide',
+  'elide-shared',
 ] as const;
 
 export const READ = 0;
@@ -24,6 +31,33 @@ export const SUSPEND = 7;
 export const RESUME = 8;
 export const BARRIER = 9;
 export const WORK = 10;
+export const SIGNAL = 11;
+export const WAIT = 12;
+export const LOCK = 13;
+export const UNLOCK = 14;
+export const LOCK_SHARED = 15;
+/** A sink takes these two, and a batch holds a BEGIN in their place: see `spelledOp`. */
+export const ELIDE = 16;
+export const ELIDE_SHARED = 17;
+
+/** Whether an op orders threads. Its address names a token or a lock. */
+export function isOrdering(op: number): boolean {
+  return op >= SIGNAL;
+}
+
+export function isBegin(op: number): boolean {
+  return op === BEGIN || op >= ELIDE;
+}
+
+/** An event's op as it was added. A begin that elides a lock has the lock's address, and the size 1, or 2 if shared. */
+export function spelledOp({ op, size }: EventBatch, event: number): number {
+  return op[event] === BEGIN && size[event] !== 0 ? ELIDE + size[event] - 1 : op[event];
+}
+
+/** A key for a token or a lock in a Map. */
+export function keyOfAddress(low: number, high: number): number | string {
+  return high >>> 0 < 2 ** 21 ? (high >>> 0) * 2 ** 32 + (low >>> 0) : `${high >>> 0} ${low >>> 0}`;
+}
 
 export function isAccess(op: number): boolean {
   return op <= READ_EXCLUSIVE;

@@ -1,11 +1,27 @@
 import { InputError } from '../support/errors.js';
-import { BARRIER, BEGIN, COMMIT, LIMITS, OP_NAMES, RELEASE, RESUME, SUSPEND, isAccess } from './events.js';
+import {
+  BARRIER,
+  BEGIN,
+  COMMIT,
+  ELIDE,
+  ELIDE_SHARED,
+  keyOfAddress,
+  LIMITS,
+  LOCK,
+  LOCK_SHARED,
+  UNLOCK,
+  OP_NAMES,
+  RELEASE,
+  RESUME,
+  SUSPEND,
+  isAccess,
+} from './events.js';
 
 /** An event that no trace may hold. An importer restates `reason` with the row it came from. */
 export class MalformedEvent extends InputError {
   constructor(
     readonly thread: number,
-    event: number,
+    readonly event: number,
     readonly reason: string,
   ) {
     super(`Thread ${thread}, event ${event}: ${reason}.`);
@@ -22,6 +38,8 @@ export class ThreadChecker {
   depth = 0;
   events = 0;
   private suspended = false;
+  /** The locks that it has taken, each with the depth at which it did. */
+  private readonly held: { readonly lock: number | string; readonly depth: number }[] = [];
 
   constructor(private readonly thread: number) {}
 
@@ -39,7 +57,7 @@ export class ThreadChecker {
         this.refuse('the access runs past the end of the 64-bit address space');
       }
     }
-    if (!isAccess(op)) this.checkControl(op);
+    if (!isAccess(op)) this.checkControl(op, low, high);
   }
 
   end(): void {
@@ -50,16 +68,35 @@ export class ThreadChecker {
     throw new MalformedEvent(this.thread, this.events, reason);
   }
 
-  private checkControl(op: number): void {
+  private unlock(lock: number | string): void {
+    const place = this.held.findLastIndex((each) => each.lock === lock);
+    if (place < 0) this.refuse('an unlock of a lock that the thread does not hold');
+    if (this.held[place].depth !== this.depth)
+      this.refuse('an unlock inside a transaction of a lock that was taken outside it');
+    this.held.splice(place, 1);
+  }
+
+  private checkControl(op: number, low: number, high: number): void {
     switch (op) {
       case BEGIN:
+      case ELIDE:
+      case ELIDE_SHARED:
         if (this.suspended) this.refuse('a begin between suspend and resume');
         if (++this.depth > LIMITS.nesting) this.refuse(`transactions nest deeper than ${LIMITS.nesting}`);
         break;
       case COMMIT:
         if (this.depth === 0) this.refuse('a commit with no begin');
         if (this.suspended) this.refuse('a commit between suspend and resume');
+        if (this.held.at(-1)?.depth === this.depth)
+          this.refuse('a commit while a lock that its transaction took is held');
         this.depth--;
+        break;
+      case LOCK:
+      case LOCK_SHARED:
+        this.held.push({ lock: keyOfAddress(low, high), depth: this.depth });
+        break;
+      case UNLOCK:
+        this.unlock(keyOfAddress(low, high));
         break;
       case RELEASE:
         if (this.depth === 0) this.refuse('a release outside a transaction');
@@ -76,5 +113,26 @@ export class ThreadChecker {
       case BARRIER:
         if (this.depth > 0) this.refuse('a barrier inside a transaction');
     }
+  }
+}
+
+/** Follows the signals and waits of all threads, which may come in any order. */
+export class TokenChecker {
+  private readonly signalled = new Set<number | string>();
+  /** For each token that has had no signal so far, its first wait. */
+  private readonly awaited = new Map<number | string, readonly [thread: number, event: number]>();
+
+  signal(token: number | string): void {
+    this.signalled.add(token);
+    this.awaited.delete(token);
+  }
+
+  wait(token: number | string, thread: number, event: number): void {
+    if (!this.signalled.has(token) && !this.awaited.has(token)) this.awaited.set(token, [thread, event]);
+  }
+
+  end(): void {
+    for (const [thread, event] of this.awaited.values())
+      throw new MalformedEvent(thread, event, 'a wait for a token that nothing signals');
   }
 }

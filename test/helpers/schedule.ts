@@ -14,7 +14,8 @@ export const addressOf = (name: string) => 0x10000 + (name.charCodeAt(0) - 97) *
 /**
  * A trace from one text a thread. Words: a number is a gap; `[` or `[name` begins and `]` commits; `r(a)`,
  * `w(a+8)`, `rx(a)` and `release(a)` take a line's name or a hex address, and after a slash a size other than 8;
- * `w(0x40000*600)` is 600 lines in a row, and `w(0x40000*9:4096)` nine that are 4096 bytes apart; other ops go
+ * `w(0x40000*600)` is 600 lines in a row, and `w(0x40000*9:4096)` nine that are 4096 bytes apart; so do `signal`, `wait`, `lock`, `unlock`
+ * and `elide`, which `]` ends; other ops go
  * by their names. An access's site is its word, and its symbol is its operand.
  */
 export function schedule(...threads: string[]): Trace {
@@ -29,7 +30,7 @@ export function schedule(...threads: string[]): Trace {
       gap = 0;
     };
     for (const word of text.split(/\s+/).filter(Boolean)) {
-      const access = /^(\w+)\(((0x[\da-f]+|[a-z])(?:\+(\d+))?)(?:\/(\d+))?(?:\*(\d+))?(?::(\d+))?\)$/.exec(
+      const access = /^([\w-]+)\(((0x[\da-f]+|[a-z])(?:\+(\d+))?)(?:\/(\d+))?(?:\*(\d+))?(?::(\d+))?\)$/.exec(
         word,
       );
       if (/^[\d_]+$/.test(word)) gap += Number(word.replaceAll('_', ''));

@@ -21,7 +21,11 @@ export class Names {
   /** Null if the trace does not name the data. */
   symbol(line: number, symbol: number): string | null {
     if (line === NONE) return NO_DATA;
-    return line === LOCK_LINE ? '(fallback lock)' : this.program.trace.symbols[symbol] || null;
+    if (line === LOCK_LINE) return '(fallback lock)';
+    // An abort by one of the program's locks names no access.
+    return (
+      this.program.trace.symbols[symbol || (this.program.order.lockOnLine.get(line)?.symbol ?? 0)] || null
+    );
   }
 
   site(site: number): string | null {

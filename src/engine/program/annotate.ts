@@ -2,6 +2,7 @@ import { BARRIER, BEGIN } from '../../trace/events.js';
 import type { LineTable } from './line-table.js';
 import {
   ANY_ACCESS,
+  BESIDE_EXEMPT,
   COLD,
   CONTROL,
   FIRST_TOUCH,
@@ -25,6 +26,8 @@ export function annotate(segment: Segment, lines: LineTable): Segment {
     if ((marks & ANY_ACCESS) !== 0 && lines.isShared(key >> 1))
       hot[at + MARKS] =
         marks | (key & 1 ? SHARED_WRITE : SHARED_READ) | (marks & NEW_BYTES ? SHARED_NEW_BYTES : 0);
+    // A lock's word is fetched unchallenged, as exempt bytes are.
+    if ((marks & ANY_ACCESS) !== 0 && lines.hasLock(key >> 1)) hot[at + MARKS] |= BESIDE_EXEMPT;
     if ((marks & FIRST_TOUCH) !== 0) touches.push(key >> 1, event);
     if ((marks & CONTROL) === 0) continue;
     if (key === BARRIER) milestones.push(-1);

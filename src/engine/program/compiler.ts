@@ -1,9 +1,18 @@
 import { InputError } from '../../support/errors.js';
 import {
+  BARRIER,
   BEGIN,
   COMMIT,
+  ELIDE_SHARED,
   type EventBatch,
   isAccess,
+  isOrdering,
+  LOCK,
+  LOCK_SHARED,
+  SIGNAL,
+  spelledOp,
+  UNLOCK,
+  WAIT,
   READ_EXCLUSIVE,
   RELEASE,
   RESUME,
@@ -13,6 +22,8 @@ import {
 import { exemptionMark, type Source } from './exemptions.js';
 import type { FootprintMarker } from './footprint-marker.js';
 import { type LineTable, setOf } from './line-table.js';
+import { OrderCompiler } from './order-compiler.js';
+import type { Claim, OrderTable, ProgramLock } from './order-table.js';
 import {
   ANY_ACCESS,
   COLD,
@@ -37,12 +48,26 @@ export interface SegmentLimits {
   readonly transactionEvents: number;
 }
 
+/** What the compilers of all threads share. */
+export interface Tables {
+  readonly trace: Source;
+  readonly lines: LineTable;
+  readonly order: OrderTable;
+  readonly space: Workspace;
+  readonly limits: SegmentLimits;
+  readonly shape: { readonly sets: number };
+}
+
 /** Turns one thread's events into segments. */
 export class Compiler {
   private count = 0;
   private gaps = 0;
-  /** The sites of the open transactions. */
+  /** The sites of the open transactions, and the locks that they elide. */
   private readonly open: number[] = [];
+  private readonly elided: (ProgramLock | undefined)[] = [];
+  private begin = 0;
+  private claims = new Map<number, Claim>();
+  private readonly order: OrderCompiler;
   private inTransaction = false;
   /** The first event that the open transaction has no room for, or -1. */
   private tooFar = -1;
@@ -50,15 +75,25 @@ export class Compiler {
   private suspended = false;
   private readonly marker: FootprintMarker;
 
+  private readonly trace: Source;
+  private readonly lines: LineTable;
+  private readonly table: OrderTable;
+  private readonly space: Workspace;
+  private readonly limits: SegmentLimits;
+  private readonly l1Sets: number;
+
   constructor(
-    private readonly trace: Source,
+    { trace, lines, order, space, limits, shape }: Tables,
     private readonly thread: number,
-    private readonly lines: LineTable,
-    private readonly space: Workspace,
-    private readonly limits: SegmentLimits,
-    private readonly l1Sets: number,
   ) {
+    this.trace = trace;
+    this.lines = lines;
+    this.table = order;
+    this.space = space;
+    this.limits = limits;
+    this.l1Sets = shape.sets;
     this.marker = space.marker;
+    this.order = new OrderCompiler(order, thread);
   }
 
   *segments(): Generator<Segment, void, void> {
@@ -77,6 +112,7 @@ export class Compiler {
       if (!this.inTransaction && this.count >= segmentEvents) return i;
       const code = op[i];
       if (isAccess(code) || code === RELEASE) this.addPieces(batch, i, code);
+      else if (isOrdering(code)) this.addOrdering(batch, i, code);
       else this.addControl(batch, i, code);
     }
     return length;
@@ -85,13 +121,24 @@ export class Compiler {
   private cut(): Segment {
     this.add(SEGMENT_END, CONTROL, 0, 0, 0, 0);
     const { hot, cold } = this.space;
-    const segment = new Segment(hot.slice(0, this.count * HOT), cold.slice(0, this.count * COLD));
+    const segment = new Segment(
+      hot.slice(0, this.count * HOT),
+      cold.slice(0, this.count * COLD),
+      this.claims,
+    );
+    this.claims = new Map();
     this.count = this.gaps = 0;
     return segment;
   }
 
   private addControl(batch: EventBatch, i: number, op: number): void {
     let code = op;
+    let gap = batch.gap[i];
+    const elided = op === COMMIT ? this.elided.pop() : undefined;
+    if (elided !== undefined) {
+      this.add(UNLOCK, CONTROL, gap, 0, batch.site[i], elided.id);
+      gap = 0;
+    }
     const site = op === COMMIT ? (this.open.pop() as number) : batch.site[i];
     if (op === BEGIN && this.open.push(site) > 1) code = PHASE_BEGIN;
     if (op === COMMIT && this.open.length > 0) code = PHASE_END;
@@ -99,11 +146,53 @@ export class Compiler {
     if (code === BEGIN) {
       this.marker.reset();
       this.site = site;
+      this.begin = this.count;
       this.tooFar = this.count + this.limits.transactionEvents;
     }
     if (op === SUSPEND || op === RESUME) this.suspended = op === SUSPEND;
-    this.add(code, CONTROL, batch.gap[i], 0, site, code === BEGIN ? batch.order[i] : 0);
-    if (code === COMMIT) this.tooFar = -1;
+    this.add(code, CONTROL, gap, 0, site, code === BEGIN ? batch.order[i] : 0);
+    if (op === BEGIN)
+      this.elided.push(batch.size[i] === 0 ? undefined : this.addElided(batch, i, code === BEGIN));
+    if (op === BARRIER) this.order.barrier();
+    if (code !== COMMIT) return;
+    this.tooFar = -1;
+    const claim = this.order.takeClaim();
+    if (claim !== undefined) this.claims.set(this.begin, claim);
+  }
+
+  /** An elided section is a transaction that takes its lock first, and gives it back last. */
+  private addElided(batch: EventBatch, i: number, isOutermost: boolean): ProgramLock {
+    const lock = this.lockOf(batch, i);
+    const shared = spelledOp(batch, i) === ELIDE_SHARED;
+    this.order.lock({ lock, shared }, true, isOutermost);
+    this.add(shared ? LOCK_SHARED : LOCK, CONTROL, 0, 0, batch.site[i], lock.id);
+    return lock;
+  }
+
+  private addOrdering(batch: EventBatch, i: number, op: number): void {
+    const { order, inTransaction } = this;
+    const site = batch.site[i];
+    let id: number;
+    if (op === SIGNAL || op === WAIT) {
+      const token = this.table.tokenAt(batch.address[i << 1], batch.address[(i << 1) | 1], batch.symbol[i]);
+      if (op === SIGNAL) order.signal(token, inTransaction);
+      else order.wait({ token, site }, inTransaction);
+      id = token.id;
+    } else {
+      const lock = this.lockOf(batch, i);
+      if (op === UNLOCK) order.unlock(inTransaction);
+      else order.lock({ lock, shared: op === LOCK_SHARED }, inTransaction, false);
+      id = lock.id;
+    }
+    this.add(op, CONTROL, batch.gap[i], 0, site, id);
+  }
+
+  private lockOf(batch: EventBatch, i: number): ProgramLock {
+    const { lines } = this;
+    const [low, high] = [batch.address[i << 1], batch.address[(i << 1) | 1]];
+    const line = lines.idOf((low >>> lines.shift) | (high << (32 - lines.shift)), high >>> lines.shift);
+    lines.noteLock(line);
+    return this.table.lockAt(low, high, batch.symbol[i], line);
   }
 
   /** One event for each line that an access or a release covers. */

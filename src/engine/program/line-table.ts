@@ -12,6 +12,7 @@ const RESERVED_LINES = FIRST_FLAG_LINE + LIMITS.threads;
 
 const MANY_THREADS = 0xff;
 const WRITTEN = 0x100;
+const HAS_LOCK = 0x200;
 
 /** A line's number, given in halves, modulo the sets of a cache. */
 export function setOf(low: number, high: number, sets: number): number {
@@ -25,7 +26,7 @@ export class LineTable {
   readonly shift: number;
   private low: Int32Array = new Int32Array(0);
   private high: Int32Array = new Int32Array(0);
-  /** The one thread that uses the line plus 1, or MANY_THREADS; and WRITTEN. */
+  /** The one thread that uses the line plus 1, or MANY_THREADS; WRITTEN; and HAS_LOCK. */
   private use: Int32Array = new Int32Array(0);
   /** Open addressing. 0 is free, since no line of the trace has that id. */
   private slots = new Int32Array(0);
@@ -55,12 +56,21 @@ export class LineTable {
     const use = this.use[line];
     const user = use & MANY_THREADS;
     const users = user === 0 || user === thread + 1 ? thread + 1 : MANY_THREADS;
-    this.use[line] = users | (write ? WRITTEN : use & WRITTEN);
+    this.use[line] = users | (use & ~MANY_THREADS) | (write ? WRITTEN : 0);
+  }
+
+  noteLock(line: number): void {
+    this.use[line] |= HAS_LOCK;
+  }
+
+  /** Whether the word of one of the program's locks lies there. */
+  hasLock(line: number): boolean {
+    return (this.use[line] & HAS_LOCK) !== 0;
   }
 
   /** Whether several threads use the line and some thread writes it. */
   isShared(line: number): boolean {
-    return this.use[line] === (MANY_THREADS | WRITTEN);
+    return (this.use[line] & ~HAS_LOCK) === (MANY_THREADS | WRITTEN);
   }
 
   /** The low halves of the lines' numbers. */

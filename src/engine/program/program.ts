@@ -5,6 +5,7 @@ import type { Trace } from '../../trace/events.js';
 import { annotate } from './annotate.js';
 import { Compiler, type SegmentLimits } from './compiler.js';
 import { LineTable } from './line-table.js';
+import { OrderTable } from './order-table.js';
 import type { Segment } from './segment.js';
 import { Workspace } from './workspace.js';
 
@@ -27,12 +28,13 @@ export interface L1Shape {
 /** A trace compiled for one shape of L1. Any number of replays can share it. */
 export class Program {
   readonly lines: LineTable;
+  readonly order = new OrderTable();
   readonly numbers: Int32Array;
   /** Compiled events, of all threads. */
   readonly length: number;
   private readonly kept: Segment[][] | undefined;
-  private readonly limits: ProgramLimits;
-  private readonly space: Workspace;
+  readonly limits: ProgramLimits;
+  readonly space: Workspace;
 
   constructor(
     readonly trace: Trace,
@@ -56,6 +58,7 @@ export class Program {
       }
     }
     for (const segment of kept?.flat() ?? []) annotate(segment, this.lines);
+    this.order.isComplete = true;
     this.kept = kept;
     this.length = length;
     this.numbers = this.lines.numbers();
@@ -71,7 +74,7 @@ export class Program {
   }
 
   private compile(thread: number): Iterable<Segment> {
-    return new Compiler(this.trace, thread, this.lines, this.space, this.limits, this.shape.sets).segments();
+    return new Compiler(this, thread).segments();
   }
 }
 

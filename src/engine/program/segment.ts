@@ -1,3 +1,5 @@
+import type { Claim } from './order-table.js';
+
 // An attempt replays the same accesses every time, so what is new to its sets is known before any replay.
 // These marks say so, and mechanisms name the ones that they want to be called for.
 
@@ -32,9 +34,9 @@ export const EXEMPT = 16_384;
 export const BESIDE_EXEMPT = 32_768;
 export const ON_EXEMPT_LINE = EXEMPT | BESIDE_EXEMPT;
 
-export const PHASE_BEGIN = 16;
-export const PHASE_END = 17;
-export const SEGMENT_END = 18;
+export const PHASE_BEGIN = 32;
+export const PHASE_END = 33;
+export const SEGMENT_END = 34;
 
 /** Words an event in `hot`. The first is its key: `line << 1 | write`. */
 export const HOT = 3;
@@ -46,7 +48,7 @@ export const GAPS = 2;
 /**
  * Words an event in `cold`: `write << 31 | marks << 17 | size << 8 | offset`; the next event on the line,
  * or a begin's place in `touches`; its site;
- * its symbol, or a begin's order. It repeats a little of `hot`, as a conflict is labelled sooner from one place in memory than from two.
+ * its symbol, a begin's order, or the id of a token or a lock. It repeats a little of `hot`, as a conflict is labelled sooner from one place in memory than from two.
  */
 export const COLD = 4;
 export const COLD_MARKS_SHIFT = 17;
@@ -64,6 +66,8 @@ export class Segment {
   constructor(
     readonly hot: Int32Array,
     readonly cold: Int32Array,
+    /** By the event of its begin, the claim of each transaction that has one. */
+    readonly claims: ReadonlyMap<number, Claim>,
   ) {}
 
   get length(): number {

@@ -179,7 +179,7 @@ class ConflictPredictor implements Prediction {
     let wait: Wait | undefined;
     for (const rival of this.sim.cores) {
       const { predicted, awaitedBy } = this.tables[rival.id];
-      if (!rival.active || rival.rollingBack || predicted === undefined) continue;
+      if (!rival.active || rival.rollingBack || rival.isLocked || predicted === undefined) continue;
       const distance = distances.get(rival.transaction);
       if (distance === undefined) continue;
       if (predicted - rival.progress < distance) continue;

@@ -139,6 +139,10 @@ class Priority implements Resolution, Prediction, Backoff {
     this.states[core.id].committed = core.attempt;
   }
 
+  onGiveWay(core: Core): void {
+    this.states[core.id].committed = core.attempt;
+  }
+
   onAbort(core: Core, { cause, line, killer }: Abort): void {
     const own = this.states[core.id];
     this.rouse(own);

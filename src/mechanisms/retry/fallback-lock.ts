@@ -17,7 +17,8 @@ export interface FallbackOptions {
   readonly lock: LockKind;
 }
 
-/** A transaction that cannot succeed, or has failed too often, runs under a global lock that aborts all others. */
+/** A transaction that cannot succeed, or has failed too often, runs under a global lock that aborts all others;
+ * or, if it elides a lock of the program's, under that. */
 export class FallbackLock implements Fallback {
   protected readonly lock: Lock;
   /** Of each core's transaction, the aborts that count toward `retries`. */
@@ -37,7 +38,7 @@ export class FallbackLock implements Fallback {
   }
 
   onBegin(core: Core): void {
-    if (this.options.subscribes && !core.irrevocable)
+    if (this.options.subscribes && !core.irrevocable && !core.claim?.elides)
       this.sim.delay(core, this.lock.touch(core, LOCK_LINE, COPY));
   }
 
@@ -58,6 +59,8 @@ export class FallbackLock implements Fallback {
   }
 
   protected *take(core: Core, root: Reason | undefined): Task {
+    if (core.claim !== undefined) yield* this.sim.takeOwnLocks(core, root);
+    if (core.irrevocable) return;
     yield* this.lock.acquire(core, () => this.abortOthers(core, root));
     yield* this.runAlone(core);
   }

@@ -29,6 +29,10 @@ class Hourglass implements Mechanism {
     if (this.holder === core) this.holder = undefined;
   }
 
+  onGiveWay(core: Core): void {
+    this.onCommit(core);
+  }
+
   counters(): Counters {
     return { hourglassTurns: this.turns };
   }

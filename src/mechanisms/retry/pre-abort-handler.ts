@@ -14,6 +14,9 @@ export interface HandlerOptions {
   readonly cycles: number;
 }
 
+const OWN_LOCKS =
+  "The handler converts only under the global lock, so transactions with the program's own locks aborted instead.";
+
 /** Software that runs before an abort would, with the attempt's sets still standing, and may avert it. */
 class PreAbortHandler extends FallbackLock {
   /** In the handler, to become a critical section. */
@@ -35,6 +38,10 @@ class PreAbortHandler extends FallbackLock {
     if (this.converting.has(core)) return true;
     // The handler does not nest.
     if (core.suspended || core.isBusy) return false;
+    if (core.claim?.locks.length) {
+      this.sim.notes.add(OWN_LOCKS);
+      return false;
+    }
     this.converting.add(core);
     this.sim.interrupt(core, this.convert(core, reason));
     return true;
@@ -57,7 +64,7 @@ class PreAbortHandler extends FallbackLock {
   }
 
   protected override othersAreStill(): boolean {
-    return this.sim.cores.every((core) => !core.active || core.abortable);
+    return this.sim.cores.every((core) => !core.active || core.abortable || core.isLocked);
   }
 
   protected override spares(core: Core): boolean {

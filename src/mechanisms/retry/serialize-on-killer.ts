@@ -9,7 +9,12 @@ export const serializeOnKiller: Part<Mechanism> = (sim) => {
   const awaited = new Map<Core, { killer: Core; commits: number }>();
 
   function* wait(core: Core, killer: Core, commits: number): Task {
-    yield sim.until(core, Bucket.wait, `thread ${killer.id} to commit`, () => killer.commits > commits);
+    yield sim.until(
+      core,
+      Bucket.wait,
+      `thread ${killer.id} to commit`,
+      () => killer.commits > commits || !awaited.has(core),
+    );
   }
 
   function waitsFor(from: Core, to: Core): boolean {
@@ -25,6 +30,9 @@ export const serializeOnKiller: Part<Mechanism> = (sim) => {
       awaited.delete(core);
       const stillRuns = actor.transaction !== NONE && killer.active && killer.attempt === actor.attempt;
       if (stillRuns && !waitsFor(killer, core)) awaited.set(core, { killer, commits: killer.commits });
+    },
+    onGiveWay(core) {
+      for (const [victim, { killer }] of awaited) if (killer === core) awaited.delete(victim);
     },
     gate(core) {
       const entry = awaited.get(core);

@@ -80,6 +80,10 @@ export class ParallelCommit extends Lazy {
     if (core.irrevocable) this.surrender(core);
   }
 
+  onGiveWay(core: Core): void {
+    this.surrender(core);
+  }
+
   override access(access: Access): number {
     const { memory, stalls, now } = this.sim;
     const { core, line, write, speculative } = access;
