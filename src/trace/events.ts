@@ -76,6 +76,7 @@ export interface EventBatch {
   readonly op: Uint8Array;
   /** Two words an event: the low half of the address, then the high half. */
   readonly address: Uint32Array;
+  /** Of an access or a release. On a begin, 1 if it elides the lock at its address, and 2 if it does so as a reader. */
   readonly size: Uint16Array;
   /** Non-memory instructions before the event. */
   readonly gap: Uint32Array;

@@ -1,6 +1,6 @@
 import { hexAddress } from './batch.js';
 import { nameToCell } from './csv-text.js';
-import { BEGIN, COMMIT, OP_NAMES, type EventBatch, type Trace } from './events.js';
+import { BEGIN, COMMIT, OP_NAMES, isOrdering, spelledOp, type EventBatch, type Trace } from './events.js';
 import type { Progress } from '../support/progress.js';
 import { hasAddress } from './well-formed.js';
 
@@ -55,10 +55,12 @@ export function* csvChunks(trace: Trace, progress?: Progress): Generator<string>
   let text = `thread,op,address,size,gap,site${hasSymbols ? ',symbol' : ''}\n`;
   let rows = 0;
   for (const { thread, batch, from, to } of interleaved(trace)) {
-    const { op, address, size, gap, site, symbol } = batch;
+    const { address, size, gap, site, symbol } = batch;
     for (let i = from; i < to; i++) {
-      const access = hasAddress(op[i]) ? `${hexAddress(address[2 * i], address[2 * i + 1])},${size[i]}` : ',';
-      text += `${thread},${OP_NAMES[op[i]]},${access},${gap[i]},${sites[site[i]]}${endings[symbol[i]]}`;
+      const op = spelledOp(batch, i);
+      const sized = hasAddress(op);
+      const at = sized || isOrdering(op) ? hexAddress(address[2 * i], address[2 * i + 1]) : '';
+      text += `${thread},${OP_NAMES[op]},${at},${sized ? size[i] : ''},${gap[i]},${sites[site[i]]}${endings[symbol[i]]}`;
       if (++rows % ROWS_PER_CHUNK > 0) continue;
       yield text;
       text = '';

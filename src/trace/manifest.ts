@@ -6,7 +6,9 @@ import { onFile } from '../support/file-errors.js';
 import type { TraceCounts } from './events.js';
 
 export const FORMAT = 'htm-trace';
-const FORMAT_VERSION = 1;
+/** A trace is stored in the lowest version that has its ops, so that as many releases as possible open it. */
+export const VERSIONS = { plain: 1, ordered: 2 } as const;
+const FORMAT_VERSION = VERSIONS.ordered;
 export const MANIFEST_FILE = 'manifest.json';
 export const SITES_FILE = 'sites.arrow';
 export const SYMBOLS_FILE = 'symbols.arrow';
@@ -29,6 +31,7 @@ export interface FileRecord {
 }
 
 export interface Manifest {
+  readonly version: number;
   readonly origin: Origin;
   readonly digest: string;
   readonly counts: TraceCounts;
@@ -48,7 +51,6 @@ export function damaged(path: string, cause: string): InputError {
 export function manifestText({ warnings, ...manifest }: Manifest): string {
   const content = {
     format: FORMAT,
-    version: FORMAT_VERSION,
     ...manifest,
     ...(warnings?.length ? { warnings } : {}),
   };
@@ -78,6 +80,9 @@ export function readManifest(folder: string): Manifest {
     );
   }
   if (stored !== crcText(crc32(JSON.stringify(content)))) throw damaged(path, 'does not match its checksum');
+  if (!Object.values(VERSIONS).some((version) => version === content.version)) {
+    throw damaged(path, 'names no known format version');
+  }
   const { warnings = [] } = content;
   if (!Array.isArray(warnings) || warnings.some((warning) => typeof warning !== 'string')) {
     throw damaged(path, 'has warnings that are not a list of texts');

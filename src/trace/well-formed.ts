@@ -1,4 +1,5 @@
 import { InputError } from '../support/errors.js';
+import { claimHeap } from '../support/heap-limit.js';
 import {
   BARRIER,
   BEGIN,
@@ -16,6 +17,13 @@ import {
   SUSPEND,
   isAccess,
 } from './events.js';
+
+/** The most entries that a Map holds. */
+export const MAX_TOKENS = 2 ** 24;
+export const TOO_MANY_TOKENS = `a trace has at most ${MAX_TOKENS} tokens`;
+export const UNSIGNALLED = 'a wait for a token that nothing signals';
+/** What a token takes in a set or a map. */
+const TOKEN_BYTES = 64;
 
 /** An event that no trace may hold. An importer restates `reason` with the row it came from. */
 export class MalformedEvent extends InputError {
@@ -70,7 +78,10 @@ export class ThreadChecker {
 
   private unlock(lock: number | string): void {
     const place = this.held.findLastIndex((each) => each.lock === lock);
-    if (place < 0) this.refuse('an unlock of a lock that the thread does not hold');
+    if (place < 0) {
+      const hint = this.depth > 0 ? '; an elided section ends with a commit' : '';
+      this.refuse(`an unlock of a lock that the thread does not hold${hint}`);
+    }
     if (this.held[place].depth !== this.depth)
       this.refuse('an unlock inside a transaction of a lock that was taken outside it');
     this.held.splice(place, 1);
@@ -99,7 +110,10 @@ export class ThreadChecker {
         this.unlock(keyOfAddress(low, high));
         break;
       case RELEASE:
-        if (this.depth === 0) this.refuse('a release outside a transaction');
+        if (this.depth === 0) {
+          const hint = this.held.length > 0 ? '; the op that gives up a lock is unlock' : '';
+          this.refuse(`a release outside a transaction${hint}`);
+        }
         break;
       case SUSPEND:
         if (this.depth === 0) this.refuse('a suspend outside a transaction');
@@ -123,16 +137,24 @@ export class TokenChecker {
   private readonly awaited = new Map<number | string, readonly [thread: number, event: number]>();
 
   signal(token: number | string): void {
+    if (!this.signalled.has(token)) this.makeRoom(this.signalled);
     this.signalled.add(token);
     this.awaited.delete(token);
   }
 
   wait(token: number | string, thread: number, event: number): void {
-    if (!this.signalled.has(token) && !this.awaited.has(token)) this.awaited.set(token, [thread, event]);
+    if (this.signalled.has(token) || this.awaited.has(token)) return;
+    this.makeRoom(this.awaited);
+    this.awaited.set(token, [thread, event]);
   }
 
   end(): void {
-    for (const [thread, event] of this.awaited.values())
-      throw new MalformedEvent(thread, event, 'a wait for a token that nothing signals');
+    for (const [thread, event] of this.awaited.values()) throw new MalformedEvent(thread, event, UNSIGNALLED);
+  }
+
+  private makeRoom({ size }: { readonly size: number }): void {
+    if (size === MAX_TOKENS)
+      throw new InputError(`There are too many signals and waits: ${TOO_MANY_TOKENS}.`);
+    claimHeap(TOKEN_BYTES);
   }
 }

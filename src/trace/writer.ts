@@ -16,7 +16,7 @@ import type { EventFile } from './arrow-writer.js';
 import { TraceBuilder } from './builder.js';
 import { Digest } from './digest.js';
 import type { EventBatch, Trace, TraceSink } from './events.js';
-import { FORMAT, MANIFEST_FILE, SITES_FILE, SYMBOLS_FILE } from './manifest.js';
+import { FORMAT, MANIFEST_FILE, SITES_FILE, SYMBOLS_FILE, VERSIONS } from './manifest.js';
 import {
   isTraceFile,
   manifestText,
@@ -59,7 +59,8 @@ class FolderBuilder extends TraceBuilder {
       [SYMBOLS_FILE]: writeNames(SYMBOLS_FILE, this.symbols.list),
     };
     for (let t = 0; t < counts.threads; t++) files[threadFile(t)] = this.fileOf(t).close();
-    const manifest = manifestText({ origin, digest, counts, files, warnings: this.warnings });
+    const version = this.hasOrder ? VERSIONS.ordered : VERSIONS.plain;
+    const manifest = manifestText({ version, origin, digest, counts, files, warnings: this.warnings });
     writeFileSync(join(this.folder, MANIFEST_FILE), manifest, { flush: true });
     return digest;
   }

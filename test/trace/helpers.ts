@@ -48,3 +48,21 @@ export function fillWith(transactions: number) {
     }
   };
 }
+
+/** Every op that format 2 adds, with a wait above its signal. */
+export const ORDERED_SAMPLE = `${HEADER},symbol
+0,wait,0xffffffffffffffff,,4,main.c:9,ready
+1,lock,0x601000,,2,queue.c:3,mutex
+1,write,0x601040,8,1,queue.c:4,slot
+1,unlock,0x601000,,0,,mutex
+1,lock-shared,0x7e11c0078dc0,,0,,table
+1,unlock,0x7e11c0078dc0,,0,,table
+1,elide,0x601000,,7,put,mutex
+1,elide-shared,0x0,,0,find,
+1,signal,0xffffffffffffffff,,0,,ready
+1,commit,,,0,,
+1,commit,,,0,,
+0,begin,,,0,take,
+0,read,0x601040,8,0,,slot
+0,commit,,,0,,
+`;

@@ -68,8 +68,8 @@ describe('the stored format', () => {
 
   it('refuses a newer version', async () => {
     const folder = copyOfFixture();
-    writeFileSync(join(folder, 'manifest.json'), '{"format": "htm-trace", "version": 2}');
-    await expect(openTrace(folder)).rejects.toThrow(/format version 2.*Update/);
+    writeFileSync(join(folder, 'manifest.json'), '{"format": "htm-trace", "version": 3}');
+    await expect(openTrace(folder)).rejects.toThrow(/format version 3.*Update/);
   });
 
   it('notices that an open trace was replaced', async () => {

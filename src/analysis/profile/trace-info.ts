@@ -2,6 +2,7 @@ import type { Progress } from '../../support/progress.js';
 import { BARRIER, BEGIN, COMMIT, RELEASE, RESUME, SUSPEND, SYSCALL, WRITE } from '../../trace/events.js';
 import { isAccess, type Trace, type TraceCounts } from '../../trace/events.js';
 import { type Emptiness, traceNotes } from '../notes/trace-notes.js';
+import { OrderCounter, type OrderCounts } from './order-counts.js';
 
 const LINE_BITS = 6;
 const LINE_SIZE = 1 << LINE_BITS;
@@ -36,7 +37,7 @@ export interface ThreadProfile {
   readonly barriers: number;
 }
 
-export interface TraceInfo extends TraceCounts {
+export interface TraceInfo extends TraceCounts, Partial<OrderCounts> {
   readonly name: string;
   readonly digest: string;
   readonly lineSize: number;
@@ -168,6 +169,7 @@ export function traceInfo(trace: Trace, progress?: Progress): TraceInfo {
   const tallies = new Map<number, Tally>();
   const emptiness = new Map<number, Emptiness>();
   const releases = { named: 0, freed: 0 };
+  const order = new OrderCounter();
   let done = 0;
 
   function commit(transaction: Transaction): void {
@@ -189,11 +191,13 @@ export function traceInfo(trace: Trace, progress?: Progress): TraceInfo {
     let open: Transaction | undefined;
     let depth = 0;
     let suspended = false;
-    for (const { length, op: ops, address, size, gap, site } of trace.batches(thread)) {
+    for (const batch of trace.batches(thread)) {
+      const { length, op: ops, address, size, gap, site } = batch;
       for (let i = 0; i < length; i++) {
         const op = ops[i];
         totals.gapSum += gap[i];
         if (open && !suspended) open.instructions += gap[i];
+        if (!isAccess(op)) order.add(batch, i);
         if (isAccess(op)) {
           if ((address[2 * i] & (LINE_SIZE - 1)) + size[i] > LINE_SIZE) totals.lineCrossingAccesses++;
           if (site[i] === 0) totals.accessesWithoutSite++;
@@ -230,6 +234,7 @@ export function traceInfo(trace: Trace, progress?: Progress): TraceInfo {
     lineSize: LINE_SIZE,
     accessesInTransactions: overall.sum.accesses,
     ...totals,
+    ...order.counts(),
     overall: overall.profile(),
     bySite: [...tallies]
       .map(([site, tally]) => ({ site: trace.sites[site], ...tally.profile() }))

@@ -4,6 +4,15 @@ import { formatNumber, counted } from '../format/text.js';
 
 const SITES_SHOWN = 20;
 
+const SHOWN_IF_ANY = [
+  ['signals', 'signals'],
+  ['waits', 'waits'],
+  ['locks', 'locks'],
+  ['lockedSections', 'sections under a lock'],
+  ['elidedSections', 'sections that elide a lock'],
+  ['syscalls', 'system calls'],
+] as const;
+
 const SITE_COLUMNS: readonly Column[] = [
   { key: 'site', title: 'transaction' },
   { key: 'transactions', title: 'count', kind: 'count' },
@@ -59,7 +68,10 @@ function summary(info: TraceInfo): Table {
     ['transactions a thread', range('transactions')],
     ['barriers a thread', range('barriers')],
   ];
-  if (info.syscalls > 0) lines.push(['system calls', formatNumber(info.syscalls)]);
+  for (const [key, measure] of SHOWN_IF_ANY) {
+    const count = info[key];
+    if (count) lines.push([measure, formatNumber(count)]);
+  }
   if (info.releases > 0) {
     lines.push(['releases', formatNumber(info.releases)]);
     lines.push(['mean read set after release', formatNumber(overall.readLinesAfterRelease.mean, 'decimal')]);

@@ -37,6 +37,13 @@ export class Addresses {
     this.high = Number(address >> 32n);
   }
 
+  /** A token is only a name, so its base is no cause for a warning. */
+  readToken(text: string): void {
+    const { firstBare } = this;
+    this.read(text);
+    this.firstBare = firstBare;
+  }
+
   private numberIn(text: string): bigint {
     if (text === '') throw new BadCell('the address is empty.');
     if (/^0x[0-9a-f]+$/i.test(text)) return BigInt(text);

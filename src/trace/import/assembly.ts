@@ -2,6 +2,7 @@ import type { TraceSink } from '../events.js';
 import { Addresses } from './addresses.js';
 import { Lookahead } from './lookahead.js';
 import { Notes, filesLabel } from './notes.js';
+import { Ordering } from './ordering.js';
 import { SALVAGE_ADVICE, quoted, rowError, type ImportOptions } from './rows.js';
 import { Threads, type Source, type Thread } from './threads.js';
 
@@ -11,6 +12,7 @@ export class Assembly {
   readonly addresses: Addresses;
   readonly lookahead: Lookahead;
   readonly threads: Threads;
+  readonly ordering: Ordering;
   /** Accesses that came with no size, and their files. */
   unsized = 0;
   readonly unsizedFiles = new Set<string>();
@@ -25,6 +27,7 @@ export class Assembly {
     this.addresses = new Addresses(options.addresses ?? 'decimal');
     this.lookahead = new Lookahead(this.addresses, options.addresses === undefined);
     this.threads = new Threads(sink, options);
+    this.ordering = new Ordering(options.salvage ?? false);
   }
 
   /** Ids from a column and ids from file names could meet by chance, so all files must be of one kind. */
@@ -40,14 +43,17 @@ export class Assembly {
     const files = this.sources.map(({ file }) => file);
     this.lookahead.release();
     const dropped = this.dropUnfinished();
+    const cut = this.ordering.cutAtLostSignals(this.notes);
+    this.ordering.warn(this.notes);
     const threads = this.threads.finish();
     if (threads.length === 0) {
       const cause = `${files.length > 1 ? 'they have' : 'it has'} no events`;
-      throw rowError(
-        filesLabel(files),
-        undefined,
-        `${cause}${dropped ? ' but unfinished transactions' : ''}.`,
-      );
+      const but = cut
+        ? ' before the waits that nothing signals'
+        : dropped
+          ? ' but unfinished transactions'
+          : '';
+      throw rowError(filesLabel(files), undefined, `${cause}${but}.`);
     }
     this.noteThreads(files, threads);
     this.noteBase(files);
@@ -68,6 +74,7 @@ export class Assembly {
       const cause = `a begin with no commit (thread ${label}). If the recording was cut short, ${SALVAGE_ADVICE}`;
       throw rowError(source.file, beginRow, cause);
     }
+    for (const thread of unfinished) thread.quota = thread.beforeBegin;
     const list = unfinished.map(
       (t) => `thread ${t.label} from row ${t.beginRow} (events: ${t.checker.events - t.beforeBegin})`,
     );

@@ -2,6 +2,7 @@ import { InputError } from '../../support/errors.js';
 import { suggest } from '../../support/suggest.js';
 import { cellToName } from '../csv-text.js';
 import { BEGIN, COMMIT, OP_NAMES, READ, READ_EXCLUSIVE, WRITE } from '../events.js';
+import { ELIDE, ELIDE_SHARED, LOCK, LOCK_SHARED, SIGNAL, UNLOCK, WAIT } from '../events.js';
 import { keyOf } from './columns.js';
 import { quoted } from './rows.js';
 
@@ -17,7 +18,24 @@ const SYNONYMS: [op: number, words: string[]][] = [
   [MODIFY, ['m', 'modify']],
   [READ_EXCLUSIVE, ['readexclusive']],
   [BEGIN, ['start', 'xbegin', 'txbegin', 'tmbegin']],
-  [COMMIT, ['end', 'xend', 'txend', 'tmend', 'txcommit', 'tmcommit']],
+  [COMMIT, ['end', 'xend', 'txend', 'tmend', 'txcommit', 'tmcommit', 'xrelease']],
+  [SIGNAL, ['post', 'notify']],
+  [WAIT, ['await']],
+  [LOCK, ['mutexlock', 'spinlock', 'wrlock', 'writelock', 'lockexclusive']],
+  [LOCK, ['pthreadmutexlock', 'pthreadspinlock', 'pthreadrwlockwrlock']],
+  [LOCK_SHARED, ['lockshared', 'sharedlock', 'rdlock', 'readlock', 'pthreadrwlockrdlock']],
+  [UNLOCK, ['mutexunlock', 'spinunlock', 'unlockshared', 'readunlock', 'writeunlock']],
+  [UNLOCK, ['pthreadmutexunlock', 'pthreadspinunlock', 'pthreadrwlockunlock']],
+  [ELIDE, ['xacquire']],
+  [ELIDE_SHARED, ['elideshared']],
+];
+/** Words that would mislead as synonyms, with what to write in their place. */
+const NEAR_MISSES: [words: RegExp, advice: string][] = [
+  [/^(lock)?acq(uire)?$/, 'For a lock, write lock and unlock: release drops bytes from a read set.'],
+  [
+    /^(pthread|thread)?(sem(post|wait)|cond(signal|broadcast|wait)|broadcast|create|spawn|fork|join)$/,
+    'Write signal and wait, with a token of its own for each hand-over as the address.',
+  ],
 ];
 const OPS = new Map<string, number>([
   ...OP_NAMES.map((name, code) => [name, code] as const),
@@ -31,7 +49,8 @@ export function findOp(text: string): number | undefined {
 export function parseOp(text: string): number {
   const op = findOp(text);
   if (op !== undefined) return op;
-  throw new BadCell(`${quoted(text)} is not an op. ${suggest(text.slice(0, 40), OP_NAMES)}`);
+  const advice = NEAR_MISSES.find(([words]) => words.test(keyOf(text)))?.[1];
+  throw new BadCell(`${quoted(text)} is not an op. ${advice ?? suggest(text.slice(0, 40), OP_NAMES)}`);
 }
 
 /** A whole number as `Number` and `BigInt` read it. */

@@ -1,6 +1,6 @@
 import type { InputError } from '../../support/errors.js';
 import { HeapFull } from '../../support/heap-limit.js';
-import { READ, WRITE } from '../events.js';
+import { READ, SIGNAL, WAIT, WRITE, isOrdering } from '../events.js';
 import { MalformedEvent, hasAddress } from '../well-formed.js';
 import type { Assembly } from './assembly.js';
 import { BadCell, MODIFY, parseName, parseOp, parseWhole } from './cells.js';
@@ -106,16 +106,21 @@ export class EventRows implements RowSink {
     const op = named === MODIFY ? READ : named;
     const gap = cell(at.gap).trim() === '' ? 0 : parseWhole('gap', cell(at.gap));
     const site = sink.site(parseName('site', cell(at.site)));
-    if (!hasAddress(op)) return threads.add(row, thread, op, 0, 0, 0, gap, site, 0);
-    addresses.read(cell(at.address));
+    if (!hasAddress(op) && !isOrdering(op)) return threads.add(row, thread, op, 0, 0, 0, gap, site, 0);
+    if (op === SIGNAL || op === WAIT) addresses.readToken(cell(at.address));
+    else addresses.read(cell(at.address));
     const { low, high } = addresses;
+    const symbol = sink.symbol(parseName('symbol', cell(at.symbol)));
+    if (isOrdering(op)) {
+      threads.add(row, thread, op, low, high, 0, gap, site, symbol);
+      return assembly.ordering.add(row, thread, op, low, high);
+    }
     const sized = cell(at.size).trim() !== '';
     if (!sized) {
       assembly.unsized += named === MODIFY ? 2 : 1;
       assembly.unsizedFiles.add(this.source.file);
     }
     const size = sized ? parseWhole('size', cell(at.size)) : assumedSize(low);
-    const symbol = sink.symbol(parseName('symbol', cell(at.symbol)));
     threads.add(row, thread, op, low, high, size, gap, site, symbol);
     if (named === MODIFY) threads.add(row, thread, WRITE, low, high, size, 0, site, symbol);
   }

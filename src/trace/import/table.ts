@@ -1,3 +1,4 @@
+import { isOrdering } from '../events.js';
 import { hasAddress } from '../well-formed.js';
 import { afterLines, type Bytes } from './bytes.js';
 import { MODIFY, findOp } from './cells.js';
@@ -106,10 +107,14 @@ export class TextTable {
     this.rows.row(cells, row);
   }
 
-  /** Spaces cannot show which cell is empty, except in a row that needs no address and ends before it. */
+  /** Spaces cannot show which cell is empty, except in a row that ends before an address that it does not need, or with a token or a lock. */
   private pad(cells: string[], row: number, op: number | undefined, at: Positions): void {
-    const needsAddress = op === undefined || op === MODIFY || hasAddress(op);
-    if (needsAddress || cells.length > at.address) {
+    const needsAddress = op === undefined || op === MODIFY || hasAddress(op) || isOrdering(op);
+    const required = at.thread < 0 ? [at.op, at.address] : [at.thread, at.op, at.address];
+    const isClear = needsAddress
+      ? isOrdering(op ?? MODIFY) && cells.length === required.length && Math.max(...required) < cells.length
+      : cells.length <= at.address;
+    if (!isClear) {
       throw new BadRow(
         row,
         `it has ${cells.length} cells for ${this.width} columns. Where spaces part the columns, write - for an ` +

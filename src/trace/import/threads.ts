@@ -1,5 +1,5 @@
 import { newBatch } from '../batch.js';
-import { BEGIN, LIMITS, type EventBatch, type TraceSink } from '../events.js';
+import { LIMITS, isBegin, type EventBatch, type TraceSink } from '../events.js';
 import type { Shelf } from '../memory.js';
 import { ThreadChecker } from '../well-formed.js';
 import { BadCell, wholeText } from './cells.js';
@@ -86,7 +86,7 @@ export class Threads {
   ): void {
     const { batch } = this;
     thread.checker.check(op, low, high, size, gap);
-    if (op === BEGIN && thread.checker.depth === 1) {
+    if (isBegin(op) && thread.checker.depth === 1) {
       thread.beginRow = row;
       thread.beforeBegin = thread.checker.events - 1;
     }
@@ -118,9 +118,8 @@ export class Threads {
     return this.all.filter(({ checker }) => checker.depth > 0).sort((a, b) => a.beginRow - b.beginRow);
   }
 
-  /** Hands over the held events, less unfinished transactions. Gives the threads that have any, in order. */
+  /** Hands over the held events, up to each thread's quota. Gives the threads that have any, in order. */
   finish(): Thread[] {
-    for (const thread of this.unfinished()) thread.quota = thread.beforeBegin;
     const kept = this.all.filter(({ quota }) => quota > 0).sort((a, b) => (a.id < b.id ? -1 : 1));
     if (!this.options.keepThreadIds) kept.forEach((thread, number) => (thread.number = number));
     this.release();
