@@ -3,6 +3,7 @@ import { caveatsOf } from '../analysis/notes/caveats.js';
 import { attributionStudy } from '../analysis/attribution/observe.js';
 import { RANK_KEYS, RANK_ORDERS } from '../analysis/attribution/rank-keys.js';
 import { meanOverflows, rankingOf, type RankResult, type RankView } from '../analysis/attribution/rank.js';
+import { waitRankingOf } from '../analysis/attribution/wait-ranking.js';
 import { provenanceOf } from '../analysis/replay/replay.js';
 import { UsageError } from '../support/errors.js';
 import { type Batch, runSeeds } from '../parallel/seeds.js';
@@ -33,6 +34,7 @@ export async function rank(trace: TraceSource, options: RankOptions): Promise<Ra
   const experiment = await experimentOf(trace, options.policy, options.machine);
   const [runs] = await runSeeds(attributionStudy, [{ experiment, input: null }], seeds);
   const view = { by, sort, top, fold };
+  const waits = runs.flatMap((run) => run.waits);
   return {
     ...provenanceOf(experiment, seeds.seed, seeds.runs),
     ...view,
@@ -42,6 +44,7 @@ export async function rank(trace: TraceSource, options: RankOptions): Promise<Ra
       seeds.runs,
     ),
     overflows: meanOverflows(runs),
+    ...(waits.length > 0 && { waits: waitRankingOf(waits, view, seeds.runs) }),
     ...caveatsOf(runs),
   };
 }

@@ -6,8 +6,8 @@ import type { Caveats } from '../analysis/notes/caveats.js';
 import { observe } from '../analysis/attribution/observe.js';
 import { type Provenance, provenanceOf } from '../analysis/replay/replay.js';
 import { type Experiment, programFor } from '../analysis/replay/run.js';
-import { timelineConflict } from '../analysis/timeline/timeline.js';
-import { BUCKETS } from '../engine/buckets.js';
+import { SPAN_PARTS, spanPartOf, timelineConflict } from '../analysis/timeline/timeline.js';
+import { nameAwaited } from '../analysis/measures/waits.js';
 import { BUCKET_LABELS } from '../report/figures/palette.js';
 import { type NamedLoss, TraceEvents } from '../report/files/trace-events.js';
 import { InputError, UsageError } from '../support/errors.js';
@@ -17,7 +17,7 @@ import type { Progress } from '../support/progress.js';
 import { experimentOf, type RunSettings, seedsOf, traceOf, type TraceSource } from './experiment.js';
 
 const BUFFER_CHARACTERS = 1 << 18;
-const LABELS = BUCKETS.map((name) => BUCKET_LABELS[name]);
+const LABELS = SPAN_PARTS.map((name) => BUCKET_LABELS[name]);
 
 export interface TimelineOptions extends Omit<RunSettings, 'runs' | 'jobs'> {
   readonly policies: readonly string[];
@@ -50,13 +50,14 @@ export function streamReplay(
     winner,
     conflict: timelineConflict(conflict, names),
   });
-  const observer = new ActivityObserver(({ thread, attempt, spans, stalls }) => {
+  const observer = new ActivityObserver(({ thread, attempt, spans, stalls, waits }) => {
     if (attempt) {
       const transaction = names.transaction(attempt.transaction);
       events.attempt(thread, { ...attempt, transaction, abort: attempt.abort && named(attempt.abort) });
     }
-    for (const span of spans) events.span(thread, span, LABELS[span.bucket]);
+    for (const span of spans) events.span(thread, span, LABELS[spanPartOf(span.bucket)]);
     for (const stall of stalls) events.stall(thread, stall, named(stall));
+    for (const wait of waits) events.wait(thread, wait, wait.blocker, nameAwaited(wait, names));
   });
   events.replay(experiment.policy.spec, experiment.trace.counts.threads);
   const { cycles, commits, aborts, notes, drift } = observe(experiment, seed, observer, progress);

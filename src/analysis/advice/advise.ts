@@ -1,4 +1,3 @@
-import { type Breakdown, BUCKETS } from '../../engine/buckets.js';
 import type { Trace } from '../../trace/events.js';
 import { type LossRun, type Outcome, outcomeOf } from '../comparison/diff.js';
 import { type CheckedCaveats, checkedCaveatsOf } from '../notes/caveats.js';
@@ -9,36 +8,24 @@ import { paddedTrace } from './padded-trace.js';
 import type { Target } from './relocation.js';
 import type { Provenance } from '../replay/replay.js';
 import { type Experiment, programFor, runOnce } from '../replay/run.js';
-import { type Interval, isSignificant, meanOf, pairedRatio } from '../common/statistics.js';
+import { meanOf } from '../common/statistics.js';
 import type { Study } from '../replay/study.js';
 import { familyOf, partingsOf } from '../common/symbol-paths.js';
+import type { Elision } from './elision.js';
+import { withEdit } from './latest-edit.js';
+import { type Effect, effectOf } from './saving.js';
 
 /** `pad` gives each object lines of its own. `privatize` moves nothing, and takes the conflicts on it away. */
 export type Edit = Target & { readonly change: 'pad' | 'privatize' };
 
-/** Means after a change, less those before it. */
-export interface Growth extends Pick<
-  Outcome,
-  'l1Misses' | 'lastLevelMisses' | 'capacityAborts' | 'fallbacks'
-> {
-  readonly breakdown: Breakdown;
-}
-
 /** An edit worth trying, with the mean wasted plus stall cycles of the conflicts that it aims at. */
 export type Suspect = Edit & { readonly lostCycles: number };
 
-export type Advice = Suspect & {
-  /** Ignoring conflicts shows what could be gained at best, and is not a correct program. */
-  readonly upperBound: boolean;
-  /** Means, after the change. */
-  readonly cycles: number;
-  readonly aborts: number;
-  /** The share of the run's cycles that the change saves; negative for a loss. */
-  readonly saving: Interval;
-  /** Never with one seed. */
-  readonly significant: boolean;
-  readonly growth: Growth;
-};
+export type Advice = Suspect &
+  Effect & {
+    /** Ignoring conflicts shows what could be gained at best, and is not a correct program. */
+    readonly upperBound: boolean;
+  };
 
 export interface AdviseResult extends Provenance, CheckedCaveats {
   /** Means, as recorded. */
@@ -50,6 +37,8 @@ export interface AdviseResult extends Provenance, CheckedCaveats {
   readonly otherCycles: number;
   /** Largest saving first. Each change is tried alone. */
   readonly advice: Advice[];
+  /** Only for a trace with locks. It has a baseline of its own. */
+  readonly elision?: Elision;
 }
 
 function editedTrace(experiment: Experiment, edit: Edit): Trace {
@@ -58,21 +47,12 @@ function editedTrace(experiment: Experiment, edit: Edit): Trace {
     : exemptedTrace(programFor(experiment), edit);
 }
 
-/** Seeds come edit by edit, so keeping the latest compiles each once and holds one in memory. */
-const latest = new WeakMap<Trace, { readonly key: string; readonly trace: Trace }>();
-
 export const editStudy: Study<Edit, Outcome> = {
   module: import.meta.url,
   name: 'editStudy',
   run(experiment, seed, edit, progress) {
-    const { lineSize } = experiment.machine;
-    const key = JSON.stringify([edit, lineSize]);
-    let edited = latest.get(experiment.trace);
-    if (edited?.key !== key) {
-      edited = { key, trace: editedTrace(experiment, edit) };
-      latest.set(experiment.trace, edited);
-    }
-    return outcomeOf(runOnce({ ...experiment, trace: edited.trace }, seed, { progress }));
+    const edited = withEdit(experiment, edit, () => editedTrace(experiment, edit));
+    return outcomeOf(runOnce(edited, seed, { progress }));
   },
 };
 
@@ -117,39 +97,19 @@ export function suspectsOf(runs: readonly LossRun[], top: number): Suspect[] {
   return suspects.sort((a, b) => b.lostCycles - a.lostCycles).slice(0, top);
 }
 
-function growthOf(before: readonly Outcome[], after: readonly Outcome[]): Growth {
-  const grown = (measure: (run: Outcome) => number): number =>
-    meanOf(after.map((run, seed) => measure(run) - measure(before[seed])));
-  const buckets = BUCKETS.map((name) => [name, grown((run) => run.breakdown[name])]);
-  return {
-    l1Misses: grown((run) => run.l1Misses),
-    lastLevelMisses: grown((run) => run.lastLevelMisses),
-    capacityAborts: grown((run) => run.capacityAborts),
-    fallbacks: grown((run) => run.fallbacks),
-    breakdown: Object.fromEntries(buckets) as Breakdown,
-  };
-}
-
 export function adviceOf(
   provenance: Provenance,
   before: readonly LossRun[],
   suspects: readonly Suspect[],
   after: readonly (readonly Outcome[])[],
 ): AdviseResult {
-  const cyclesOf = (runs: readonly Outcome[]): number[] => runs.map((run) => run.cycles);
   const lost = (counts: (loss: Loss) => boolean): number =>
     meanOf(before.map((run) => run.losses.filter(counts).reduce((sum, loss) => sum + loss.cycles, 0)));
-  const advice = suspects.map((suspect, i): Advice => {
-    const left = pairedRatio(cyclesOf(after[i]), cyclesOf(before));
-    return {
-      ...suspect,
-      upperBound: suspect.change === 'privatize',
-      ...meanOf(after[i].map(({ cycles, aborts }) => ({ cycles, aborts }))),
-      saving: { mean: 1 - left.mean, low: 1 - left.high, high: 1 - left.low },
-      significant: isSignificant(left, before.length),
-      growth: growthOf(before, after[i]),
-    };
-  });
+  const advice = suspects.map((suspect, i): Advice => ({
+    ...suspect,
+    upperBound: suspect.change === 'privatize',
+    ...effectOf(before, after[i]),
+  }));
   return {
     ...provenance,
     ...meanOf(before.map(({ cycles, aborts }) => ({ cycles, aborts }))),

@@ -1,7 +1,6 @@
 import { doubled, headOf, newBatch } from '../../trace/batch.js';
-import type { EventBatch, Trace } from '../../trace/events.js';
-import { hasAddress } from '../../trace/well-formed.js';
-import { eachLine, type Relocation, relocationOf, type Target } from './relocation.js';
+import { type EventBatch, isAccess, RELEASE, type Trace } from '../../trace/events.js';
+import { eachLine, namesLock, type Relocation, relocationOf, type Target } from './relocation.js';
 
 const WORD = 2 ** 32;
 
@@ -42,7 +41,12 @@ function rewrite(batch: EventBatch, plan: Relocation, lineSize: number): EventBa
   };
   for (; event < batch.length; event++) {
     first = length;
-    if (hasAddress(batch.op[event]) && batch.size[event] > 0) eachLine(batch, event, lineSize, move);
+    const op = batch.op[event];
+    if (namesLock(batch, event)) {
+      eachLine(batch, event, lineSize, move);
+      out.size[first] = batch.size[event];
+    } else if ((isAccess(op) || op === RELEASE) && batch.size[event] > 0)
+      eachLine(batch, event, lineSize, move);
     else emit(batch.address[2 * event + 1], batch.address[2 * event], batch.size[event]);
   }
   return headOf(out, length);

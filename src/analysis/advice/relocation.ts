@@ -1,4 +1,4 @@
-import { type EventBatch, isAccess, type Trace } from '../../trace/events.js';
+import { type EventBatch, isAccess, LOCK, spelledOp, type Trace } from '../../trace/events.js';
 import { objectOf } from '../common/symbol-paths.js';
 
 /** What `symbol` matches, or else the variables of the line at `address`. */
@@ -16,6 +16,7 @@ interface Piece {
   readonly from: number;
   readonly to: number;
   readonly object: string;
+  readonly isLock: boolean;
 }
 
 export interface Relocation {
@@ -25,7 +26,12 @@ export interface Relocation {
   readonly region: number;
 }
 
-/** Visits the part of an event's bytes in each line. */
+/** Whether an event's address is a lock's. A token's is only a name, and never moves. */
+export function namesLock(batch: EventBatch, event: number): boolean {
+  return spelledOp(batch, event) >= LOCK;
+}
+
+/** Visits the part of an event's bytes in each line. A lock counts as its first byte. */
 export function eachLine(
   batch: EventBatch,
   event: number,
@@ -33,7 +39,7 @@ export function eachLine(
   visit: (high: number, line: number, from: number, to: number) => void,
 ): void {
   const start = batch.address[2 * event];
-  const end = start + batch.size[event];
+  const end = start + (namesLock(batch, event) ? 1 : batch.size[event]);
   for (let line = start - (start % lineSize); line < end; line += lineSize) {
     const high = batch.address[2 * event + 1] + (line >= WORD ? 1 : 0);
     visit(high, line >>> 0, Math.max(start - line, 0), Math.min(end - line, lineSize));
@@ -47,15 +53,24 @@ function survey(trace: Trace, target: Target, lineSize: number): { pieces: Piece
   const pieces = new Map<string, Piece>();
   const used = new Set<number>();
   let object: string | undefined;
+  let isLock = false;
   const note = (high: number, line: number, from: number, to: number): void => {
     used.add(high);
     if (target.symbol === null ? high !== wantedHigh || line !== wantedLine : object === undefined) return;
-    pieces.set(`${high} ${line} ${from} ${to}`, { high, line, from, to, object: object ?? `${from} ${to}` });
+    pieces.set(`${high} ${line} ${from} ${to} ${isLock}`, {
+      high,
+      line,
+      from,
+      to,
+      isLock,
+      object: object ?? `${from} ${to}`,
+    });
   };
   for (let thread = 0; thread < trace.counts.threads; thread++) {
     for (const batch of trace.batches(thread)) {
       for (let event = 0; event < batch.length; event++) {
-        if (!isAccess(batch.op[event])) continue;
+        isLock = namesLock(batch, event);
+        if (!isLock && !isAccess(batch.op[event])) continue;
         object = objects[batch.symbol[event]];
         eachLine(batch, event, lineSize, note);
       }
@@ -66,10 +81,12 @@ function survey(trace: Trace, target: Target, lineSize: number): { pieces: Piece
   return { pieces: [...pieces.values()], region };
 }
 
-/** A line's variables, without names to go by: the narrowest accesses, so that a wide copy does not join them. */
+/** A line's variables, without names to go by: the narrowest accesses, so that a wide copy does not join them. A lock is one of its own only if no access covers it. */
 function variablesOf(pieces: readonly Piece[]): Piece[] {
   const variables: Piece[] = [];
-  for (const piece of [...pieces].sort((a, b) => a.to - a.from - (b.to - b.from) || a.from - b.from)) {
+  for (const piece of [...pieces].sort(
+    (a, b) => Number(a.isLock) - Number(b.isLock) || a.to - a.from - (b.to - b.from) || a.from - b.from,
+  )) {
     if (variables.every(({ from, to }) => to <= piece.from || piece.to <= from)) variables.push(piece);
   }
   return variables;

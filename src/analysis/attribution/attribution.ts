@@ -1,6 +1,6 @@
 import type { Abort } from '../../engine/abort.js';
 import type { Core } from '../../engine/core.js';
-import type { Observer, Stall } from '../../engine/observer.js';
+import type { Observer, Passage, Stall } from '../../engine/observer.js';
 import type { Actor } from '../../engine/party.js';
 import { CONTROL } from '../../engine/program/segment.js';
 import type { Totals } from '../../engine/simulate.js';
@@ -15,6 +15,7 @@ import {
 } from '../blame/conflicts.js';
 import { type Costs, sumOf } from '../common/costs.js';
 import type { Names } from '../common/names.js';
+import { type Wait, WaitMeter } from '../measures/waits.js';
 
 const UNATTRIBUTED = '(unattributed)';
 
@@ -32,6 +33,8 @@ export interface Overflow {
 export interface Attribution {
   readonly conflicts: ConflictCosts[];
   readonly overflows: Overflow[];
+  /** They add up to the run's `waiting`. */
+  readonly waits: Wait[];
 }
 
 /** How a thread's attempts ended. A stall may be reported before its holder ends, or some attempts later. */
@@ -74,6 +77,11 @@ export class Attributor implements Observer {
   >();
   private readonly symbols = new Map<number, number>();
   private readonly fates: Fates[] = [];
+  private readonly waits = new WaitMeter();
+
+  onPassage(passage: Passage): void {
+    this.waits.onPassage(passage);
+  }
 
   onCommit(core: Core): void {
     this.fatesOf(core.id).end(core.attempt, false);
@@ -87,8 +95,9 @@ export class Attributor implements Observer {
     if (traced.compound) costs.compound++;
     if (traced.sharing === 'false') costs.falseSharing++;
     if (traced.sharing === 'alias') costs.aliases++;
-    if (traced.rootCause !== null) costs.byLock++;
+    if (traced.rootCause !== null || traced.lock) costs.byLock++;
     this.noteOverflow(abort);
+    this.waits.onAbort(abort);
     this.fatesOf(abort.victim.actor.thread).end(abort.victim.actor.attempt, true);
   }
 
@@ -127,7 +136,7 @@ export class Attributor implements Observer {
         aborts,
       })),
     }));
-    return { conflicts, overflows };
+    return { conflicts, overflows, waits: this.waits.rows(names) };
   }
 
   private fatesOf(thread: number): Fates {
@@ -137,7 +146,7 @@ export class Attributor implements Observer {
   private costsOf(t: Traced): Costs {
     const data = `${t.line} ${t.victimSymbol} ${t.killerSymbol}`;
     const code = `${t.victimTransaction} ${t.killerTransaction} ${t.victimSite} ${t.killerSite}`;
-    const key = `${data} ${code} ${t.cause} ${t.rootCause}`;
+    const key = `${data} ${code} ${t.cause} ${t.rootCause} ${t.lock?.id}`;
     let tally = this.tallies.get(key);
     if (tally === undefined) this.tallies.set(key, (tally = { traced: t, costs: sumOf([]) }));
     return tally.costs;

@@ -5,6 +5,7 @@ import { NO_DATA } from '../common/names.js';
 import type { Caveats } from '../notes/caveats.js';
 import type { RankKey, RankOrder } from './rank-keys.js';
 import type { Provenance } from '../replay/replay.js';
+import type { WaitRow } from './wait-ranking.js';
 
 export const MEASURES = { aborts: 'aborts', wasted: 'wastedCycles', stall: 'stallCycles' } as const;
 
@@ -38,6 +39,8 @@ export interface Ranking {
 export interface RankResult extends Provenance, RankView, Ranking, Caveats {
   /** Every cache set that overflowed, worst first. */
   readonly overflows: Overflow[];
+  /** Only if a thread spent cycles on a lock or a signal. The longest first; they add up to `waiting`. */
+  readonly waits?: WaitRow[];
 }
 
 /** `accounts[3].balance` as `accounts[*].balance`. */
@@ -87,6 +90,7 @@ function conflictOf(from: Conflict): Conflict {
     killerTransaction,
     victimSite,
     killerSite,
+    ...(from.lock !== undefined && { lock: from.lock }),
   };
 }
 

@@ -1,6 +1,8 @@
 import type { Clash, Reason } from '../../engine/abort.js';
 import type { Party } from '../../engine/party.js';
+import type { ProgramLock } from '../../engine/program/order-table.js';
 import { followsRead, type Span, spanOf, spansAtStake } from './spans.js';
+import { takenLock } from './taken-lock.js';
 
 /** `none`: no conflict between threads had a part in it. */
 export type Sharing = 'true' | 'false' | 'alias' | 'none';
@@ -20,6 +22,8 @@ export interface Blame {
   readonly victimSymbol: number;
   readonly killerSite: number;
   readonly killerSymbol: number;
+  /** The program's lock, for an abort by the taking of one. */
+  readonly lock: ProgramLock | undefined;
 }
 
 /** A clash, with each side's access that is most to blame. */
@@ -93,6 +97,7 @@ export function blame(reason: Clash & Pick<Reason, 'others' | 'refused'>): Blame
   const { clash, sharing, mine, theirs } = choose(reason, reason.others);
   const { line, victim, killer } = clash;
   const { refused } = reason;
+  const lock = takenLock(reason);
   const compound =
     isCompound(victim, mine) ||
     isCompound(killer, theirs) ||
@@ -105,9 +110,11 @@ export function blame(reason: Clash & Pick<Reason, 'others' | 'refused'>): Blame
     killerTransaction: killer.actor.transaction,
     sharing,
     compound: compound && sharing !== 'none',
-    victimSite: mine ? victim.actor.segment.siteOf(mine.event) : 0,
-    victimSymbol: mine ? victim.actor.segment.symbolOf(mine.event) : 0,
+    // Data that the victim used on a lock's line had no part in its abort.
+    victimSite: mine && !lock ? victim.actor.segment.siteOf(mine.event) : 0,
+    victimSymbol: lock ? lock.symbol : mine ? victim.actor.segment.symbolOf(mine.event) : 0,
     killerSite: theirs ? killer.actor.segment.siteOf(theirs.event) : 0,
-    killerSymbol: theirs ? killer.actor.segment.symbolOf(theirs.event) : 0,
+    killerSymbol: lock ? lock.symbol : theirs ? killer.actor.segment.symbolOf(theirs.event) : 0,
+    lock,
   };
 }

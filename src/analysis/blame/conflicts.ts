@@ -19,6 +19,8 @@ export interface Conflict {
   readonly killerTransaction: string;
   readonly victimSite: string | null;
   readonly killerSite: string | null;
+  /** Only for an abort by one of the program's locks: its symbol, or else its address. */
+  readonly lock?: string;
 }
 
 /** A conflict in the engine's indexes. */
@@ -53,6 +55,7 @@ export function traceAbort(abort: Abort): Traced {
 
 export function nameConflict(traced: Traced, names: Names): Conflict {
   const { cause, rootCause, line, victimSymbol, killerSymbol } = traced;
+  const lock = traced.lock && names.lockOrToken(traced.lock);
   return {
     cause,
     rootCause,
@@ -63,5 +66,6 @@ export function nameConflict(traced: Traced, names: Names): Conflict {
     killerTransaction: names.transaction(traced.killerTransaction),
     victimSite: names.site(traced.victimSite),
     killerSite: names.site(traced.killerSite),
+    ...(lock && { lock: lock.symbol ?? lock.address }),
   };
 }

@@ -1,4 +1,5 @@
 import { LOCK_LINE } from '../../engine/program/line-table.js';
+import type { Named } from '../../engine/program/order-table.js';
 import type { Program } from '../../engine/program/program.js';
 import { NONE } from '../../machine/cache.js';
 
@@ -22,10 +23,11 @@ export class Names {
   symbol(line: number, symbol: number): string | null {
     if (line === NONE) return NO_DATA;
     if (line === LOCK_LINE) return '(fallback lock)';
-    // An abort by one of the program's locks names no access.
-    return (
-      this.program.trace.symbols[symbol || (this.program.order.lockOnLine.get(line)?.symbol ?? 0)] || null
-    );
+    return this.program.trace.symbols[symbol] || null;
+  }
+
+  lockOrToken({ address, symbol }: Named): { address: string; symbol: string | null } {
+    return { address: `0x${address.toString(16)}`, symbol: this.program.trace.symbols[symbol] || null };
   }
 
   site(site: number): string | null {

@@ -12,9 +12,11 @@ import { type Experiment, programFor, type Run, runOnce } from '../replay/run.js
 import { type Interval, intervalOf, isSignificant, meanOf, pairedRatio } from '../common/statistics.js';
 import type { Study } from '../replay/study.js';
 import { familyOf } from '../common/symbol-paths.js';
+import { type OfWaiting, ofWaiting } from '../common/parts.js';
+import { type Awaited, type Wait, WaitMeter } from '../measures/waits.js';
 
 /** What one replay took. */
-export interface Outcome extends Pick<Run, 'cycles' | 'aborts' | 'fallbacks' | 'breakdown'> {
+export interface Outcome extends Pick<Run, 'cycles' | 'aborts' | 'fallbacks' | 'breakdown' | 'waiting'> {
   readonly l1Misses: number;
   readonly lastLevelMisses: number;
   readonly capacityAborts: number;
@@ -22,11 +24,12 @@ export interface Outcome extends Pick<Run, 'cycles' | 'aborts' | 'fallbacks' | '
 
 export interface LossRun extends Outcome, CheckedCaveats {
   readonly losses: readonly Loss[];
+  readonly waits: readonly Wait[];
 }
 
 /** Means over the seeds. */
 export type DiffSide = Pick<Provenance, 'trace' | 'policy' | 'machine'> &
-  Pick<Outcome, 'cycles' | 'aborts' | 'fallbacks' | 'breakdown'> &
+  Pick<Outcome, 'cycles' | 'aborts' | 'fallbacks' | 'breakdown' | 'waiting'> &
   CheckedCaveats;
 
 /** Mean cycles on each side. `saved` is A's less B's, so it is positive where B gains. */
@@ -48,6 +51,9 @@ export interface DiffResult extends Pick<Provenance, 'trace' | 'seed' | 'runs'> 
   /** Only where the policies differ in common options that the user did not set. */
   readonly levelled?: Levelled;
   readonly breakdown: Record<BucketName, Change>;
+  /** These two only if a side has waits or locks: their cycles in all, and for each lock or token. */
+  readonly waiting?: OfWaiting<Change>;
+  readonly waits?: (Change & { readonly kind: Awaited['kind']; readonly name: string })[];
   /** Wasted plus stall cycles, from B's largest gain to its largest loss. Two traces share no addresses. */
   readonly addresses: (Change & { readonly address: string; readonly symbol: string | null })[];
   readonly symbols: (Change & { readonly symbol: string })[];
@@ -57,10 +63,18 @@ export interface DiffResult extends Pick<Provenance, 'trace' | 'seed' | 'runs'> 
   readonly notes: string[];
 }
 
-export function outcomeOf({ cycles, aborts, fallbacks, breakdown, cache, abortsByCause }: Run): Outcome {
+export function outcomeOf({
+  cycles,
+  aborts,
+  fallbacks,
+  breakdown,
+  waiting,
+  cache,
+  abortsByCause,
+}: Run): Outcome {
   const capacityAborts = abortsByCause[CAPACITY] ?? 0;
   const misses = { l1Misses: cache.l1.misses, lastLevelMisses: (cache.l3 ?? cache.l2).misses };
-  return { cycles, aborts, fallbacks, breakdown, ...misses, capacityAborts };
+  return { cycles, aborts, fallbacks, breakdown, ...(waiting && { waiting }), ...misses, capacityAborts };
 }
 
 export function isOfTwoTraces({ a, b }: Pick<DiffResult, 'a' | 'b'>): boolean {
@@ -72,11 +86,19 @@ export const lossStudy: Study<null, LossRun> = {
   name: 'lossStudy',
   run(experiment, seed, _input, progress) {
     const losses = new Losses();
+    const waits = new WaitMeter();
     const meter = new DriftMeter(programFor(experiment));
-    const run = runOnce(experiment, seed, { observers: [losses, meter], progress });
+    const run = runOnce(experiment, seed, { observers: [losses, waits, meter], progress });
     const { check, notes } = run;
     const names = new Names(programFor(experiment));
-    return { ...outcomeOf(run), drift: meter.drift(), check, notes, losses: losses.rows(names) };
+    return {
+      ...outcomeOf(run),
+      drift: meter.drift(),
+      check,
+      notes,
+      losses: losses.rows(names),
+      waits: waits.rows(names),
+    };
   },
 };
 
@@ -90,11 +112,15 @@ function changeOf<T>([a, b]: Pair<readonly T[]>, measure: (run: T) => number): C
   return { a: meanOf(a.map(measure)), b: meanOf(b.map(measure)), saved, significant };
 }
 
-function changesBy(runs: Pair<readonly LossRun[]>, keyOf: (loss: Loss) => string): [string, Change][] {
+/** `itemsOf` gives a run's cycles, each with the key that they count for. */
+function changesOf(
+  runs: Pair<readonly LossRun[]>,
+  itemsOf: (run: LossRun) => (readonly [key: string, cycles: number])[],
+): [string, Change][] {
   const [a, b] = runs.map((side) =>
-    side.map(({ losses }) => {
+    side.map((run) => {
       const sums = new Sums();
-      for (const loss of losses) sums.add(keyOf(loss), loss.cycles);
+      for (const [key, cycles] of itemsOf(run)) sums.add(key, cycles);
       return sums;
     }),
   );
@@ -102,6 +128,22 @@ function changesBy(runs: Pair<readonly LossRun[]>, keyOf: (loss: Loss) => string
     .sort()
     .map((key): [string, Change] => [key, changeOf([a, b], (sums) => sums.get(key) ?? 0)])
     .sort((x, y) => y[1].saved.mean - x[1].saved.mean);
+}
+
+function changesBy(runs: Pair<readonly LossRun[]>, keyOf: (loss: Loss) => string): [string, Change][] {
+  return changesOf(runs, ({ losses }) => losses.map((loss) => [keyOf(loss), loss.cycles]));
+}
+
+function waitChanges(runs: Pair<readonly LossRun[]>): NonNullable<DiffResult['waits']> {
+  const nameOf = ({ symbol, site, address }: Wait): string =>
+    symbol !== null ? familyOf(symbol) : site !== null ? `at ${site}` : address;
+  return (['lock', 'signal'] as const)
+    .flatMap((kind) =>
+      changesOf(runs, ({ waits }) =>
+        waits.filter((wait) => wait.kind === kind).map((wait) => [nameOf(wait), wait.cycles]),
+      ).map(([name, change]) => ({ kind, name, ...change })),
+    )
+    .sort((x, y) => y.saved.mean - x.saved.mean);
 }
 
 function addressChanges(runs: Pair<readonly LossRun[]>, lineSize: number): DiffResult['addresses'] {
@@ -136,7 +178,13 @@ export function compare(sides: Pair<Experiment>, seed: number, runs: Pair<readon
   const [a, b] = sides.map((side, i): DiffSide => {
     const { trace, policy, machine } = provenanceOf(side, seed, count);
     const means = meanOf(
-      runs[i].map(({ cycles, aborts, fallbacks, breakdown }) => ({ cycles, aborts, fallbacks, breakdown })),
+      runs[i].map(({ cycles, aborts, fallbacks, breakdown, waiting }) => ({
+        cycles,
+        aborts,
+        fallbacks,
+        breakdown,
+        ...(waiting && { waiting }),
+      })),
     );
     return { trace, policy, machine, ...means, ...checkedCaveatsOf(runs[i]) };
   });
@@ -148,6 +196,10 @@ export function compare(sides: Pair<Experiment>, seed: number, runs: Pair<readon
     speedup,
     significant: isSignificant(speedup, count),
     breakdown: Object.fromEntries(buckets) as DiffResult['breakdown'],
+    ...((a.waiting ?? b.waiting) && {
+      waiting: ofWaiting((measure) => changeOf(runs, measure)),
+      waits: waitChanges(runs),
+    }),
     // Machines may differ in line size, and only the larger lines are common to both.
     addresses: isOfTwoTraces({ a, b })
       ? []

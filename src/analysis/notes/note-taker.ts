@@ -17,9 +17,21 @@ const LOCK_NOTES = {
   [SYSCALL]: `Transactions with a system call ${NO_LOCK}.`,
   [CAPACITY]: `Transactions that outgrew the hardware ${NO_LOCK}.`,
 };
+const OWN_LOCK =
+  "Some transactions fell back to the lock that they elide, which the policy's paper does not provide for.";
 const OVERFLOW =
   'Much of the time goes to transactions that overflow L1. The policy was designed for a private L2, which this ' +
   'machine lacks: try one that has it, such as --machine scalable-tcc.';
+
+/** What a baseline that never speculates stands for. */
+function baselineNote(underOwn: number, commits: number): string {
+  const [own, others] = [underOwn, commits - underOwn].map((n) => n.toLocaleString('en-US'));
+  if (underOwn === commits)
+    return "No transaction speculates: each takes the program's own lock, and not one global lock.";
+  return underOwn === 0
+    ? "No transaction speculates: all take one global lock, since none stands for a lock of the program's."
+    : `No transaction speculates. Under the program's own locks: ${own}. Under one global lock, since they stand for none: ${others}.`;
+}
 
 /**
  * Says what is odd about one replay. No note holds a figure that depends on the seed, so those of several seeds
@@ -31,6 +43,7 @@ export class NoteTaker implements Observer {
   private readonly lacksItsL2: boolean;
   private readonly lockNotes = new Set<string>();
   private overflowCycles = 0;
+  private underOwnLocks = 0;
 
   constructor(
     private readonly program: Program,
@@ -44,23 +57,27 @@ export class NoteTaker implements Observer {
 
   onCommit(core: Core, time: number): void {
     if (core.overflowed) this.overflowCycles += time - core.beginTime;
-    if (core.irrevocable && this.slots.paperHasLock === false) {
+    if (core.isLocked) this.underOwnLocks++;
+    else if (core.irrevocable && this.slots.paperHasLock === false) {
       const cause = core.lastAbort?.cause;
       this.lockNotes.add(LOCK_NOTES[cause === SYSCALL || cause === CAPACITY ? cause : 'retries']);
     }
   }
 
   /** Once the replay has ended. The mechanisms' own notes are among them. */
-  notes({ cycles, notes }: Totals): string[] {
+  notes({ cycles, notes, commits, fallbacks, aborts, waiting }: Totals): string[] {
     const { program } = this;
     const known = surveyed(this.slots.releases);
     const facts = known.get(program) ?? this.survey;
     known.set(program, facts);
+    const neverSpeculates = commits > 0 && fallbacks === commits && aborts === 0;
     return [
       ...traceNotes(program.trace, facts),
+      ...(waiting && neverSpeculates ? [baselineNote(this.underOwnLocks, commits)] : []),
       ...notes,
       ...(this.lacksItsL2 && this.overflowCycles > MUCH_OVERFLOW * cycles ? [OVERFLOW] : []),
       ...Object.values(LOCK_NOTES).filter((note) => this.lockNotes.has(note)),
+      ...(this.underOwnLocks > 0 && this.slots.paperHasLock === false ? [OWN_LOCK] : []),
     ];
   }
 }

@@ -1,4 +1,4 @@
-import type { Trace } from '../../trace/events.js';
+import { LOCK, LOCK_SHARED, type Trace } from '../../trace/events.js';
 
 /** Of one static transaction: how often it ran, and how often without any access. */
 export interface Emptiness {
@@ -20,6 +20,11 @@ export interface TraceFacts {
 }
 
 export const ONE_THREAD = 'The trace has one thread, so nothing in it can conflict.';
+
+export const ONLY_LOCKS =
+  'The trace has locks and no transactions, so this is the program under its own locks, with no speculation. ' +
+  'trace advise measures what eliding each lock would change.';
+export const NO_TRANSACTIONS = 'The trace has no transactions, so a policy has nothing to decide.';
 
 const NAMES_SHOWN = 3;
 /** Releases of single words still free a line here and there, such as the last of an array. */
@@ -46,13 +51,26 @@ function releaseNotes({ named, freed }: Releases): string[] {
   ];
 }
 
+const locking = new WeakMap<Trace, boolean>();
+
+function takesLocks(trace: Trace): boolean {
+  const takes = (thread: number): boolean => {
+    for (const { op } of trace.batches(thread))
+      if (op.includes(LOCK) || op.includes(LOCK_SHARED)) return true;
+    return false;
+  };
+  const found = locking.get(trace) ?? [...Array(trace.counts.threads).keys()].some(takes);
+  locking.set(trace, found);
+  return found;
+}
+
 /** What holds of the trace under any policy, starting with its recorder's warnings. */
 export function traceNotes(trace: Trace, { emptiness, releases }: TraceFacts): string[] {
   const { threads, transactions } = trace.counts;
   return [
     ...(trace.warnings ?? []),
     ...(threads === 1 ? [ONE_THREAD] : []),
-    ...(transactions === 0 ? ['The trace has no transactions, so a policy has nothing to decide.'] : []),
+    ...(transactions === 0 ? [takesLocks(trace) ? ONLY_LOCKS : NO_TRANSACTIONS] : []),
     ...emptyNotes(trace, emptiness),
     ...releaseNotes(releases),
   ];

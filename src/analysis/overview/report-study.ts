@@ -1,6 +1,7 @@
 import { StuckError } from '../../engine/watchdog.js';
 import { type Attribution, Attributor, type ConflictCosts } from '../attribution/attribution.js';
 import { compoundOf, type CompoundCounts } from '../attribution/compound.js';
+import { waitRankingOf, type WaitRow } from '../attribution/wait-ranking.js';
 import type { Levelled } from '../comparison/levelled.js';
 import { type MeasuredRun, measuredRun } from '../replay/measured-run.js';
 import { Names } from '../common/names.js';
@@ -11,6 +12,7 @@ import type { Study } from '../replay/study.js';
 import { type Timeline, TimelineRecorder } from '../timeline/timeline.js';
 
 const COMPOUND_ROWS = 3;
+const WAIT_ROWS = 10;
 const ERROR_BINS = 20;
 
 export interface Stuck {
@@ -32,6 +34,7 @@ interface Results {
   readonly replay: ReplayResult;
   /** Of all seeds together. */
   readonly conflicts: readonly ConflictCosts[];
+  readonly waits: readonly WaitRow[];
   readonly compound: CompoundCounts;
   readonly predictors: readonly PredictorResult[];
   /** Of the first seed. */
@@ -111,6 +114,11 @@ export function entryOf(
     cycles: runs.map((run) => run.cycles),
     replay: summarize(experiment, seed, runs),
     conflicts: attributions.flatMap(({ conflicts }) => conflicts),
+    waits: waitRankingOf(
+      attributions.flatMap(({ waits }) => waits),
+      { top: WAIT_ROWS, fold: true },
+      runs.length,
+    ),
     compound: compoundOf(provenance, attributions, COMPOUND_ROWS),
     predictors: predictorsOf(
       seen.map(({ scores }) => scores),

@@ -10,6 +10,7 @@ import { caveatsOf } from '../notes/caveats.js';
 import type { Experiment, Run } from './run.js';
 import { type Interval, intervalOf, meanOf, meanRows } from '../common/statistics.js';
 import type { Study } from './study.js';
+import { type OfWaiting, ofWaiting } from '../common/parts.js';
 
 /** All that is needed to repeat a result. */
 export interface Provenance {
@@ -30,6 +31,7 @@ export interface ReplayResult extends Provenance, MeasuredRun {
     readonly aborts: Interval;
     readonly fallbacks: Interval;
     readonly breakdown: Record<BucketName, Interval>;
+    readonly waiting?: OfWaiting<Interval>;
   };
   readonly perRun?: { readonly seed: number; readonly cycles: number; readonly aborts: number }[];
 }
@@ -76,6 +78,7 @@ export function summarize(experiment: Experiment, seed: number, runs: readonly M
       aborts: over((run) => run.aborts),
       fallbacks: over((run) => run.fallbacks),
       breakdown: breakdown as Record<BucketName, Interval>,
+      ...(means.waiting && { waiting: ofWaiting(over) }),
     },
     perRun: runs.map(({ cycles, aborts }, run) => ({ seed: seed + run, cycles, aborts })),
   };

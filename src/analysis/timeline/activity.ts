@@ -1,9 +1,10 @@
 import type { Abort } from '../../engine/abort.js';
 import { Bucket } from '../../engine/buckets.js';
 import type { Core } from '../../engine/core.js';
-import type { Observer, Stall } from '../../engine/observer.js';
+import type { Observer, Passage, Stall } from '../../engine/observer.js';
 import type { Simulation } from '../../engine/simulation.js';
 import { traceAbort, type Traced, traceStall } from '../blame/conflicts.js';
+import { WaitStarts } from '../measures/waits.js';
 
 export interface Stretch {
   readonly from: number;
@@ -29,28 +30,34 @@ export interface Attempt extends Stretch {
   readonly abort?: Loss;
 }
 
+/** Time that went to a lock or a token. */
+export type Pause = Stretch & Pick<Passage, 'subject' | 'site' | 'blocker'>;
+
 /** A thread's next piece of time: a whole attempt, or one span outside any. The spans fill it. */
 export interface Activity {
   readonly thread: number;
   readonly attempt?: Attempt;
   readonly spans: readonly Span[];
   readonly stalls: readonly (Stretch & Loss)[];
+  readonly waits: readonly Pause[];
 }
 
 interface Pending {
   spans: Span[];
   stalls: (Stretch & Loss)[];
+  waits: Pause[];
   begun?: { from: number; transaction: number; retries: number };
 }
 
 /** Hands over each thread's time in order, holding an attempt's back until it is known to be good or bad. */
 export class ActivityObserver implements Observer {
   private pending: Pending[] = [];
+  private readonly starts = new WaitStarts();
 
   constructor(private readonly take: (activity: Activity) => void) {}
 
   onStart(sim: Simulation): void {
-    this.pending = sim.cores.map(() => ({ spans: [], stalls: [] }));
+    this.pending = sim.cores.map(() => ({ spans: [], stalls: [], waits: [] }));
   }
 
   onSpan(thread: number, bucket: Bucket, from: number, to: number): void {
@@ -69,6 +76,12 @@ export class ActivityObserver implements Observer {
     if (to === from) return;
     const conflict = traceStall(stall);
     this.pending[victim.actor.thread].stalls.push({ from, to, winner: conflict.killerThread, conflict });
+  }
+
+  onPassage(passage: Passage): void {
+    const { thread, subject, site, blocker, to } = passage;
+    const from = this.starts.of(passage);
+    if (to > from) this.pending[thread].waits.push({ from, to, subject, site, blocker });
   }
 
   onBegin({ id, transaction, retries }: Core, time: number): void {
@@ -101,11 +114,12 @@ export class ActivityObserver implements Observer {
   }
 
   private flush(thread: number, upTo: number, attempt?: Attempt): void {
-    const { spans, stalls } = this.pending[thread];
+    const { spans, stalls, waits } = this.pending[thread];
     if (!attempt && spans.length === 0) return;
-    // A stall can be reported before the span that holds it.
-    const later = stalls.splice(stalls.findLastIndex((stall) => stall.from < upTo) + 1);
-    this.pending[thread] = { spans: [], stalls: later };
-    this.take({ thread, attempt, spans, stalls });
+    // A stall or a wait can be reported before the span that holds it.
+    const later = <T extends Stretch>(all: T[]): T[] =>
+      all.splice(all.findLastIndex(({ from }) => from < upTo) + 1);
+    this.pending[thread] = { spans: [], stalls: later(stalls), waits: later(waits) };
+    this.take({ thread, attempt, spans, stalls, waits });
   }
 }

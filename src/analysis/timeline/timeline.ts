@@ -1,23 +1,37 @@
+import { Bucket, BUCKETS } from '../../engine/buckets.js';
 import type { Simulation } from '../../engine/simulation.js';
 import { type Activity, ActivityObserver, type Stretch } from './activity.js';
 import type { Sharing } from '../blame/blame.js';
 import { type Conflict, nameConflict, type Traced } from '../blame/conflicts.js';
 import type { Names } from '../common/names.js';
+import { type Part, WAITS } from '../common/parts.js';
+import { type Awaited, keyOfPlace, nameAwaited, type Place } from '../measures/waits.js';
 
 /** Spans, attempts and stalls together. An attempt comes to between four and ten. */
 const TIMELINE_LIMIT = 1_000_000;
+
+/** What a span can be. */
+export const SPAN_PARTS: readonly Part[] = [...BUCKETS, ...WAITS];
+
+/** A bucket's place among them. */
+export function spanPartOf(bucket: Bucket): number {
+  if (bucket < BUCKETS.length) return bucket;
+  return SPAN_PARTS.indexOf(bucket === Bucket.lock ? 'locks' : 'signals');
+}
 
 /**
  * One thread's records in time order, in flat arrays. Each starts with `gap`, the cycles since the end of the
  * record before it, and `length`.
  */
 export interface Lane {
-  /** gap, length, bucket. They leave no gaps. */
+  /** gap, length, an index of SPAN_PARTS. They leave no gaps. */
   readonly spans: number[];
   /** gap, length, transaction, retries, killer, conflict. Conflict is -1 for a commit and -2 for a fallback. */
   readonly attempts: number[];
   /** gap, length, holder, conflict. */
   readonly stalls: number[];
+  /** gap, length, the thread that was waited for or -1, awaited. */
+  readonly waits: number[];
 }
 
 export interface TimelineConflict extends Conflict {
@@ -34,6 +48,7 @@ export interface Timeline {
   readonly lanes: Lane[];
   readonly transactions: string[];
   readonly conflicts: TimelineConflict[];
+  readonly awaited: Awaited[];
 }
 
 export function timelineConflict(traced: Traced, names: Names): TimelineConflict {
@@ -59,15 +74,17 @@ class Tracks {
   lanes: Record<keyof Lane, Track>[] = [];
   readonly transactions = new Map<number, number>();
   readonly conflicts: Traced[] = [];
+  readonly places: Place[] = [];
   attempts = 0;
   aborts = 0;
   until = Infinity;
   now = (): number => 0;
+  private readonly placeIndexes = new Map<string, number>();
   private readonly conflictIndexes = new Map<string, number>();
 
   constructor(private room: number) {}
 
-  readonly take = ({ thread, attempt, spans, stalls }: Activity): void => {
+  readonly take = ({ thread, attempt, spans, stalls, waits }: Activity): void => {
     const lane = this.lanes[thread];
     if (attempt) this.attempts++;
     if (attempt?.abort) this.aborts++;
@@ -82,9 +99,15 @@ class Tracks {
         outcome,
       );
     }
-    for (const span of spans) if (this.admits(span)) lane.spans.add(span, span.bucket);
+    for (const span of spans) if (this.admits(span)) lane.spans.add(span, spanPartOf(span.bucket));
     for (const stall of stalls) {
       if (this.admits(stall)) lane.stalls.add(stall, stall.winner, this.indexOf(stall.conflict));
+    }
+    for (const wait of waits) {
+      if (!this.admits(wait)) continue;
+      const index = indexIn(this.placeIndexes, keyOfPlace(wait));
+      this.places[index] ??= wait;
+      lane.waits.add(wait, wait.blocker, index);
     }
   };
 
@@ -96,7 +119,7 @@ class Tracks {
   private indexOf(t: Traced): number {
     const data = `${t.line} ${t.victimSymbol} ${t.killerSymbol} ${t.sharing}`;
     const code = `${t.victimTransaction} ${t.killerTransaction} ${t.victimSite} ${t.killerSite}`;
-    const index = indexIn(this.conflictIndexes, `${data} ${code} ${t.cause} ${t.rootCause}`);
+    const index = indexIn(this.conflictIndexes, `${data} ${code} ${t.cause} ${t.rootCause} ${t.lock?.id}`);
     this.conflicts[index] ??= t;
     return index;
   }
@@ -119,12 +142,13 @@ export class TimelineRecorder extends ActivityObserver {
       spans: new Track(),
       attempts: new Track(),
       stalls: new Track(),
+      waits: new Track(),
     }));
   }
 
   result(names: Names): Timeline {
     this.finish();
-    const { lanes, transactions, conflicts, attempts, aborts, until, now } = this.tracks;
+    const { lanes, transactions, conflicts, places, attempts, aborts, until, now } = this.tracks;
     return {
       cycles: now(),
       attempts,
@@ -134,9 +158,11 @@ export class TimelineRecorder extends ActivityObserver {
         spans: lane.spans.numbers,
         attempts: lane.attempts.numbers,
         stalls: lane.stalls.numbers,
+        waits: lane.waits.numbers,
       })),
       transactions: [...transactions.keys()].map((site) => names.transaction(site)),
       conflicts: conflicts.map((traced) => timelineConflict(traced, names)),
+      awaited: places.map((place) => nameAwaited(place, names)),
     };
   }
 }

@@ -3,12 +3,17 @@ import { formatFlag, policyFlag, runFlags, runsFlag, traceArg } from '../flags.j
 import { print, traceFrom, withProgress } from '../io.js';
 
 export default defineCommand({
-  summary: 'Measure what padding the worst data, or ending its conflicts, would save',
+  summary: 'Measure what padding data, ending its conflicts or eliding a lock would save',
   rank: 65,
   args: { trace: traceArg },
   flags: {
     policy: { ...policyFlag, required: true },
-    top: { type: 'integer', help: 'Changes to try, each over all the seeds', default: 5, min: 1 },
+    top: {
+      type: 'integer',
+      help: 'Changes to try, and locks to elide, each over all the seeds',
+      default: 5,
+      min: 1,
+    },
     ...runFlags,
     runs: { ...runsFlag, default: 5 },
     format: formatFlag,

@@ -1,5 +1,6 @@
 import { type Comparison, referenceOf } from '../../analysis/overview/report-study.js';
 import { intervalOf } from '../../analysis/common/statistics.js';
+import { type Part, PARTS, partsOf, type Spending, WAITS } from '../../analysis/common/parts.js';
 import { type Breakdown, BUCKETS } from '../../engine/buckets.js';
 import { BUCKET_COLOURS } from './palette.js';
 import { BUCKET_TITLES } from '../text/replay.js';
@@ -9,7 +10,7 @@ import { type Figure, INK, labelOf, nameLists, type Row, tableOf, VERMILION } fr
 /** In pixels. */
 const ROW_WIDTH = { wide: 960, narrow: 340 };
 
-export interface Timing {
+export interface Timing extends Spending {
   /** By seed. */
   readonly cycles: readonly number[];
   /** Means over the seeds, summed over the threads. */
@@ -28,6 +29,7 @@ export interface BarGroup {
 }
 
 const KEYS = ['trace', 'policy', 'baseline', 'status', 'runs', 'cycles', 'time', 'low', 'high', ...BUCKETS];
+const WAIT_KEYS = WAITS.map((name) => `waiting.${name}`);
 
 function rowsOf({ label: trace, bars, reference }: BarGroup): Row[] {
   const base = bars.find((bar) => bar.label === reference);
@@ -37,11 +39,23 @@ function rowsOf({ label: trace, bars, reference }: BarGroup): Row[] {
     if ('failure' in bar) return { ...about, status: bar.failure };
     const { mean, low, high } = intervalOf(bar.cycles);
     const runs = bar.cycles.length;
+    const { waiting } = bar;
     return {
       ...{ ...about, status: 'ok', runs, cycles: mean, time: mean / unit },
       ...(runs > 1 && { low: low / unit, high: high / unit }),
       ...Object.fromEntries(BUCKETS.map((name) => [name, bar.breakdown[name] / bar.threads / unit])),
+      ...(waiting &&
+        Object.fromEntries(WAITS.map((name) => [`waiting.${name}`, waiting[name] / bar.threads / unit]))),
     };
+  });
+}
+
+/** A row's buckets, with its waits apart. */
+function sizesOf(row: Row): Record<Part, number> {
+  const size = (key: string): number => Number(row[key] ?? 0);
+  return partsOf({
+    breakdown: Object.fromEntries(BUCKETS.map((name) => [name, size(name)])) as Breakdown,
+    waiting: { locks: size('waiting.locks'), signals: size('waiting.signals') },
   });
 }
 
@@ -49,8 +63,9 @@ function rowsOf({ label: trace, bars, reference }: BarGroup): Row[] {
 function marksOf(row: Row): Row[] {
   if (typeof row.time !== 'number') return [{ failure: row.status, from: 0 }];
   let from = 0;
-  const parts = BUCKETS.filter((name) => Number(row[name]) > 0).map((name) => {
-    const size = Number(row[name]);
+  const sizes = sizesOf(row);
+  const parts = PARTS.filter((name) => sizes[name] > 0).map((name) => {
+    const size = sizes[name];
     const tip = `${BUCKET_TITLES[name]}: ${formatNumber(size / Number(row.time), 'share')} of the bar`;
     return { bucket: BUCKET_TITLES[name], from, to: (from += size), tip };
   });
@@ -96,7 +111,7 @@ export function breakdownFigure(groups: readonly BarGroup[], baseline: string): 
     mark: { type: 'text', ...mark },
     encoding: { ...at(place), text: { field } },
   });
-  const used = BUCKETS.filter((name) => rows.flat().some((row) => Number(row[name]) > 0));
+  const used = PARTS.filter((name) => rows.flat().some((row) => sizesOf(row)[name] > 0));
   const colorIn = (columns: number): object => ({
     field: 'bucket',
     scale: {
@@ -168,7 +183,10 @@ export function breakdownFigure(groups: readonly BarGroup[], baseline: string): 
     ].join(' '),
     spec: { data: { values }, params: nameLists({ policies, traces }), ...(upright ? facets : chart(false)) },
     narrow: upright ? { columns: fitting(ROW_WIDTH.narrow, 28), spec: chart(true) } : chart(true),
-    table: tableOf(KEYS, rows.flat()),
+    table: tableOf(
+      rows.flat().some((row) => WAIT_KEYS[0] in row) ? [...KEYS, ...WAIT_KEYS] : KEYS,
+      rows.flat(),
+    ),
   };
 }
 
@@ -179,7 +197,8 @@ export function comparisonFigure({ traces, baseline }: Comparison): Figure {
     bars: trace.entries.map((entry): Bar => {
       const label = entry.policy.spec;
       if (entry.stuck) return { label, failure: entry.stuck.kind };
-      return { label, cycles: entry.cycles, breakdown: entry.replay.breakdown, threads: entry.trace.threads };
+      const { breakdown, waiting } = entry.replay;
+      return { label, cycles: entry.cycles, breakdown, waiting, threads: entry.trace.threads };
     }),
   }));
   return breakdownFigure(groups, traces[0].entries[baseline].policy.spec);

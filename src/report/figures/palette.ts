@@ -1,7 +1,7 @@
-import type { BucketName } from '../../engine/buckets.js';
+import type { Part } from '../../analysis/common/parts.js';
 
-/** After Okabe and Ito, with Tol's wine. Useful work is blue, lost time is warm, and the rest is grey. */
-export const BUCKET_COLOURS: Readonly<Record<BucketName, string>> = {
+/** After Okabe and Ito, with Tol's wine and indigo. Useful work is blue, lost time is warm, the program's own waits are green and indigo, and the rest is grey. */
+export const BUCKET_COLOURS: Readonly<Record<Part, string>> = {
   nonTransactional: '#c4c8cc',
   good: '#0072b2',
   bad: '#d55e00',
@@ -10,11 +10,13 @@ export const BUCKET_COLOURS: Readonly<Record<BucketName, string>> = {
   backoff: '#cc79a7',
   stall: '#e69f00',
   wait: '#f0e442',
+  locks: '#009e73',
+  signals: '#332288',
   barrier: '#666b70',
   idle: '#eef0f2',
 };
 
-export const BUCKET_LABELS: Readonly<Record<BucketName, string>> = {
+export const BUCKET_LABELS: Readonly<Record<Part, string>> = {
   nonTransactional: 'non-transactional',
   good: 'good',
   bad: 'bad',
@@ -23,6 +25,8 @@ export const BUCKET_LABELS: Readonly<Record<BucketName, string>> = {
   backoff: 'backoff',
   stall: 'stall',
   wait: 'wait',
+  locks: 'lock',
+  signals: 'signal',
   barrier: 'barrier',
   idle: 'idle',
 };

@@ -1,6 +1,7 @@
 // The report's page runs this too, so it imports only types.
 import type { Stretch } from '../../analysis/timeline/activity.js';
 import type { TimelineConflict } from '../../analysis/timeline/timeline.js';
+import type { Awaited } from '../../analysis/measures/waits.js';
 
 export interface NamedLoss {
   readonly winner: number;
@@ -21,7 +22,7 @@ const FIRST_ID = 1000;
 
 /**
  * Writes trace-event JSON: a process for each replay, and a microsecond for each cycle, so that times stay whole
- * numbers and rounding cannot make slices overlap. Give an attempt before its spans, and those before their stalls.
+ * numbers and rounding cannot make slices overlap. Give an attempt before its spans, and those before their stalls and waits.
  */
 export class TraceEvents {
   private pid = 0;
@@ -67,6 +68,13 @@ export class TraceEvents {
     const holder = { holder: winner, holderTransaction: killerTransaction, holderSite: killerSite };
     const args = { address, symbol, sharing, site: victimSite, ...holder };
     this.slice(thread, stall, 'refusal', `stalled by thread ${winner}`, { args });
+  }
+
+  /** `blocker` is negative where a lock was free, and only had to be fetched. */
+  wait(thread: number, wait: Stretch, blocker: number, { kind, address, symbol, site }: Awaited): void {
+    const other = blocker < 0 ? '' : ` ${kind === 'lock' ? 'behind' : 'from'} thread ${blocker}`;
+    const args = { address, symbol, site, thread: blocker < 0 ? null : blocker };
+    this.slice(thread, wait, 'waiting', `${kind} ${symbol ?? address}${other}`, { args });
   }
 
   end(about: object): void {

@@ -28,6 +28,8 @@ export const WHAT_WINS = remark(
   'In brackets: 95% intervals over the seeds. A policy wins only if its interval against every other that finished lies above 1.',
 );
 
+const NOTABLE_WAIT = 0.01;
+
 const percent = (share: number): string => formatNumber(share, 'share');
 const named = (policy: string): Markup => html`<b>${printable(policy)}</b>`;
 
@@ -71,6 +73,14 @@ function culprit(entry: Finished): Markup {
     victimSite && html` at ${code(victimSite)}`,
   ];
   return html`Under ${policy}, ${what} most: ${percent(found.shareOfLosses)} of the cycles in aborted attempts and stalls, or ${percent(found.shareOfCycles)} of all cycles.${where.some(Boolean) && html` The worst conflict is${where}.`}`;
+}
+
+/** The longest wait, if it is worth a reader's while. */
+function longestWait({ waits: [worst], policy, replay, trace }: Finished): Content {
+  const share = worst && worst.cycles / (trace.threads * replay.cycles);
+  if (!(share >= NOTABLE_WAIT)) return false;
+  const what = worst.kind === 'lock' ? 'the lock' : 'a signal on';
+  return html`<p>Under ${printable(policy.spec)}, threads wait longest for ${what} ${code(worst.key)}${worst.site !== null && html` at ${code(worst.site)}`}: ${percent(share)} of all cycles.</p>`;
 }
 
 /** The verdict, and then what the defaults have to do with each lead that it names. */
@@ -123,9 +133,11 @@ function aboutTrace(trace: TraceEntries, { baseline, levelled }: Comparison): Co
       )
     : html`<p class="verdict">${named(policy.spec)} takes ${withInterval(replay.cycles, replay.intervals?.cycles)} cycles, and ${percent(replay.aborts && replay.aborts / (replay.aborts + replay.commits))} of its attempts abort${replay.check?.serializable === false && ', but its history is not serializable'}.</p>`;
   const losing = finished.filter((entry) => entry.conflicts.length > 0);
-  const chief = losing.filter((entry) => entry === reference || entry.policy.spec === standings?.leader);
+  const isChief = (entry: Finished): boolean =>
+    entry === reference || entry.policy.spec === standings?.leader;
+  const chief = losing.filter(isChief);
   const shown = chief.length > 0 ? chief : [losing[0] ?? reference];
-  return html`${lead}${stuck}${shown.map((entry) => html`<p>${culprit(entry)}</p>`)}${traceNotes(trace).map(remark)}`;
+  return html`${lead}${stuck}${shown.map((entry) => html`<p>${culprit(entry)}</p>`)}${finished.filter(isChief).map(longestWait)}${traceNotes(trace).map(remark)}`;
 }
 
 export function findingsHtml(comparison: Comparison): Markup {

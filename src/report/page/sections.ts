@@ -16,6 +16,7 @@ import { errorFigure, retryFigure } from '../figures/histograms.js';
 import { ratioWithInterval, settingsInWords } from '../text/levelled.js';
 import { describePredict } from '../text/predict.js';
 import { withInterval } from '../text/replay.js';
+import { waitTable } from '../text/waits.js';
 import type { Table } from '../format/table.js';
 import { findingsHtml, ratioInWords } from './findings.js';
 import { type Content, html, Markup } from './markup.js';
@@ -122,6 +123,15 @@ function compoundHtml({ label, entries }: TraceEntries): Content {
   });
 }
 
+function waitsHtml({ label, entries }: TraceEntries): Content {
+  const waiting = entries.filter(isFinished).filter(({ waits }) => waits.length > 0);
+  if (waiting.length === 0) return remark(`No thread of ${label} waited for a lock or a signal.`);
+  return waiting.map(({ policy, waits }) => [
+    html`<h3>${policy.spec}</h3>`,
+    tableHtml({ ...waitTable(waits), title: undefined }),
+  ]);
+}
+
 /** The tables of `trace predict`, without the histograms, which are drawn. */
 function predictorTables(entry: Entry, predictor: PredictorResult): Content {
   const rows = predictor.kind === 'number' && {
@@ -197,6 +207,16 @@ export async function comparisonSections(comparison: Comparison, gallery: Galler
   const sections: (Section | false)[] = [
     { id: 'findings', title: 'Findings', body: findingsHtml(comparison) },
     { id: 'time', title: 'Time', body: time },
+    traces.some(({ entries }) => entries.some((entry) => !entry.stuck && entry.waits.length > 0)) && {
+      id: 'waiting',
+      title: 'Waiting',
+      body: [
+        remark(
+          'Cycles of all threads, as means over the seeds. Those of a lock include fetching its word. Taking a lock aborts the attempts that elide it.',
+        ),
+        await byTrace(waitsHtml),
+      ],
+    },
     {
       id: 'aborts',
       title: 'Aborts',

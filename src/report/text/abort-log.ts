@@ -24,7 +24,7 @@ export const LOG_TYPES = {
   compound: 'boolean',
   set: 'integer',
   setLines: 'text',
-} as const satisfies Record<keyof AbortRow, string>;
+} as const satisfies Record<Exclude<keyof AbortRow, 'lock'>, string>;
 
 /** Turns batches of rows into a file's bytes. */
 export interface LogEncoder {

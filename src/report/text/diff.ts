@@ -5,6 +5,7 @@ import {
   isOfTwoTraces,
 } from '../../analysis/comparison/diff.js';
 import { isSignificant } from '../../analysis/common/statistics.js';
+import { byPart, PARTS, WAITS } from '../../analysis/common/parts.js';
 import { BUCKETS } from '../../engine/buckets.js';
 import { driftNotes } from './drift.js';
 import { levelledInWords, levelledTables } from './levelled.js';
@@ -49,8 +50,12 @@ function verdict(result: DiffResult): string {
     : `${interval}. The difference is not significant${byDefaults}${flaw}.`;
 }
 
-const bucketsOf = ({ breakdown }: DiffResult): Named[] =>
-  BUCKETS.map((name) => [BUCKET_TITLES[name], breakdown[name]]);
+function bucketsOf({ breakdown, waiting }: DiffResult): Named[] {
+  const changes = byPart(breakdown, waiting);
+  return PARTS.flatMap((name): Named[] => (changes[name] ? [[BUCKET_TITLES[name], changes[name]]] : []));
+}
+
+const waitsOf = ({ waits = [] }: DiffResult): Named[] => waits.map((row) => [`${row.kind} ${row.name}`, row]);
 const addressesOf = ({ addresses }: DiffResult): Named[] =>
   addresses.map((row) => [row.symbol ?? row.address, row]);
 const symbolsOf = ({ symbols }: DiffResult): Named[] => symbols.map((row) => [row.symbol, row]);
@@ -98,16 +103,19 @@ function changeTable(title: string, heading: string, rows: readonly Named[], run
   };
 }
 
-function movers(heading: string, rows: readonly Named[], runs: number): Table[] {
+function movers(
+  heading: string,
+  rows: readonly Named[],
+  runs: number,
+  cycles = 'Wasted plus stall cycles',
+): Table[] {
   const shown = [
     ...rows.filter(([, { saved }]) => saved.mean > 0).slice(0, SHOWN_EACH_WAY),
     ...rows.filter(([, { saved }]) => saved.mean < 0).slice(-SHOWN_EACH_WAY),
   ];
   const more =
     shown.length < rows.length ? ` (the largest changes: ${shown.length} of ${count(rows.length)})` : '';
-  return shown.length > 0
-    ? [changeTable(`Wasted plus stall cycles by ${heading}${more}`, heading, shown, runs)]
-    : [];
+  return shown.length > 0 ? [changeTable(`${cycles} by ${heading}${more}`, heading, shown, runs)] : [];
 }
 
 function levelledRows({ levelled, runs }: DiffResult): Table['rows'] {
@@ -121,7 +129,7 @@ function levelledRows({ levelled, runs }: DiffResult): Table['rows'] {
 }
 
 function tidy(result: DiffResult): Table {
-  const { a, b, speedup, significant } = result;
+  const { a, b, speedup, significant, waiting } = result;
   const row = (kind: string, name: string, change: Change, symbol: Cell = null): Record<string, Cell> => ({
     ...{ kind, name, symbol, a: change.a, b: change.b, ...change.saved },
     ...(result.runs === 1 && { low: null, high: null }),
@@ -134,6 +142,8 @@ function tidy(result: DiffResult): Table {
     rows: [
       row('speedup', 'cycles', { a: a.cycles, b: b.cycles, saved: speedup, significant }),
       ...BUCKETS.map((name) => row('breakdown', name, result.breakdown[name])),
+      ...(waiting ? WAITS.map((name) => row('waiting', name, waiting[name])) : []),
+      ...(result.waits ?? []).map((change) => row(change.kind, change.name, change)),
       ...result.addresses.map((change) => row('address', change.address, change, change.symbol)),
       ...(isOfTwoTraces(result) ? result.symbols : []).map((change) =>
         row('symbol', change.symbol, change, change.symbol),
@@ -213,6 +223,7 @@ export function describeDiff(result: DiffResult): Output {
         ? movers('symbol', symbolsOf(result), runs)
         : movers('cache line', addressesOf(result), runs)),
       ...movers('transaction', transactions, runs),
+      ...movers('lock or signal', waitsOf(result), runs, 'Cycles of waiting'),
     ],
     csv: tidy(result),
     notes,

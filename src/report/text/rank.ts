@@ -6,9 +6,11 @@ import { caveatNotes } from './caveats.js';
 import { headingOf } from './replay.js';
 import type { Output, Table } from '../format/table.js';
 import { formatNumber } from '../format/text.js';
+import { waitTable } from './waits.js';
 
 const SETS_SHOWN = 5;
 const LINES_SHOWN = 9;
+const WAIT_COLUMNS = ['kind', 'site', 'cycles', 'waits', 'aborts', 'wastedCycles'] as const;
 const KEY_TITLES = {
   address: 'address',
   symbol: 'symbol',
@@ -29,7 +31,7 @@ function remarksOn({ worst, aborts, ...row }: RankRow, by: RankResult['by']): st
     ['compound', row.compound],
     ['false sharing', row.falseSharing],
     ['alias', row.aliases],
-    ['by the lock', row.byLock],
+    [worst?.lock ? `by a lock, such as ${worst.lock}` : 'by the lock', row.byLock],
   ] as const;
   const shares = labels.flatMap(([label, n]) =>
     n > 0 ? `${formatNumber(n / aborts, 'share')} ${label}` : [],
@@ -79,7 +81,7 @@ function overflowTable(overflows: readonly Overflow[]): Table {
 }
 
 export function describeRank(result: RankResult): Output {
-  const { by, rows, overflows } = result;
+  const { by, rows, overflows, waits } = result;
   const worstKeys = ['symbol', 'victimSite', 'killerSite'] as const;
   return {
     data: result,
@@ -87,17 +89,29 @@ export function describeRank(result: RankResult): Output {
       meansHeading(result),
       rows.length > 0 ? rankTable(result) : 'Nothing aborted or stalled.',
       ...(overflows.length > 0 ? [overflowTable(overflows)] : []),
+      ...(waits ? [waitTable(waits)] : []),
     ],
     notes: caveatNotes(result),
     csv: {
-      columns: [by, ...COSTS, 'share', 'cumulativeShare', ...worstKeys.map((key) => `worst.${key}`)].map(
-        (key) => ({ key }),
-      ),
-      rows: rows.map(({ key, worst, ...numbers }) => ({
-        [by]: key,
-        ...numbers,
-        ...Object.fromEntries(worstKeys.map((name) => [`worst.${name}`, worst?.[name] ?? null])),
-      })),
+      columns: [
+        by,
+        ...COSTS,
+        'share',
+        'cumulativeShare',
+        ...worstKeys.map((key) => `worst.${key}`),
+        ...(waits ? WAIT_COLUMNS : []).map((key) => `wait.${key}`),
+      ].map((key) => ({ key })),
+      rows: [
+        ...rows.map(({ key, worst, ...numbers }) => ({
+          [by]: key,
+          ...numbers,
+          ...Object.fromEntries(worstKeys.map((name) => [`worst.${name}`, worst?.[name] ?? null])),
+        })),
+        ...(waits ?? []).map((row) => ({
+          [by]: row.key,
+          ...Object.fromEntries(WAIT_COLUMNS.map((name) => [`wait.${name}`, row[name]])),
+        })),
+      ],
     },
   };
 }

@@ -3,7 +3,7 @@ import type { CheckResult } from '../../analysis/checker/check.js';
 import { LAST_RETRY_BIN } from '../../analysis/measures/attempt-measures.js';
 import type { Provenance, ReplayResult } from '../../analysis/replay/replay.js';
 import type { Interval } from '../../analysis/common/statistics.js';
-import { type BucketName, BUCKETS } from '../../engine/buckets.js';
+import { byPart, type Part, PARTS, partsOf } from '../../analysis/common/parts.js';
 import { caveatNotes } from './caveats.js';
 import { disorderInWords } from './drift.js';
 import type { Cell, Column, Output, Table } from '../format/table.js';
@@ -13,7 +13,7 @@ import { sizeOf } from './trace-info.js';
 const ADDRESSES_SHOWN = 5;
 const MEASURE_COLUMNS: Column[] = [{ key: 'measure' }, { key: 'value', kind: 'count' }, { key: 'detail' }];
 
-export const BUCKET_TITLES: Record<BucketName, string> = {
+export const BUCKET_TITLES: Record<Part, string> = {
   nonTransactional: 'outside transactions',
   good: 'in attempts that commit',
   bad: 'in attempts that abort',
@@ -22,6 +22,8 @@ export const BUCKET_TITLES: Record<BucketName, string> = {
   backoff: 'backing off',
   stall: 'stalled on a conflict',
   wait: 'held by the policy',
+  locks: "getting the program's locks",
+  signals: 'waiting for a signal',
   barrier: 'at a barrier',
   idle: 'idle after the end',
 };
@@ -70,13 +72,16 @@ function summary(result: ReplayResult): Table {
   };
 }
 
-function breakdownTable({ breakdown, intervals, cycles, trace }: ReplayResult): Table {
+function breakdownTable(result: ReplayResult): Table {
+  const { intervals, cycles, trace } = result;
+  const breakdown = partsOf(result);
+  const margins = intervals && byPart(intervals.breakdown, intervals.waiting);
   return {
     title: 'Where the cycles of all threads went',
     columns: [{ key: 'spent' }, { key: 'cycles', kind: 'count' }, { key: 'share', kind: 'share', bar: true }],
-    rows: BUCKETS.filter((name) => breakdown[name] > 0).map((name) => ({
+    rows: PARTS.filter((name) => breakdown[name] > 0).map((name) => ({
       spent: BUCKET_TITLES[name],
-      cycles: withInterval(breakdown[name], intervals?.breakdown[name]),
+      cycles: withInterval(breakdown[name], margins?.[name]),
       share: breakdown[name] / (cycles * trace.threads),
     })),
   };
@@ -199,6 +204,7 @@ export function replayRow(result: ReplayResult): Record<string, Cell> {
     ...{ 'drift.mean': drift?.mean ?? null, 'drift.max': drift?.max ?? null },
     ...{ 'drift.disorder': drift?.disorder ?? null, 'drift.large': drift?.large ?? null },
     ...Object.fromEntries(retries.map((n, bin) => [`retries.${bin}`, n])),
+    ...prefixed('waiting', result.waiting ?? {}),
     ...prefixed('aborts', result.abortsByCause),
     ...prefixed('counter', result.counters),
   };

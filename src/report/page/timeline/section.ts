@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { deflateSync } from 'node:zlib';
-import type { Timeline } from '../../../analysis/timeline/timeline.js';
+import { SPAN_PARTS, type Timeline } from '../../../analysis/timeline/timeline.js';
 import { BUCKETS } from '../../../engine/buckets.js';
 import { BUCKET_COLOURS, BUCKET_LABELS } from '../../figures/palette.js';
 import { printable } from '../../format/text.js';
@@ -58,7 +58,8 @@ export function timelineSection(views: readonly TimelineView[]): string {
     ([action, text, label]) =>
       `<button type="button" data-action="${action}" title="${label}" aria-label="${label}">${text}</button>`,
   );
-  const keys = BUCKETS.map((name) => {
+  const waits = views.some(({ timeline }) => timeline.awaited.length > 0);
+  const keys = (waits ? SPAN_PARTS : BUCKETS).map((name) => {
     const colour = BUCKET_COLOURS[name];
     return `<span data-colour="${colour}"><i style="background:${colour}"></i>${BUCKET_LABELS[name]}</span>`;
   });

@@ -1,3 +1,4 @@
+import type { Awaited } from '../../../../analysis/measures/waits.js';
 import type { TimelineConflict } from '../../../../analysis/timeline/timeline.js';
 import {
   ATTEMPT,
@@ -9,6 +10,7 @@ import {
   type Replay,
   SPAN,
   STALL,
+  WAIT,
 } from './records.js';
 
 const SHARING = { true: 'true sharing', false: 'false sharing', alias: 'alias', none: '' };
@@ -20,10 +22,22 @@ function conflictLines(conflict: TimelineConflict, other: string): string[] {
   return [address ? `on ${data}` : '', sites.filter(Boolean).join('; ')].filter(Boolean);
 }
 
+function waitLines({ kind, address, symbol, site }: Awaited, blocker: number): string[] {
+  const name = symbol ?? address;
+  const at = site ? [`at ${site}`] : [];
+  if (kind === 'signal') return [`Waiting for a signal on ${name}`, ...at, `which thread ${blocker} gives`];
+  if (blocker < 0) return [`Taking the lock ${name}`, ...at, 'no other thread had it'];
+  return [
+    `Waiting for the lock ${name}`,
+    ...at,
+    `thread ${blocker} had it, or was next, when the wait began`,
+  ];
+}
+
 /** What to say of a place: paragraphs, each a heading and its lines. */
 export function describePlace(replay: Replay, place: Place, buckets: readonly BucketStyle[]): string[][] {
   const { thread, time, attempt } = place;
-  const { spans, attempts, stalls } = replay.threads[thread];
+  const { spans, attempts, stalls, waits } = replay.threads[thread];
   const heading = `Thread ${thread}, cycle ${count(Math.floor(time))}`;
   if (time >= (replay.stoppedAt ?? Infinity)) return [[heading, 'not recorded']];
   const span = spans.at(time);
@@ -39,6 +53,11 @@ export function describePlace(replay: Replay, place: Place, buckets: readonly Bu
     const title = `Stalled by thread ${stalls.field(stall, STALL.holder)} in ${conflict.killerTransaction}`;
     paragraphs.push([title, ...conflictLines(conflict, 'holder')]);
   }
+  const wait = waits.at(time);
+  if (wait >= 0)
+    paragraphs.push(
+      waitLines(replay.awaited[waits.field(wait, WAIT.awaited)], waits.field(wait, WAIT.blocker)),
+    );
   if (attempt < 0) return paragraphs;
 
   const field = (name: keyof typeof ATTEMPT): number => attempts.field(attempt, ATTEMPT[name]);
@@ -56,7 +75,7 @@ export function describePlace(replay: Replay, place: Place, buckets: readonly Bu
     ...paragraphs,
     [
       alone ? 'Aborted by itself' : `Killed by thread ${field('killer')} in ${conflict.killerTransaction}`,
-      `cause: ${conflict.cause}${conflict.rootCause ? `, taken after ${conflict.rootCause}` : ''}`,
+      `cause: ${conflict.cause}${conflict.lock ? ` (${conflict.lock})` : ''}${conflict.rootCause ? `, taken after ${conflict.rootCause}` : ''}`,
       ...conflictLines(conflict, alone ? '' : 'killer'),
     ],
   ];

@@ -1,5 +1,14 @@
 import { TraceEvents } from '../../../files/trace-events.js';
-import { ATTEMPT, type BucketStyle, FALLBACK, type Records, type Replay, SPAN, STALL } from './records.js';
+import {
+  ATTEMPT,
+  type BucketStyle,
+  FALLBACK,
+  type Records,
+  type Replay,
+  SPAN,
+  STALL,
+  WAIT,
+} from './records.js';
 
 /** Saves what `trace timeline` would write, as far as the page holds it. */
 export function saveTraceEvents(
@@ -14,9 +23,9 @@ export function saveTraceEvents(
     to: to[i],
   });
   for (const { policy, replay } of shown) {
-    const { threads, transactions, conflicts, stoppedAt } = replay;
+    const { threads, transactions, conflicts, awaited, stoppedAt } = replay;
     events.replay(stoppedAt === null ? policy : `${policy} (only up to cycle ${stoppedAt})`, threads.length);
-    threads.forEach(({ attempts, spans, stalls }, thread) => {
+    threads.forEach(({ attempts, spans, stalls, waits }, thread) => {
       for (let i = 0; i < attempts.count; i++) {
         const outcome = attempts.field(i, ATTEMPT.conflict);
         events.attempt(thread, {
@@ -36,6 +45,13 @@ export function saveTraceEvents(
         const conflict = conflicts[stalls.field(i, STALL.conflict)];
         events.stall(thread, stretch(stalls, i), { winner: stalls.field(i, STALL.holder), conflict });
       }
+      for (let i = 0; i < waits.count; i++)
+        events.wait(
+          thread,
+          stretch(waits, i),
+          waits.field(i, WAIT.blocker),
+          awaited[waits.field(i, WAIT.awaited)],
+        );
     });
   }
   events.end({ trace });

@@ -4,6 +4,7 @@ import type { Lane, Timeline } from '../../../../analysis/timeline/timeline.js';
 export const SPAN = { bucket: 2 } as const;
 export const ATTEMPT = { transaction: 2, retries: 3, killer: 4, conflict: 5 } as const;
 export const STALL = { holder: 2, conflict: 3 } as const;
+export const WAIT = { blocker: 2, awaited: 3 } as const;
 export const FALLBACK = -2;
 
 /** One of a lane's arrays, with its times made absolute so that they can be searched. */
@@ -82,6 +83,7 @@ export async function unpack(packed: string): Promise<Replay> {
     spans: new Records(lane.spans, 3),
     attempts: new Records(lane.attempts, 6),
     stalls: new Records(lane.stalls, 4),
+    waits: new Records(lane.waits, 4),
   }));
   return { ...rest, threads };
 }
