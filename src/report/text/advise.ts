@@ -13,7 +13,7 @@ const CSV_COLUMNS = [
   ...['aborts', 'saving', 'savingLow', 'savingHigh', 'significant', 'moreL1Misses'],
 ];
 
-const ELISION_COLUMNS = ['site', 'sections', 'elidable'];
+const ELISION_COLUMNS = ['site', 'sections', 'elidable', 'contended'];
 
 const count = (value: number): string => formatNumber(value, 'count');
 

@@ -106,14 +106,14 @@ export function elisionBlocks(elision: Elision, runs: number): Output['blocks'] 
   ];
 }
 
-/** In the columns of the other advice, and three more. */
+/** In the columns of the other advice, and some more. */
 export function elisionRows(elision: Elision, runs: number): Table['rows'] {
   return rowsOf(elision).map(([, row]) => {
     const { symbol, address, site, sections, elidable, effect } = row;
     const isAll = row === elision.all;
     return {
       ...{ change: isAll ? 'elide-all' : 'elide', symbol, address, site, sections, elidable },
-      ...{ upperBound: false, lostCycles: row.waitCycles },
+      ...{ upperBound: false, contended: row.contended, lostCycles: row.waitCycles },
       ...{ cyclesBefore: elision.baseline?.cycles ?? null, abortsBefore: elision.baseline?.aborts ?? null },
       ...(effect && {
         ...{ cycles: effect.cycles, aborts: effect.aborts, saving: effect.saving.mean },
