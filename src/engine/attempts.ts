@@ -75,7 +75,7 @@ export class Attempts {
     for (let i = 0; i < this.commitObservers.length; i++) this.commitObservers[i].onCommit?.(cpu, clock.now);
     if (cpu.claim !== undefined)
       for (const token of cpu.claim.signals) this.engine.signals.signal(cpu, token, cpu.transaction);
-    this.engine.watchdog.noteCommit();
+    this.engine.watchdog.noteProgress();
     this.end(cpu);
   }
 
@@ -154,7 +154,8 @@ export class Attempts {
     const { isLocked, claim } = cpu;
     this.publish(cpu);
     if (!isLocked) yield* mechanisms.fallback.leave(cpu);
-    for (const { lock } of claim?.locks.slice(0, isLocked ? 1 : undefined) ?? [])
+    if (claim === undefined) return;
+    for (const { lock } of isLocked ? claim.locks.slice(0, 1) : claim.locks)
       yield* locks.release(cpu, lock, cpu.transaction);
   }
 

@@ -68,7 +68,8 @@ export class Engine implements Simulation {
   readonly notes = new Set<string>();
   private readonly passageObservers: readonly Observer[];
 
-  constructor({ program, machine, slots, seed, observers = [], history }: Setup, build = MODEL) {
+  constructor({ program, machine, slots, seed, observers: given = [], history }: Setup, build = MODEL) {
+    const observers = history?.order && !program.order.isEmpty ? [...given, history.order] : given;
     const { numbers, trace } = program;
     const { threads } = trace.counts;
     this.program = program;

@@ -9,14 +9,13 @@ import {
   SIGNAL,
   SUSPEND,
   SYSCALL as SYSCALL_OP,
-  UNLOCK,
-  WAIT,
 } from '../trace/events.js';
 import { SYSCALL } from './abort.js';
 import { Accesses } from './accesses.js';
 import { Bucket } from './buckets.js';
 import type { Task } from './core.js';
 import type { Cpu } from './cpu.js';
+import { Ordering } from './ordering.js';
 import { Party } from './party.js';
 import { ANY_ACCESS, CONTROL, PHASE_BEGIN, PHASE_END, SEGMENT_END } from './program/segment.js';
 import type { Engine } from './engine.js';
@@ -26,6 +25,7 @@ const ROUNDS_PER_REPORT = 128;
 
 /** The main loop: gives each core its turn, and executes its events. */
 export class Executor {
+  private readonly ordering: Ordering;
   private living: number;
   private atBarrier = 0;
   private barriers = 0;
@@ -35,6 +35,7 @@ export class Executor {
     readonly engine: Engine,
     private readonly accesses = new Accesses(engine),
   ) {
+    this.ordering = new Ordering(engine);
     this.living = engine.cores.length;
   }
 
@@ -54,8 +55,8 @@ export class Executor {
     const { clock } = this.engine;
     for (let turns = 0; turns < TURNS_PER_ROUND && this.living > 0; turns++) {
       const cpu = clock.advance();
-      if (cpu === undefined) throw this.engine.watchdog.deadlock();
-      this.takeTurn(cpu);
+      if (cpu === undefined) this.ordering.breakStandstill();
+      else this.takeTurn(cpu);
     }
   }
 
@@ -84,7 +85,7 @@ export class Executor {
     if (code === BEGIN) return engine.attempts.enter(cpu);
     if (code === COMMIT) return engine.attempts.commit(cpu);
     if (code === SEGMENT_END) return this.nextSegment(cpu);
-    if (code >= SIGNAL && code <= LOCK_SHARED) return this.order(cpu, code);
+    if (code >= SIGNAL && code <= LOCK_SHARED) return this.ordering.execute(cpu, code);
     const event = cpu.pc;
     cpu.pass(0);
     if (code === BARRIER) {
@@ -98,33 +99,6 @@ export class Executor {
     } else if (code === SYSCALL_OP && cpu.abortable && !cpu.suspended) {
       engine.fail(cpu, { cause: SYSCALL, line: NONE, victim: new Party(cpu.actor(), NONE, event) });
     }
-  }
-
-  /** A signal, a wait, a lock or an unlock. A transaction's are seen to by its claim, at its begin and its commit. */
-  private order(cpu: Cpu, code: number): void {
-    const { engine } = this;
-    const { signals, locks, program } = engine;
-    const { tokens, hoisted } = program.order;
-    const [id, site] = [cpu.segment.symbolOf(cpu.pc), cpu.segment.siteOf(cpu.pc)];
-    if (code === SIGNAL || code === WAIT) {
-      if (!cpu.active && code === SIGNAL) signals.signal(cpu, tokens[id], site);
-      if (cpu.active || code === SIGNAL || !signals.holdsBack(cpu, [{ token: tokens[id], site }]))
-        cpu.pass(0);
-      return;
-    }
-    if (cpu.active && !cpu.isLocked) return cpu.pass(0);
-    if (!cpu.active && code !== UNLOCK) {
-      if (signals.holdsBack(cpu, hoisted[cpu.id]?.get(cpu.locksTaken) ?? [])) return;
-      cpu.locksTaken++;
-    }
-    const lock = program.order.locks[id];
-    cpu.pass(0);
-    engine.interrupt(
-      cpu,
-      code === UNLOCK
-        ? locks.release(cpu, lock, site)
-        : locks.take(cpu, { lock, shared: code === LOCK_SHARED }, site),
-    );
   }
 
   private *barrier(cpu: Cpu): Task {
@@ -144,7 +118,7 @@ export class Executor {
   private nextSegment(cpu: Cpu): void {
     if (cpu.nextSegment()) return;
     cpu.ended = true;
-    this.engine.locks.dropAll(cpu);
+    this.ordering.endThread(cpu);
     this.living--;
     this.openBarrier();
     cpu.time = Infinity;

@@ -1,3 +1,5 @@
+import type { Observer } from './observer.js';
+
 /** `asOf` of a read that gets the newest committed bytes. */
 export const NEWEST = Infinity;
 
@@ -8,6 +10,8 @@ export const NEWEST = Infinity;
  * Each `commit` and each `plainWrite` is a publication. They are numbered from 1, in the order of the calls.
  */
 export interface History {
+  /** Joins the observers, if the trace has waits or locks. */
+  readonly order?: Observer;
   /**
    * An attempt starts. Other threads' reads get its writes at once if they are `inPlace`, and
    * otherwise from its commit on. `site` names the static transaction.

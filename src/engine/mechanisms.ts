@@ -78,6 +78,11 @@ export class Mechanisms {
     this.plainMarks = watchers.reduce((marks, { watch }) => marks | (watch?.plain ?? 0), ALWAYS_SEEN);
   }
 
+  /** Whether some mechanism has let a core through its gate. */
+  relent(): boolean {
+    return this.having('relents').some((mechanism) => mechanism.relents());
+  }
+
   /** Counters of one name, such as `hardwareBits`, add up. */
   counters(): Counters {
     const sums = new Map<string, number>();

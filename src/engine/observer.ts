@@ -38,6 +38,9 @@ export interface Observer {
   onAbort?(abort: Abort): void;
   onStall?(stall: Stall): void;
   onPassage?(passage: Passage): void;
+  /** A thread has got past one of the trace's signals, waits, locks or unlocks, in any attempt or outside one. */
+  onOrdering?(core: Core, op: number, subject: Named): void;
+  onThreadEnd?(core: Core): void;
   /** Asked once for each of the policy's predictors. Only one observer may have this. */
   scorecardFor?(predictor: Predictor): Scorecard;
   /**

@@ -8,10 +8,15 @@ import type { Engine } from './engine.js';
 import { Party } from './party.js';
 import type { LockUse, ProgramLock } from './program/order-table.js';
 
+const UPGRADED =
+  'A thread took a lock exclusively while it held it shared. The replay left it shared, so other readers were not kept out.';
+
 interface User {
   readonly cpu: Cpu;
   readonly shared: boolean;
 }
+
+const threadsOf = (cpus: readonly Cpu[]): string => `thread ${cpus.map(({ id }) => id).join(', ')}`;
 
 /** One lock in one replay. */
 class LockState {
@@ -56,6 +61,7 @@ export class ProgramLocks {
     const { engine } = this;
     const state = this.stateOf(lock);
     const hold = state.holders.get(cpu);
+    if (hold?.shared && !shared) engine.notes.add(UPGRADED);
     if (hold !== undefined) return void hold.depth++;
     const from = engine.now;
     const user = { cpu, shared };
@@ -79,9 +85,11 @@ export class ProgramLocks {
     yield engine.until(
       cpu,
       Bucket.lock,
-      'transactions to end',
+      () =>
+        `${threadsOf(state.elidersAgainst(user).map((elider) => elider.cpu))} to stop eliding ${engine.nameOf(lock)}`,
       () => state.elidersAgainst(user).length === 0,
     );
+    engine.watchdog.noteProgress();
     engine.tellPassage(cpu, { kind: 'lock', subject: lock, shared, site, from, blocker: blocker?.id });
   }
 
@@ -179,8 +187,12 @@ export class ProgramLocks {
   }
 
   private describe(lock: ProgramLock, user: User): string {
-    const holders = [...this.stateOf(lock).holders.keys()].filter((holder) => holder !== user.cpu);
-    return `thread ${holders.map(({ id }) => id).join(', ')} to unlock ${this.engine.nameOf(lock)}`;
+    const state = this.stateOf(lock);
+    // A reader is kept out by the writer that came before it.
+    const blockers = state.holderAgainst(user)
+      ? [...state.holders.keys()]
+      : state.queue.slice(0, 1).map(({ cpu }) => cpu);
+    return `${threadsOf(blockers)} to unlock ${this.engine.nameOf(lock)}`;
   }
 
   private stateOf({ id }: ProgramLock): LockState {

@@ -20,9 +20,13 @@ export class Signals {
     this.engine.tellPassage(cpu, { kind: 'signal', subject: token, site });
   }
 
+  has(token: Token): boolean {
+    return this.signallers[token.id] !== 0;
+  }
+
   /** Returns whether the core has to wait. If so, it comes back to its next event afterwards. */
   holdsBack(cpu: Cpu, waits: readonly Awaited[]): boolean {
-    const awaited = waits.find(({ token }) => this.signallers[token.id] === 0);
+    const awaited = waits.find(({ token }) => !this.has(token));
     if (awaited !== undefined) this.engine.interrupt(cpu, this.wait(cpu, awaited));
     return awaited !== undefined;
   }
@@ -35,7 +39,7 @@ export class Signals {
       cpu,
       Bucket.signal,
       () => `a signal${signaller} on ${engine.nameOf(token)}`,
-      () => signallers[token.id] !== 0,
+      () => this.has(token),
     );
     engine.tellPassage(cpu, { kind: 'wait', subject: token, site, from, blocker: signallers[token.id] - 1 });
   }

@@ -14,6 +14,7 @@ import type { Program } from './program/program.js';
 import type { Recheck } from './promises.js';
 import type { Slots } from './slots.js';
 import type { Stalls } from './stalls.js';
+import type { Watchdog } from './watchdog.js';
 
 /** One replay, as its mechanisms see it: the state that they read, and what they can do. */
 export interface Simulation {
@@ -25,6 +26,7 @@ export interface Simulation {
   readonly stalls: Stalls;
   readonly clock: Pick<Clock, 'after' | 'notify'>;
   readonly attempts: Readonly<Pick<Attempts, 'active' | 'publications'>>;
+  readonly watchdog: Pick<Watchdog, 'account'>;
   readonly random: Random;
   readonly slots: Slots;
   readonly mechanisms: Mechanisms;

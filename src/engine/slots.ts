@@ -47,6 +47,11 @@ export interface Mechanism {
    * since the lock's holder may be among them.
    */
   onGiveWay?(core: Core): void;
+  /**
+   * Every thread waits, and some transaction does so for one of the program's locks. A mechanism that cannot give way
+   * lets one core through its gate, and returns whether there was one.
+   */
+  relents?(): boolean;
   /** The attempt's sets are about to be cleared, after its commit or its rollback. */
   onEnd?(core: Core): void;
   /** The mechanism's own figures, asked for once when the replay ends. */

@@ -21,6 +21,13 @@ const LIVELOCK_ABORTS = 20_000;
 /** Cycles in which refused tries are all that happens, before a deadlock is reported. */
 const STANDSTILL_CYCLES = 1_000_000;
 
+const LOCK_ORDER =
+  'The replay grants locks in the order in which threads reach them, which may not be that of the recorded run. ' +
+  'The deadlock may come from that order, and need not be one that the program can have.';
+const SIGNAL_ORDER =
+  'In the replay, a transaction makes its waits before it begins, and its signals count from its commit. ' +
+  'The deadlock may come from that order, and need not be one that the program can have.';
+
 /** Tells a replay that is slow from one that is stuck. */
 export class Watchdog {
   private abortsInARow = 0;
@@ -30,7 +37,8 @@ export class Watchdog {
 
   constructor(private readonly engine: Engine) {}
 
-  noteCommit(): void {
+  /** A commit, or the taking of one of the program's locks. */
+  noteProgress(): void {
     this.abortsInARow = 0;
   }
 
@@ -64,15 +72,29 @@ export class Watchdog {
     return this.report('deadlock', 'every thread that is left waits');
   }
 
+  /** A line for each thread that is left, and one if the replay's own order may be why they wait. */
+  account(): string[] {
+    const { cores } = this.engine;
+    const lines = this.threads();
+    if (cores.some(({ bucket }) => bucket === Bucket.lock)) lines.push(LOCK_ORDER);
+    else if (cores.some((cpu) => cpu.bucket === Bucket.signal && cpu.segment.claims.has(cpu.pc)))
+      lines.push(SIGNAL_ORDER);
+    return lines;
+  }
+
   private report(kind: StuckError['kind'], why: string): StuckError {
-    const { cores, program, now } = this.engine;
-    const threads = cores
-      .filter((cpu) => !cpu.ended)
-      .map((cpu) => `  thread ${cpu.id} ${this.describe(cpu)}`);
+    const { program, now } = this.engine;
+    const threads = kind === 'deadlock' ? this.account() : this.threads();
     return new StuckError(
       kind,
       [`${program.trace.name}: ${kind} at cycle ${now}: ${why}.`, ...threads].join('\n'),
     );
+  }
+
+  private threads(): string[] {
+    return this.engine.cores
+      .filter((cpu) => !cpu.ended)
+      .map((cpu) => `  thread ${cpu.id} ${this.describe(cpu)}`);
   }
 
   private describe(cpu: Cpu): string {
@@ -86,6 +108,8 @@ export class Watchdog {
       const refusers = stalls.refusalOf(cpu).refusers.map(({ id }) => id);
       return `${where}waits for thread ${refusers.join(', ')} on ${place(line, cpu.segment.symbolOf(event))}`;
     }
+    if (cpu.active && cpu.bucket === Bucket.wait && !cpu.condition)
+      return `${where}is held back by the policy`;
     const abort = cpu.lastAbort;
     if (cpu.condition || !abort || cpu.transaction === NONE)
       return `${where}waits for ${typeof cpu.awaited === 'string' ? cpu.awaited : cpu.awaited()}`;

@@ -68,6 +68,31 @@ describe('waits', () => {
     );
   });
 
+  test('unless the signal is given under the same lock, and so has to come first', () => {
+    const run = play('lock', ['lock(m) signal(s) wait(t) unlock(m)', '1000 lock(m) signal(t) unlock(m)']);
+    expect(run.waiting.signals).toBe(1146);
+    expect(run.notes.join()).not.toContain('before the lock was taken');
+  });
+
+  test('a wait does not move to where the thread still held another lock', () => {
+    const threads = [
+      'lock(m) signal(s) lock(n) unlock(m) wait(t) unlock(n)',
+      'wait(s) lock(m) unlock(m) signal(t) lock(n) unlock(n)',
+    ];
+    expect(play('lock', threads).check.ordered).toBe(true);
+  });
+
+  test.for(['lock(m)', 'lock-shared(n)'])('nor out of %s, which keeps no one out', (lock) => {
+    const unlock = lock.replace(/[\w-]+/, 'unlock');
+    const threads = [`${lock} 5000 wait(t) 1000 ${unlock}`, 'lock-shared(n) unlock(n) 5000 signal(t)'];
+    expect(play('lock', threads).cycles).toBeLessThan(6500);
+  });
+
+  test('a wait that may have been made too early gets a note', () => {
+    const threads = ['lock(m) 500 wait(t) unlock(m)', '1000 lock(m) unlock(m) signal(t)'];
+    expect(play('lock', threads).notes).toContainEqual(expect.stringContaining('before the lock was taken'));
+  });
+
   test('a trace without any has no such field', () => {
     expect(play('logtm', ['[ w(a) ]'])).not.toHaveProperty('waiting');
   });
@@ -91,6 +116,11 @@ describe('locks', () => {
   test('nest, and can be taken again by their holder', () => {
     const { cycles } = play('lock', [section('m', section('n', section('m', '1000')))]);
     expect(cycles).toBe(146 + 146 + 1000 + 1 + 1);
+  });
+
+  test('cannot be upgraded, and the result says so', () => {
+    const { notes } = play('lock', [`lock-shared(m) ${section('m')} unlock(m)`]);
+    expect(notes).toContainEqual(expect.stringContaining('left it shared'));
   });
 
   test('are given up by a thread that ends', () => {
@@ -148,6 +178,18 @@ describe('elided locks', () => {
     expect(passages[1][0]).toBe('lock 500-646');
   });
 
+  test('a section under its own lock is no elder, as its accesses are plain', () => {
+    const run = play('timestamp', ['elide(m) syscall 1000 w(a) ]', '500 [ r(a) 3000 ]']);
+    expect(run.abortsByThread).toEqual([1, 0]);
+    expect(run.nacks).toBeGreaterThan(0);
+  });
+
+  test('nor has it a snapshot, so a commit takes its copy', () => {
+    const misses = (section: string) => play('overlaytm', [section, '1000 [ w(a) ]']).cache.l1.misses;
+    const body = (again: string) => `elide(m) syscall r(a) 3000 ${again} ]`;
+    expect(misses(body('r(a)'))).toBe(misses(body('')) + 1);
+  });
+
   test("data on a lock's line still conflicts", () => {
     const run = play('logtm', ['[ r(m+8) 2000 w(m+8) ]', '500 lock(m) w(m+8) unlock(m)']);
     expect(run.nacks).toBeGreaterThan(0);
@@ -172,7 +214,22 @@ test('a deadlock says who waits for whom', () => {
     '  thread 0 waits for thread 1 to unlock 0x10340 (n)',
     '  thread 1 waits for thread 0 to unlock 0x10300 (m)',
     '  thread 2 waits for a signal from thread 0 on 0x104c0 (t)',
+    expect.stringMatching(/^The replay grants locks .* may come from that order/),
   ]);
+});
+
+test('a reader waits for the writer that came before it, not for other readers', () => {
+  const lines = stuck('lock', [
+    'lock-shared(m) signal(s) wait(t) unlock(m)',
+    '200 lock(m) unlock(m)',
+    '400 lock-shared(m) unlock(m) signal(t)',
+  ]);
+  expect(lines[2]).toBe('  thread 2 waits for thread 1 to unlock 0x10300 (m)');
+});
+
+test('a transaction that waits for the answer to its own signal is told why none comes', () => {
+  const lines = stuck('logtm', ['elide(m) signal(s) wait(t) ]', 'wait(s) signal(t)']);
+  expect(lines.at(-1)).toMatch(/signals count from its commit.* may come from that order/);
 });
 
 test.for([

@@ -6,11 +6,11 @@ import { configure } from '../../src/policies/resolve.js';
 import { UsageError } from '../../src/support/errors.js';
 import { type Option, textOf } from '../../src/support/options.js';
 
-const weighted = <T>(...choices: [number, fc.Arbitrary<T>][]) =>
+export const weighted = <T>(...choices: [number, fc.Arbitrary<T>][]) =>
   fc.oneof(...choices.map(([weight, arbitrary]) => ({ weight, arbitrary })));
-const list = <T>(item: fc.Arbitrary<T>, maxLength: number, minLength = 0) =>
+export const list = <T>(item: fc.Arbitrary<T>, maxLength: number, minLength = 0) =>
   fc.array(item, { minLength, maxLength, size: 'max' });
-const join = (words: string[]) => words.filter(Boolean).join(' ');
+export const join = (words: string[]) => words.filter(Boolean).join(' ');
 
 /** Few lines, so that threads meet. Some share a set, and two differ from the first only above bit 32. */
 const BASES = ['a', 'b', 'c', 'e', 'i', '0x11000', '0x100010000', '0x7e0000010000'];
@@ -30,8 +30,10 @@ const access = fc
   .tuple(fc.constantFrom('r', 'r', 'r', 'w', 'w', 'rx'), operand)
   .map(([op, at]) => `${op}(${at})`);
 
+export const regionOf = (thread: number) => `0x${(0x100000 + thread * 0x2000).toString(16)}`;
+
 /** `OWN` stands for a region of the thread's own. */
-const step = weighted(
+export const step = weighted(
   [24, access],
   [12, gap],
   [6, operand.map((at) => `r(${at}) 2 w(${at})`)],
@@ -83,7 +85,7 @@ function program(threads: fc.Arbitrary<number>, items: number, length: number, s
       Array.from({ length: Math.max(count, bodies.length) }, (_, thread) =>
         join(bodies[thread % bodies.length].map((word) => common[word] ?? word)).replaceAll(
           'OWN',
-          `0x${(0x100000 + thread * 0x2000).toString(16)}`,
+          regionOf(thread),
         ),
       ),
     );

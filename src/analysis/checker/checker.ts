@@ -4,6 +4,7 @@ import { heapLimit, moreHeapAdvice } from '../../support/heap-limit.js';
 import { Attempt } from './attempt.js';
 import { Footprint } from './footprint.js';
 import { Judge } from './judge.js';
+import { OrderChecker } from './order-checker.js';
 import { Uncommitted } from './uncommitted.js';
 import { CELL_BYTES, type Link, type Step, type Verdict } from './verdict.js';
 
@@ -26,6 +27,7 @@ export interface CheckerShape {
  * its bytes and the time; which versions it got is worked out if the attempt commits.
  */
 export class Checker implements History {
+  readonly order = new OrderChecker();
   private readonly cellsPerLine: number;
   private readonly attempts: (Attempt | undefined)[];
   private readonly footprints: Footprint[];
@@ -132,9 +134,10 @@ export class Checker implements History {
   /** The verdict on what has committed so far. */
   verdict(): Verdict {
     const { violation, snapshotIsolation } = this.judge;
-    if (!violation) return { serializable: true, snapshotIsolation };
+    const order = this.order.hasStarted && { order: { violation: this.order.violation } };
+    if (!violation) return { serializable: true, snapshotIsolation, ...order };
     const steps = violation.links.map((link) => this.step(link));
-    return { serializable: false, snapshotIsolation, violation: { kind: violation.kind, steps } };
+    return { serializable: false, snapshotIsolation, violation: { kind: violation.kind, steps }, ...order };
   }
 
   /** How many transactions the graph holds. */

@@ -1,3 +1,5 @@
+import type { Named } from '../../engine/program/order-table.js';
+
 export type Dependency = 'write-read' | 'write-write' | 'read-write';
 
 export type ViolationKind =
@@ -28,11 +30,20 @@ export interface Violation {
   steps: Step[];
 }
 
+/** A wait that ended before its signal, or two threads in sections of a lock that should have parted them. */
+export interface OrderViolation {
+  readonly kind: 'early-wait' | 'broken-lock';
+  readonly actors: readonly Actor[];
+  readonly subject: Named;
+}
+
 export interface Verdict {
   serializable: boolean;
   snapshotIsolation: boolean;
   /** The first one found. */
   violation?: Violation;
+  /** Only for a trace with waits or locks. */
+  order?: { readonly violation: OrderViolation | undefined };
 }
 
 /** Lines are cut into cells of 32 bytes, so that a set of bytes is one integer mask. */

@@ -20,6 +20,7 @@ export function annotate(segment: Segment, lines: LineTable): Segment {
   const { hot, cold } = segment;
   const touches: number[] = [];
   const milestones: number[] = [];
+  const { hasLocks } = lines;
   for (let at = 0, event = 0; at < hot.length; at += HOT, event++) {
     const key = hot[at];
     const marks = hot[at + MARKS];
@@ -27,7 +28,7 @@ export function annotate(segment: Segment, lines: LineTable): Segment {
       hot[at + MARKS] =
         marks | (key & 1 ? SHARED_WRITE : SHARED_READ) | (marks & NEW_BYTES ? SHARED_NEW_BYTES : 0);
     // A lock's word is fetched unchallenged, as exempt bytes are.
-    if ((marks & ANY_ACCESS) !== 0 && lines.hasLock(key >> 1)) hot[at + MARKS] |= BESIDE_EXEMPT;
+    if (hasLocks && (marks & ANY_ACCESS) !== 0 && lines.hasLock(key >> 1)) hot[at + MARKS] |= BESIDE_EXEMPT;
     if ((marks & FIRST_TOUCH) !== 0) touches.push(key >> 1, event);
     if ((marks & CONTROL) === 0) continue;
     if (key === BARRIER) milestones.push(-1);

@@ -180,7 +180,7 @@ export class Compiler {
       id = token.id;
     } else {
       const lock = this.lockOf(batch, i);
-      if (op === UNLOCK) order.unlock(inTransaction);
+      if (op === UNLOCK) order.unlock(lock, inTransaction);
       else order.lock({ lock, shared: op === LOCK_SHARED }, inTransaction, false);
       id = lock.id;
     }

@@ -23,6 +23,7 @@ export function setOf(low: number, high: number, sets: number): number {
 /** Gives the lines of a trace dense ids, and learns which of them threads communicate through. */
 export class LineTable {
   count = RESERVED_LINES;
+  hasLocks = false;
   readonly shift: number;
   private low: Int32Array = new Int32Array(0);
   private high: Int32Array = new Int32Array(0);
@@ -61,6 +62,7 @@ export class LineTable {
 
   noteLock(line: number): void {
     this.use[line] |= HAS_LOCK;
+    this.hasLocks = true;
   }
 
   /** Whether the word of one of the program's locks lies there. */

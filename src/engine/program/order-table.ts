@@ -11,11 +11,18 @@ export interface Named {
 export interface Token extends Named {
   /** A thread that signals it. */
   signaller: number;
+  /** If no other thread does: the locks under which it first does so. */
+  guards: readonly LockUse[];
 }
 
 export interface ProgramLock extends Named {
   /** Of its word. */
   readonly line: number;
+  /** A thread that takes or elides it, and whether others do too. */
+  user: number;
+  hasManyUsers: boolean;
+  /** Not every use is shared. */
+  excludes: boolean;
 }
 
 export interface LockUse {
@@ -27,6 +34,22 @@ export interface LockUse {
 export interface Awaited {
   readonly token: Token;
   readonly site: number;
+}
+
+/** A lock that is held at a wait. */
+export interface Section {
+  readonly use: LockUse;
+  /** The count of the thread's `lock` event that the wait could move up to. */
+  readonly place: number;
+  /** A signal or a barrier of the thread's own keeps it from moving freely. */
+  readonly isFenced: boolean;
+}
+
+export interface EnclosedWait {
+  readonly thread: number;
+  readonly awaited: Awaited;
+  /** The outermost first. */
+  readonly sections: readonly Section[];
 }
 
 /** What a transaction has to do with the order of threads. */
@@ -48,8 +71,8 @@ export class OrderTable {
   readonly locks: ProgramLock[] = [];
   /** By line: the first lock whose word lies there. */
   readonly lockOnLine = new Map<number, ProgramLock>();
-  /** For each thread, by the count of its earlier `lock` events: the waits of that section that come before it. */
-  readonly hoisted: Map<number, Awaited[]>[] = [];
+  /** The waits that are made under locks, until `hoist` has placed them. */
+  readonly enclosedWaits: EnclosedWait[] = [];
   /** Every thread has been compiled once. */
   isComplete = false;
   private readonly tokenIds = new Map<number | string, Token>();
@@ -63,7 +86,7 @@ export class OrderTable {
     const key = keyOfAddress(low, high);
     let token = this.tokenIds.get(key);
     if (token === undefined) {
-      token = { id: this.tokens.length, address: addressOf(low, high), symbol, signaller: -1 };
+      token = { id: this.tokens.length, address: addressOf(low, high), symbol, signaller: -1, guards: [] };
       this.tokens.push(token);
       this.tokenIds.set(key, token);
     }
@@ -75,7 +98,15 @@ export class OrderTable {
     const key = keyOfAddress(low, high);
     let lock = this.lockIds.get(key);
     if (lock === undefined) {
-      lock = { id: this.locks.length, address: addressOf(low, high), symbol, line };
+      lock = {
+        id: this.locks.length,
+        address: addressOf(low, high),
+        symbol,
+        line,
+        user: -1,
+        hasManyUsers: false,
+        excludes: false,
+      };
       this.locks.push(lock);
       this.lockIds.set(key, lock);
       if (!this.lockOnLine.has(line)) this.lockOnLine.set(line, lock);

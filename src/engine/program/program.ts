@@ -4,6 +4,7 @@ import type { Progress } from '../../support/progress.js';
 import type { Trace } from '../../trace/events.js';
 import { annotate } from './annotate.js';
 import { Compiler, type SegmentLimits } from './compiler.js';
+import { hoist, type Hoisted } from './hoisting.js';
 import { LineTable } from './line-table.js';
 import { OrderTable } from './order-table.js';
 import type { Segment } from './segment.js';
@@ -29,6 +30,8 @@ export interface L1Shape {
 export class Program {
   readonly lines: LineTable;
   readonly order = new OrderTable();
+  /** See `hoist`. */
+  readonly hoisted: readonly (ReadonlyMap<number, readonly Hoisted[]> | undefined)[];
   readonly numbers: Int32Array;
   /** Compiled events, of all threads. */
   readonly length: number;
@@ -59,6 +62,7 @@ export class Program {
     }
     for (const segment of kept?.flat() ?? []) annotate(segment, this.lines);
     this.order.isComplete = true;
+    this.hoisted = hoist(this.order.enclosedWaits.splice(0));
     this.kept = kept;
     this.length = length;
     this.numbers = this.lines.numbers();

@@ -5,9 +5,9 @@ import type { Simulation } from '../../engine/simulation.js';
 import type { Part, Resolution } from '../../engine/slots.js';
 import { slowestOf } from '../../engine/stalls.js';
 
-/** An access outside a transaction has no timestamp, and is younger than any. */
+/** An access outside a transaction, or under one of the program's locks, has no timestamp, and is younger than any. */
 export function outranks(holder: Core, requester: Core): boolean {
-  return !requester.active || (!requester.irrevocable && holder.isOlderThan(requester));
+  return !requester.active || requester.isLocked || (!requester.irrevocable && holder.isOlderThan(requester));
 }
 
 /** A write request reaches every sharer. Those that do not refuse give up their copies, though it fails. */

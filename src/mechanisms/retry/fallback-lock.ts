@@ -17,8 +17,10 @@ export interface FallbackOptions {
   readonly lock: LockKind;
 }
 
-/** A transaction that cannot succeed, or has failed too often, runs under a global lock that aborts all others;
- * or, if it elides a lock of the program's, under that. */
+/**
+ * A transaction that cannot succeed, or has failed too often, runs under a lock. One that elides a lock of the
+ * program's takes that, and aborts only those who elide it. Any other takes a global lock, which aborts all.
+ */
 export class FallbackLock implements Fallback {
   protected readonly lock: Lock;
   /** Of each core's transaction, the aborts that count toward `retries`. */

@@ -28,6 +28,9 @@ class Adapter {
   private readonly views: Views;
   private readonly state: unknown;
   private notedIgnoredResult = false;
+  /** The cores that `mayBegin` holds back, the earliest first, and those whose next begin it has no say in. */
+  private readonly heldBack = new Set<Core>();
+  private readonly excused = new Set<Core>();
 
   constructor(
     private readonly sim: Simulation,
@@ -51,9 +54,11 @@ class Adapter {
     return {
       onBegin: (core) => {
         this.checkProtocol();
+        this.excused.delete(core);
         if (policy.onBegin) this.call('onBegin', views.attempts[core.id]);
       },
       gate: policy.mayBegin && ((core) => (this.mayBegin(core) ? undefined : this.waitToBegin(core))),
+      relents: () => this.relents(),
       takesLock: policy.takesLock && ((core) => this.takesLock(core)),
       onAccess: policy.onFirstAccess && onAccess,
       onCommit: policy.onCommit && tell('onCommit'),
@@ -111,13 +116,27 @@ class Adapter {
   }
 
   private mayBegin(core: Core): boolean {
-    return this.ask('mayBegin', this.views.attempts[core.id]);
+    return this.excused.has(core) || this.ask('mayBegin', this.views.attempts[core.id]);
+  }
+
+  /** The hook knows nothing of the program's locks, so it may wait for a transaction that waits for one. */
+  private relents(): boolean {
+    const [core] = this.heldBack;
+    if (core === undefined) return false;
+    this.excused.add(core);
+    this.sim.notes.add(
+      `${this.locate('mayBegin')}: some transactions began although mayBegin said no. Every thread was waiting, ` +
+        "and a transaction did so for one of the program's own locks.",
+    );
+    return true;
   }
 
   private *waitToBegin(core: Core): Task {
+    this.heldBack.add(core);
     yield this.sim.until(core, Bucket.wait, `mayBegin at ${this.locate('mayBegin')}`, () =>
       this.mayBegin(core),
     );
+    this.heldBack.delete(core);
   }
 
   private counters(): Counters {

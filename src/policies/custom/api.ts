@@ -114,7 +114,10 @@ export interface CustomPolicy<State = unknown, O extends Options = Options> {
   readonly backoff?: Hook<Attempt, number, State, O>;
   /** Whether an attempt's first read of a line should fetch it for writing. It must change nothing. */
   readonly expectsWrite?: Hook<Access, boolean, State, O>;
-  /** False holds the begin back. Asked again after each begin, commit and abort, it must change nothing. */
+  /**
+   * False holds the begin back. Asked again after each begin, commit and abort, it must change nothing. It is overruled,
+   * with a note, if every thread waits and a transaction does so for one of the program's own locks.
+   */
   readonly mayBegin?: Hook<Attempt, boolean, State, O>;
   /** Whether to begin under the fallback lock; undefined leaves it to the base. It must change nothing. */
   readonly takesLock?: Hook<Attempt, boolean | undefined, State, O>;

@@ -11,7 +11,7 @@ import type { Views } from './views.js';
 
 /** A commit that keeps asking again while every thread waits is reported after this many cycles and tries. */
 const STANDSTILL = { cycles: 1_000_000, tries: 1000 };
-const WAITING: readonly Bucket[] = [Bucket.wait, Bucket.stall, Bucket.barrier];
+const WAITING: readonly Bucket[] = [Bucket.wait, Bucket.stall, Bucket.barrier, Bucket.signal, Bucket.lock];
 
 /** Puts each commit to a policy's `arbitrate`, before the protocol starts on it. */
 export class Arbiter implements Mechanism {
@@ -114,14 +114,12 @@ export class Arbiter implements Mechanism {
   /** To the watchdog, a pause is progress. */
   private checkProgress(core: Core): void {
     const { changes } = this;
-    const { cores, now } = this.sim;
+    const { cores, now, watchdog } = this.sim;
     const allWait = cores.every(({ ended, bucket }) => ended || WAITING.includes(bucket));
     if (!allWait || changes !== this.standstill.changes) this.standstill = { changes, since: now, tries: 0 };
     if (++this.standstill.tries < STANDSTILL.tries || now - this.standstill.since < STANDSTILL.cycles) return;
-    throw new StuckError(
-      'deadlock',
-      `${this.place}: deadlock at cycle ${now}: every thread that is left waits, and arbitrate keeps holding back the commit of thread ${core.id}.`,
-    );
+    const title = `${this.place}: deadlock at cycle ${now}: every thread that is left waits, and arbitrate keeps holding back the commit of thread ${core.id}.`;
+    throw new StuckError('deadlock', [title, ...watchdog.account()].join('\n'));
   }
 
   /** A gate can stop a commit only by a task. */

@@ -18,7 +18,8 @@ export const requesterWins = definePolicy({
   description:
     'Writes are buffered in L1, and a conflicting request aborts the holder. A written line that leaves L1, a ' +
     'full overflow set or a system call sends the transaction to a global lock at once, and so do too many ' +
-    'conflicts. Taking the lock aborts every running transaction.',
+    'conflicts. Taking the lock aborts every running transaction. One that elides a lock of the ' +
+    "program's takes that lock instead, and aborts only those who elide it too.",
   paper: 'Park, "Bridging the Gap for Hardware Transactional Memory"',
   extends: common,
   defaults: { backoff: 'linear', retries: 12 },

@@ -178,7 +178,7 @@ export class VersionDirectory {
       this.invalidated++;
       slowest = Math.max(slowest, network.send(home, id) + memory.snoopLatency + network.send(id, committer));
       // A running attempt keeps its copy, as part of its snapshot.
-      if (!cores[id].active) continue;
+      if (!cores[id].active || cores[id].isLocked) continue;
       directory.unlist(line, id);
       this.oldCopies[id].push(line);
     }

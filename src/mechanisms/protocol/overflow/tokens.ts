@@ -87,7 +87,7 @@ class Tokens extends Eager {
     const { sim } = this;
     let fetches = 0;
     for (const other of sim.cores) {
-      if (other === core || !other.active) continue;
+      if (other === core || !other.active || other.isLocked) continue;
       this.counts.walkedEntries += other.touched;
       fetches += Math.ceil(other.touched / this.options.entriesPerFetch);
     }
