@@ -40,7 +40,7 @@ void __tsan_func_exit(void) {
 /* The ranges that the compiler has just reported, by kind. It may go on to copy them with memcpy. */
 static struct { const volatile void *address; size_t size; uint64_t clock; } reported[2];
 
-static inline void touch(enum kind kind, const volatile void *pointer, unsigned size, uintptr_t pc) {
+static inline void touch_as(unsigned flags, enum kind kind, const volatile void *pointer, unsigned size, uintptr_t pc) {
   static uintptr_t last, repeats;
   if (!observed()) return;
   uintptr_t address = (uintptr_t)pointer;
@@ -48,7 +48,12 @@ static inline void touch(enum kind kind, const volatile void *pointer, unsigned 
   last = address;
   if (repeats == SPIN_LIMIT) fail(pc, "it spins inside a transaction, where no other thread can run");
   if (kind == WRITE) log_write(pointer, size);
-  event(kind, address, size, in_region ? site_at(pc) : 0, allocation_at(address));
+  if (kind == WRITE && self->locks_held) watch_write(pointer, size);
+  event(kind, address, size | flags, in_region ? site_at(pc) : 0, allocation_at(address));
+}
+
+static inline void touch(enum kind kind, const volatile void *pointer, unsigned size, uintptr_t pc) {
+  touch_as(0, kind, pointer, size, pc);
 }
 
 static void touch_range(enum kind kind, const volatile void *pointer, size_t size, uintptr_t pc) {
@@ -109,11 +114,11 @@ static void touch_expected(enum kind kind, void *expected, unsigned size, uintpt
 }
 
 /* With one thread running, plain operations are atomic. */
-#define UPDATE(bits, T, name, result)                                  \
+#define SWAP(bits, T, name, flags, result)                             \
   T __tsan_atomic##bits##_##name(volatile T *at, T value, int order) { \
     check_order(order, CALLER);                                        \
-    touch(READ, at, sizeof(T), CALLER);                                \
-    touch(WRITE, at, sizeof(T), CALLER);                               \
+    touch_as(ATOMIC | UPDATE | flags, READ, at, sizeof(T), CALLER);    \
+    touch_as(ATOMIC | UPDATE | flags, WRITE, at, sizeof(T), CALLER);   \
     T old = *at;                                                       \
     *at = result;                                                      \
     return old;                                                        \
@@ -122,30 +127,30 @@ static void touch_expected(enum kind kind, void *expected, unsigned size, uintpt
   int __tsan_atomic##bits##_##name(volatile T *at, T *expected, T value, int order, int failure) { \
     check_order(order, CALLER);                                                                    \
     touch_expected(READ, expected, sizeof(T), CALLER);                                             \
-    touch(READ, at, sizeof(T), CALLER);                                                            \
+    touch_as(ATOMIC, READ, at, sizeof(T), CALLER);                                                 \
     if (*at != *expected) touch_expected(WRITE, expected, sizeof(T), CALLER);                      \
     if (*at != *expected) return *expected = *at, 0;                                               \
-    touch(WRITE, at, sizeof(T), CALLER);                                                           \
+    touch_as(ATOMIC, WRITE, at, sizeof(T), CALLER);                                                \
     return *at = value, 1;                                                                         \
   }
 #define HOOKS(bytes, bits, T)                                            \
   void __tsan_read##bytes(void *at) { report(READ, at, bytes, CALLER); } \
   void __tsan_write##bytes(void *at) { report(WRITE, at, bytes, CALLER); } \
   T __tsan_atomic##bits##_load(const volatile T *at, int order) {        \
-    touch(READ, at, bytes, CALLER);                                      \
+    touch_as(ATOMIC, READ, at, bytes, CALLER);                           \
     return *at;                                                          \
   }                                                                      \
   void __tsan_atomic##bits##_store(volatile T *at, T value, int order) { \
-    touch(WRITE, at, bytes, CALLER);                                     \
+    touch_as(ATOMIC, WRITE, at, bytes, CALLER);                          \
     *at = value;                                                         \
   }                                                                      \
-  UPDATE(bits, T, exchange, value)                                       \
-  UPDATE(bits, T, fetch_add, old + value)                                \
-  UPDATE(bits, T, fetch_sub, old - value)                                \
-  UPDATE(bits, T, fetch_and, old & value)                                \
-  UPDATE(bits, T, fetch_or, old | value)                                 \
-  UPDATE(bits, T, fetch_xor, old ^ value)                                \
-  UPDATE(bits, T, fetch_nand, ~(old & value))                            \
+  SWAP(bits, T, exchange, 0, value)                                      \
+  SWAP(bits, T, fetch_add, ARITHMETIC, old + value)                      \
+  SWAP(bits, T, fetch_sub, ARITHMETIC, old - value)                      \
+  SWAP(bits, T, fetch_and, ARITHMETIC, old & value)                      \
+  SWAP(bits, T, fetch_or, ARITHMETIC, old | value)                       \
+  SWAP(bits, T, fetch_xor, ARITHMETIC, old ^ value)                      \
+  SWAP(bits, T, fetch_nand, ARITHMETIC, ~(old & value))                  \
   EXCHANGE(bits, T, compare_exchange_strong)                             \
   EXCHANGE(bits, T, compare_exchange_weak)
 HOOKS(1, 8, uint8_t)

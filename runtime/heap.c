@@ -22,6 +22,13 @@ static void mark(void *block, uint32_t site) {
 
 static void touch_range(enum kind kind, const volatile void *pointer, size_t size, uintptr_t pc);
 static inline int in_transaction(void) { return has_turn() && self->depth; }
+/* In a transaction, or in what may become one. */
+static inline int in_section(void) { return has_turn() && (self->depth || self->locks_held); }
+
+static void put_block(enum kind kind, void *block) {
+  size_t size = malloc_usable_size(block);
+  if (in_region) put_event(about(kind, block, 0, size < UINT32_MAX ? size : UINT32_MAX, 0));
+}
 
 static void *named(void *block, uintptr_t pc) {
   if (block && has_turn()) mark(block, in_program(pc) ? site_with_callers(pc) : site_at(pc));
@@ -29,12 +36,17 @@ static void *named(void *block, uintptr_t pc) {
 }
 
 static void *allocated(void *block, uintptr_t pc) {
-  if (block) log_allocation(block);
-  return named(block, pc);
+  if (!block || !has_turn()) return block;
+  log_allocation(block);
+  put_block(ALLOCATE, named(block, pc));
+  return block;
 }
 
 static void *forgotten(void *block) {
-  if (block && has_turn()) mark(block, 0);
+  if (!block || !has_turn()) return block;
+  put_changes();
+  put_block(FREE, block);
+  mark(block, 0);
   return block;
 }
 
@@ -46,11 +58,11 @@ void *__libc_memalign(size_t, size_t), __libc_free(void *);
 WEAK void *malloc(size_t size) { return allocated(__libc_malloc(size), CALLER); }
 WEAK void *calloc(size_t count, size_t size) {
   void *block = allocated(__libc_calloc(count, size), CALLER);
-  if (block && in_transaction()) touch_range(WRITE, block, count * size, CALLER);
+  if (block && in_section()) touch_range(WRITE, block, count * size, CALLER);
   return block;
 }
 WEAK void *realloc(void *old, size_t size) {
-  if (!old || !in_transaction()) return allocated(__libc_realloc(forgotten(old), size), CALLER);
+  if (!old || !in_section()) return allocated(__libc_realloc(forgotten(old), size), CALLER);
   /* A transaction makes the copy in the open, and leaves the old block whole for an undo. */
   size_t used = malloc_usable_size(old);
   if (size && size <= used) return named(old, CALLER);

@@ -62,10 +62,11 @@ FILTER is_new_read(uintptr_t address, size_t size) { return is_new(READ, address
 FILTER is_new_write(uintptr_t address, size_t size) { return is_new(WRITE, address, size); }
 FILTER always(void) { return 1; }
 
-/* Whether a transaction calls code that is neither the runtime's nor marked as having hooks. */
+/* Whether a transaction or a lock section calls code that is neither the runtime's nor marked as having hooks. */
 FILTER leaves_transaction(const char *target) {
   static const char mark[] = "\x0f\x1f\x80HTM";
-  if (!self || self != running || !self->depth || (target >= runtime_start && target < runtime_end)) return 0;
+  if (!self || self != running || !(self->depth || self->locks_held)) return 0;
+  if (target >= runtime_start && target < runtime_end) return 0;
   for (unsigned i = 0; i < sizeof mark; i++)
     if (target[i] != mark[i]) return 1;
   return 0;
@@ -73,7 +74,10 @@ FILTER leaves_transaction(const char *target) {
 
 ACTION on_read(struct registers *r) { touch_range(READ, (void *)r->rdi, r->rsi, r->pc); }
 ACTION on_write(struct registers *r) { touch_range(WRITE, (void *)r->rdi, r->rsi, r->pc); }
-ACTION on_io(struct registers *r) { irrevocable(r->pc); }
+ACTION on_io(struct registers *r) {
+  put_changes();
+  irrevocable(r->pc);
+}
 
 ACTION on_unseen(struct registers *r) {
   if (!has_turn()) return;
@@ -83,7 +87,8 @@ ACTION on_unseen(struct registers *r) {
 
 ACTION on_call(struct registers *r) {
   self->library_caller = r->pc;
-  on_unseen(r);
+  put_changes();
+  if (self->depth || elide_locks) on_unseen(r);
 }
 
 ACTION on_tsx(struct registers *r) {

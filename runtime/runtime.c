@@ -43,7 +43,7 @@
 void *__real_memcpy(void *, const void *, size_t);
 size_t __real_strlen(const char *);
 
-enum { MAX_THREADS = 128, CALLS_KEPT = 256, REPORTS_KEPT = 8 };
+enum { MAX_THREADS = 128, CALLS_KEPT = 256, REPORTS_KEPT = 8, WRITES_KEPT = 16 };
 enum state { UNUSED, READY, BLOCKED, ENDED, JOINED };
 
 struct thread {
@@ -51,15 +51,17 @@ struct thread {
   int turn; /* the futex on which it is parked */
   uint64_t clock, gap; /* estimated instructions: in all, and since its last event */
   int depth, began_with_rtm, locks_held;
-  const void *elided[256]; /* the mutexes whose sections are its open transaction */
-  int elided_count;
+  struct written { const volatile void *address; unsigned size; int64_t old; } written[WRITES_KEPT]; /* under a lock */
+  unsigned written_count;
+  uint32_t woken_by, end_token; /* tokens: of what started or last woke it, and of its end */
+  uint32_t barrier_site;
+  uint64_t idle_until; /* up to this clock, it has done nothing that a barrier of others need leave free */
   const void *awaited;
   uint64_t deadline, ticket;
   int timed_out;
   int64_t time_offset; /* native nanoseconds less its clock */
   uint64_t expiry; /* the native time at which its wait ends */
   struct { struct timespec until; uint64_t expiry; } last_limit;
-  uint64_t created_in; /* the phase */
   pthread_t handle;
   void *(*start)(void *), *argument;
   int exit_rounds;
@@ -83,6 +85,7 @@ extern const char htm_trace_may_abort[] __attribute__((weak)), htm_trace_lacks_h
 
 #include "log.c"
 #include "stream.c"
+#include "order.c"
 #include "scheduler.c"
 #include "timeouts.c"
 #include "undo.c"
@@ -95,5 +98,6 @@ extern const char htm_trace_may_abort[] __attribute__((weak)), htm_trace_lacks_h
 #include "hooks.c"
 #endif
 #include "threads.c"
+#include "locks.c"
 #include "waits.c"
 #include "process.c"

@@ -4,7 +4,7 @@
 enum {
   NS_PER_INSTRUCTION = 100, /* of a sleep, so that a thread which spins meanwhile records little */
   QUANTUM = 2000, /* how far a thread may get ahead between transactions */
-  LOCKED_QUANTUM = 100000, /* and while it holds a lock, which a transaction may want */
+  LOCKED_QUANTUM = 100000, /* and while it holds a lock, so that few sections are interrupted */
 };
 
 /* When the next other thread is due. */
@@ -75,6 +75,7 @@ static void reschedule(uintptr_t pc) {
   struct thread *after = earliest(next);
   horizon = after ? due(after) : NEVER;
   if (next == self) return;
+  put_changes();
   int saved = errno, ended = self->state == ENDED;
   running = next;
   __atomic_store_n(&next->turn, 1, __ATOMIC_RELEASE);
@@ -104,8 +105,8 @@ static int block(const void *object, uint64_t ns, uintptr_t pc) {
   return !self->timed_out;
 }
 
-/* Wakes waiters, longest wait first, and says how many. */
-static int wake(const void *object, int most) {
+/* Wakes waiters, longest wait first, and says how many. Each is handed the token. */
+static int wake(const void *object, int most, uint32_t token) {
   int woken = 0;
   while (woken < most) {
     struct thread *first = NULL;
@@ -114,16 +115,9 @@ static int wake(const void *object, int most) {
     if (!first) break;
     first->timed_out = first->expiry < native_time(self);
     make_ready(first, self->clock, first->timed_out ? first->expiry : native_time(self));
+    first->woken_by = token;
     woken += !first->timed_out;
     if (first->clock < horizon) horizon = first->clock;
   }
-  return woken;
-}
-
-/* If all others wait, as in a barrier made of condition variables, a trace's barrier can express the order. */
-static int signal_waiters(const void *object, int most) {
-  int alone = count_in(READY) == 1, woken = wake(object, most);
-  if (woken && alone) next_phase();
-  else if (woken) remark(UNORDERED_WAIT);
   return woken;
 }

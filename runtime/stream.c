@@ -1,11 +1,16 @@
-/* The records that go to `trace record`. src/record/native/decoder.ts reads them. */
+/* The records that go to `trace record`. src/record/native/records.ts describes them. */
 
-enum { STREAM_VERSION = 2 };
+enum { STREAM_VERSION = 3 };
 enum kind {
   READ = 0, WRITE = 1, BEGIN = 3, COMMIT = 4, RELEASE = 5, SYSCALL = 6, WORK = 10, /* as in a trace */
-  HELLO = 32, TEXT, FRAME, LABEL, PHASE, JOIN, REMARK, FAILURE, ALIVE, END, UNSEEN
+  SIGNAL, WAIT, LOCK, UNLOCK,
+  NOTIFY = 20, WOKEN, POST, TAKE, ONCE, CHANGE, OBSTACLE, THREAD_END, REGION_END, ALLOCATE, FREE,
+  HELLO = 32, TEXT, FRAME, LABEL, PHASE, REMARK = 38, FAILURE, ALIVE, END, UNSEEN
 };
-enum remark { RANDOM_ADDRESSES, UNORDERED_WAIT, PARTIAL_BARRIER, PLAIN_LOCK, UNDONE_ATTEMPT, LATE_WAKE_UP, NO_HOOKS };
+/* The gaps in these numbers are what earlier versions sent. */
+enum remark { RANDOM_ADDRESSES, UNDONE_ATTEMPT = 4, LATE_WAKE_UP, NO_HOOKS };
+/* Added to an access's size. Both halves of an exchange are an UPDATE, and those of a fetch-and-op also ARITHMETIC. */
+enum access_flag { ATOMIC = 1 << 8, UPDATE = 1 << 9, ARITHMETIC = 1 << 10 };
 
 struct record {
   uint8_t kind, thread;
@@ -34,11 +39,13 @@ static void flush(void) {
   errno = saved;
 }
 
-static inline void put(struct record record) {
-  record.thread = self ? self - threads : 0;
+static inline void put_for(const struct thread *thread, struct record record) {
+  record.thread = thread ? thread - threads : 0;
   buffer[buffered] = record;
   if (++buffered == BUFFERED) flush();
 }
+
+static inline void put(struct record record) { put_for(self, record); }
 
 /* Text goes before the record that it belongs to, a byte at a time: there is little of it. */
 static void put_text(const char *text) {
@@ -150,14 +157,12 @@ static void settle_gap(void) {
   if (self->gap) event(WORK, 0, 0, 0, 0);
 }
 
-static uint64_t phase;
-static int phase_due;
+/* How many instructions, outside transactions and locks, count as doing nothing. */
+enum { IDLE_WORK = 2000 };
 
 /* All that is recorded so far will be replayed before all that follows. */
 static void next_phase(void) {
-  phase_due = self->depth > 0;
-  if (phase_due) return;
   settle_gap();
-  phase++;
+  for (int i = 0; i < thread_count; i++) threads[i].idle_until = threads[i].clock + IDLE_WORK;
   if (in_region) put((struct record){PHASE});
 }

@@ -3,6 +3,7 @@
 static void begin_now(uintptr_t pc, const char *name) {
   if (self->depth == 255) fail(pc, "its transactions nest deeper than 255");
   self->depth++;
+  self->idle_until = 0;
   event(BEGIN, 0, 0, name ? intern((uintptr_t)name, pc, 0, name) : site_with_callers(pc), 0);
 }
 
@@ -18,11 +19,10 @@ static void commit(uintptr_t pc) {
   self->depth--;
   event(COMMIT, 0, 0, 0, 0);
   if (!self->depth) keep(), self->began_with_rtm = 0;
-  if (phase_due) next_phase();
 }
 
 static void enter_kernel(uintptr_t pc) {
-  if (in_transaction()) event(SYSCALL, 0, 0, site_with_callers(pc), 0);
+  if (in_section()) event(SYSCALL, 0, 0, site_with_callers(pc), 0);
 }
 
 static void irrevocable(uintptr_t pc) {
@@ -46,6 +46,8 @@ void htm_trace_restart(void) { fail(CALLER, "it reaches TM_RESTART, and a trace 
 void htm_trace_region(int inside) {
   if (!observed() || inside == in_region) return;
   if (self->depth) fail(CALLER, "its region of interest begins or ends inside a transaction");
+  put_changes();
+  put_about(REGION_END, NULL, 0, 0, 0);
   next_phase();
   for (int i = 0; i < thread_count; i++) threads[i].gap = 0;
   in_region = inside;

@@ -19,7 +19,7 @@ static struct {
   char *stack_low;
   jmp_buf registers;
   struct thread thread;
-  int phase_due, error_number;
+  int error_number;
 } attempt;
 
 static const char TOO_LONG[] = "more work than the undo log holds";
@@ -80,7 +80,6 @@ static __attribute__((noinline)) int checkpoint(void) {
   attempt.obstacle = NULL;
   attempt.changes.count = attempt.stack.count = 0;
   __real_memcpy(&attempt.thread, self, sizeof *self);
-  attempt.phase_due = phase_due;
   attempt.error_number = errno;
   hold_events();
   if (_setjmp(attempt.registers)) return 1;
@@ -107,7 +106,6 @@ static const char *undo(void) {
   /* The time stays spent, or a thread that retries would never let another run. */
   attempt.thread.clock = self->clock;
   __real_memcpy(self, &attempt.thread, sizeof *self);
-  phase_due = attempt.phase_due;
   /* Get below the frames that are about to be overwritten. */
   char *here = __builtin_frame_address(0), *room = alloca(here > attempt.stack_low ? here - attempt.stack_low : 1);
   __asm__ volatile("" : : "r"(room));

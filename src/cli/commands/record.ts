@@ -60,7 +60,13 @@ export default defineCommand({
       default: DEFAULTS.spinLimit,
     },
     'max-events': { ...LIMIT, help: 'Give up after this many events', default: DEFAULTS.maxEvents },
-    'elide-locks': { type: 'boolean', help: "Record a program's mutex sections as transactions" },
+    'elide-locks': { type: 'boolean', help: "Record a program's lock sections as transactions" },
+    elide: {
+      type: 'string',
+      help: 'Elide just this lock: a variable, an array, or a source line as file.c:12',
+      repeatable: true,
+    },
+    'keep-lock': { type: 'string', help: 'Do not elide this lock, named as for --elide', repeatable: true },
     salvage: { type: 'boolean', help: 'If a program fails or is cut short, keep its whole transactions' },
     'stall-limit': {
       type: 'integer',
@@ -79,9 +85,16 @@ export default defineCommand({
     ],
     ['trace record queue.ts --threads 32', 'A workload of your own'],
     ['trace record -- ./app -n 1000', 'A program built with `trace cc`, to traces/app'],
+    ['trace record --elide-locks --keep-lock log_mutex -- ./app', 'With all its locks elided but one'],
   ],
   async run({ workload: first, args, threads, seed, force, format, ...flags }, command) {
-    const { 'elide-locks': elideLocks, salvage, 'stall-limit': stallLimit } = flags;
+    const {
+      'elide-locks': elideLocks,
+      elide,
+      'keep-lock': keepLocks,
+      salvage,
+      'stall-limit': stallLimit,
+    } = flags;
     if (command) {
       if (first === undefined || command.length !== 1 + args.length) {
         throw new UsageError('record takes either a workload, or -- and then a program.');
@@ -104,6 +117,8 @@ export default defineCommand({
         out,
         force,
         elideLocks,
+        elide,
+        keepLocks,
         salvage,
         ...limits,
         output,
@@ -116,7 +131,13 @@ export default defineCommand({
       );
     }
     refuse(
-      { 'elide-locks': elideLocks, salvage, 'stall-limit': stallLimit !== undefined },
+      {
+        'elide-locks': elideLocks,
+        elide: elide.length > 0,
+        'keep-lock': keepLocks.length > 0,
+        salvage,
+        'stall-limit': stallLimit !== undefined,
+      },
       'is for programs, as in: trace record -- ./app',
     );
     const given = first ?? DEFAULTS.workload;

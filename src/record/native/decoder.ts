@@ -1,18 +1,17 @@
 import { InputError } from '../../support/errors.js';
 import type { TraceSink } from '../../trace/events.js';
-import { hasAddress } from '../../trace/well-formed.js';
+import { Emitter } from './emitter.js';
 import { ProgramNames } from './names.js';
 import { Phases } from './phases.js';
+import { Kind, type Naming, RECORD_BYTES, type StreamRecord, eachRecord } from './records.js';
+import { Spool } from './spool.js';
+import type { LockChoice } from './sync/lock-choice.js';
+import { Planner } from './sync/planner.js';
 
-// These follow runtime/stream.c. Kinds below HELLO are the ops of a trace.
-const STREAM_VERSION = 2;
-/** Its programs still record, but their assembly has no hooks. */
+const STREAM_VERSION = 3;
+/** Its programs still record, but their assembly has no hooks, and their only order is that of barriers. */
 const FIRST_VERSION = 1;
-const RECORD_BYTES = 24;
-const [HELLO, TEXT, FRAME, LABEL, PHASE, JOIN, REMARK, FAILURE, ALIVE, END, UNSEEN] = Array.from(
-  { length: 11 },
-  (_, i) => 32 + i,
-);
+/** The second to the fourth come from the first version alone. */
 const REMARKS = [
   'randomAddresses',
   'unorderedWaits',
@@ -23,8 +22,11 @@ const REMARKS = [
   'noHooks',
 ] as const;
 
-/** Turns the runtime's records into a trace's events. */
-export class Decoder {
+/**
+ * Turns the runtime's records into a trace's events. What a lock section or a post becomes depends on what follows it,
+ * so from the first such record on they wait in a file until the run has ended.
+ */
+export class Decoder implements Naming {
   readonly remarks = {
     randomAddresses: 0,
     unorderedWaits: 0,
@@ -41,108 +43,126 @@ export class Decoder {
   ended = false;
   events = 0;
   private readonly phases: Phases;
+  private readonly planner: Planner;
+  private readonly emitter: Emitter;
+  private spool?: Spool;
+  private records = 0;
   private rest: Buffer = Buffer.alloc(0);
   private text: number[] = [];
   private readonly frames: number[][] = [];
   private unlearnt: number[] = [];
-  // By the runtime's site ids, as indexes into the trace's names.
-  private readonly sites: number[] = [0];
-  private readonly allocations: number[] = [];
+  /** By the runtime's site ids. */
+  private readonly lines: string[] = [''];
 
   constructor(
     private readonly program: string,
     private readonly sink: TraceSink,
+    private readonly choice: LockChoice,
     salvage: boolean,
   ) {
     this.phases = new Phases(sink, salvage);
+    this.planner = new Planner(this, choice);
+    this.emitter = new Emitter(sink, this.phases, this, this.planner.plan);
+  }
+
+  get hasLocks(): boolean {
+    return this.choice.hasLocks || this.remarks.plainLocks > 0;
   }
 
   push(chunk: Buffer): void {
-    const bytes = this.rest.length > 0 ? Buffer.concat([this.rest, chunk]) : chunk;
-    const end = bytes.length - (bytes.length % RECORD_BYTES);
-    const view = new DataView(bytes.buffer, bytes.byteOffset, end);
-    this.rest = bytes.subarray(end);
+    const all = this.rest.length > 0 ? Buffer.concat([this.rest, chunk]) : chunk;
+    const bytes = all.subarray(0, all.length - (all.length % RECORD_BYTES));
+    this.rest = all.subarray(bytes.length);
     // Frames come first, so that one run of addr2line serves the chunk.
-    for (let at = 0; at < end; at += RECORD_BYTES) {
-      if (bytes[at] !== FRAME) continue;
-      const address = view.getUint32(at + 16, true);
-      (this.frames[view.getUint32(at + 8, true)] ??= []).push(address);
+    for (let at = 0; at < bytes.length; at += RECORD_BYTES) {
+      if (bytes[at] !== Kind.frame) continue;
+      const address = bytes.readUInt32LE(at + 16);
+      (this.frames[bytes.readUInt32LE(at + 8)] ??= []).push(address);
       this.unlearnt.push(address);
     }
-    for (let at = 0; at < end; at += RECORD_BYTES) {
-      const kind = bytes[at];
-      const thread = bytes[at + 1];
-      const size = view.getUint16(at + 2, true);
-      const site = view.getUint32(at + 8, true);
-      const low = view.getUint32(at + 16, true);
-      const high = view.getUint32(at + 20, true);
-      const address = high * 2 ** 32 + low;
-      if (kind >= HELLO) {
-        this.control(kind, thread, size, site, address);
-        continue;
-      }
-      const symbol = hasAddress(kind) ? this.symbolOf(address, view.getUint32(at + 12, true)) : 0;
-      const index = (this.sites[site] ??= this.sink.site(this.lineOf(site)));
-      this.phases.add(thread, kind, low, high, size, view.getUint32(at + 4, true), index, symbol);
-      this.events++;
-    }
+    this.spool?.append(bytes);
+    const first = this.records;
+    this.records += bytes.length / RECORD_BYTES;
+    eachRecord(bytes, first, (record) => {
+      if (record.kind <= Kind.unlock) this.events++;
+      if (record.kind >= Kind.hello) this.control(record);
+      else this.planner.follow(record);
+      if (this.spool) return;
+      if (!this.planner.looksAhead) return this.emitter.emit(record);
+      this.spool = new Spool(record.index);
+      this.spool.append(bytes.subarray((record.index - first) * RECORD_BYTES));
+    });
   }
 
   finish(): void {
+    const { spool, emitter } = this;
+    this.choice.requireMatches(this.program);
+    if (spool) {
+      for (const note of this.planner.finish((visit) => spool.each(visit))) this.sink.warn(note);
+      spool.each((record) => emitter.emit(record));
+    }
     this.phases.next();
   }
 
-  private control(kind: number, thread: number, value: number, site: number, address: number): void {
+  close(): void {
+    this.spool?.close();
+  }
+
+  lineOf(site: number): string {
+    return (this.lines[site] ??= this.learnt().lineOf(this.frames[site] ?? []));
+  }
+
+  symbolOf({ address, allocation }: StreamRecord): string {
+    return allocation ? `heap@${this.lineOf(allocation)}` : (this.names?.globalAt(address) ?? '');
+  }
+
+  isInHeader(site: number, path: RegExp): boolean {
+    return this.learnt().isInHeader(this.frames[site]?.[0], path);
+  }
+
+  private control({ kind, detail: value, site, address }: StreamRecord): void {
     switch (kind) {
-      case HELLO:
+      case Kind.hello:
         if (this.names) this.refuse('it runs more than one program built with trace cc');
-        if (value === FIRST_VERSION) this.remarks.noHooks++;
+        if (value === FIRST_VERSION && !this.choice.hasNames) this.remarks.noHooks++;
         else if (value !== STREAM_VERSION)
           this.refuse('another release of trace cc built it. Build it again');
         this.names = new ProgramNames(this.takeText(), address);
         break;
-      case TEXT:
+      case Kind.text:
         this.text.push(value);
         break;
-      case LABEL:
-        this.sites[site] = this.sink.site(this.takeText());
+      case Kind.label:
+        this.lines[site] = this.takeText();
         break;
-      case PHASE:
-        return this.phases.fence();
-      case JOIN:
-        return this.phases.join(thread);
-      case REMARK:
+      case Kind.remark:
         this.remarks[REMARKS[value]]++;
         break;
-      case UNSEEN: {
+      case Kind.unseen: {
         const name = this.takeText();
         if (!this.unseen.has(name)) this.unseen.set(name, this.lineOf(site));
         break;
       }
-      case FAILURE:
+      case Kind.failure:
         return this.refuse(this.takeText() + (site ? ` (at ${this.lineOf(site)})` : ''));
-      case END:
+      case Kind.end:
         this.ended = true;
         break;
-      case FRAME:
-      case ALIVE:
+      case Kind.phase:
+      case Kind.join:
+      case Kind.frame:
+      case Kind.alive:
         break;
       default:
         this.refuse('its records are damaged');
     }
   }
 
-  private symbolOf(address: number, allocation: number): number {
-    if (allocation)
-      return (this.allocations[allocation] ??= this.sink.symbol(`heap@${this.lineOf(allocation)}`));
-    return this.sink.symbol(this.names?.globalAt(address) ?? '');
-  }
-
-  private lineOf(site: number): string {
+  private learnt(): ProgramNames {
     if (!this.names) this.refuse('its records are damaged');
     this.names.learn(this.unlearnt);
     this.unlearnt = [];
-    return this.names.lineOf(this.frames[site] ?? []);
+    return this.names;
   }
 
   private takeText(): string {

@@ -56,6 +56,11 @@ export class ProgramNames {
     }
   }
 
+  /** Whether code that has been learnt lies in, or is inlined into, a system header with such a path. */
+  isInHeader(address: number, path: RegExp): boolean {
+    return this.lines.get(address)?.some((line) => SYSTEM_HEADER.test(line) && path.test(line)) ?? false;
+  }
+
   /** The innermost line of the program's own in a chain of calls that has been learnt. */
   lineOf(frames: readonly number[]): string {
     const lines = frames.flatMap((address) => this.lines.get(address) ?? []);

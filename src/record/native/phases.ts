@@ -1,4 +1,4 @@
-import { BARRIER, BEGIN, COMMIT, LIMITS, type TraceSink } from '../../trace/events.js';
+import { BARRIER, BEGIN, COMMIT, LIMITS, isBegin, type TraceSink } from '../../trace/events.js';
 
 type Event = Parameters<TraceSink['add']>;
 
@@ -6,8 +6,10 @@ type Event = Parameters<TraceSink['add']>;
 const JOIN_SLACK = 2000;
 
 /**
- * Turns the order between threads into barriers. A thread gets the barriers that it missed with its next event, so one
- * that starts late waits for them all. What follows a join is held back, so that a loop of joins needs one barrier.
+ * Places the barriers that hold all threads. A thread gets the barriers that it missed with its next event, so one
+ * that starts late waits for them all.
+ * The first version of the runtime has barriers for joins too: what follows one is held back, so that a loop of joins
+ * needs one barrier.
  */
 export class Phases {
   private phase = 0;
@@ -34,7 +36,7 @@ export class Phases {
     if (!this.salvage) return this.pass(event);
     // Transactions never overlap in a recording, so one list serves all threads.
     this.open.push(event);
-    if (op === BEGIN) this.depth++;
+    if (isBegin(op)) this.depth++;
     if (op === COMMIT) this.depth--;
     if (this.depth > 0) return;
     for (const each of this.open) this.pass(each);

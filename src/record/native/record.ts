@@ -4,14 +4,13 @@ import { InputError } from '../../support/errors.js';
 import type { Trace, TraceSink } from '../../trace/events.js';
 import { writeTrace } from '../../trace/writer.js';
 import { Decoder } from './decoder.js';
+import { LockChoice, type LockOptions } from './sync/lock-choice.js';
 import { cannotRun } from './tools.js';
 import { unseenWarning } from './unseen.js';
 
-export interface ProgramOptions {
+export interface ProgramOptions extends LockOptions {
   readonly out: string;
   readonly force: boolean;
-  /** Whether mutex sections become transactions. */
-  readonly elideLocks: boolean;
   /** Whether a run that failed or was cut short still gives a trace. */
   readonly salvage: boolean;
   readonly maxEvents: number;
@@ -35,7 +34,7 @@ async function run(
   const env = {
     ...process.env,
     HTM_TRACE_FD: '3',
-    HTM_TRACE_ELIDE_LOCKS: options.elideLocks ? '1' : undefined,
+    HTM_TRACE_ELIDE_LOCKS: options.elideLocks || options.elide.length > 0 ? '1' : undefined,
   };
   const child = spawn(program, args, { env, stdio: ['inherit', options.output, 'inherit', 'pipe'] });
   const exited = new Promise((resolve) => child.once('exit', resolve));
@@ -77,9 +76,12 @@ async function run(
   return { flaw, status };
 }
 
-function cautions({ remarks, names, unseen }: Decoder, transactions: number): string[] {
-  const advice =
-    remarks.plainLocks > 0 ? ' To record mutex sections as transactions, add --elide-locks.' : '';
+function cautions(
+  { remarks, names, unseen, hasLocks }: Decoder,
+  transactions: number,
+  elides: boolean,
+): string[] {
+  const advice = hasLocks && !elides ? ' To record lock sections as transactions, add --elide-locks.' : '';
   return [
     transactions === 0 && `The program ran no transactions.${advice}`,
     names?.isStripped && 'The program is stripped, so its globals and lines have no names.',
@@ -106,10 +108,16 @@ export async function recordProgram(
   options: ProgramOptions,
 ): Promise<{ trace: Trace; status: number | null }> {
   const [program] = command;
-  const origin = { command, elideLocks: options.elideLocks, cutShort: undefined as string | undefined };
+  const { elideLocks, elide, keepLocks } = options;
+  const choice = new LockChoice(options);
+  const origin = {
+    command,
+    elideLocks,
+    ...(choice.hasNames && { elide, keepLocks }),
+    cutShort: undefined as string | undefined,
+  };
   let exitStatus: number | null = null;
-  const fill = async (sink: TraceSink): Promise<void> => {
-    const decoder = new Decoder(program, sink, options.salvage);
+  const decode = async (decoder: Decoder, sink: TraceSink): Promise<void> => {
     const { flaw, status } = await run(command, decoder, options);
     if (!decoder.names) {
       const how = status === 0 ? '' : ` It ${flaw}.`;
@@ -125,8 +133,12 @@ export async function recordProgram(
     if (flaw) sink.warn(`${program} ${flaw}. Keeping its whole transactions.`);
     decoder.finish();
     origin.cutShort = flaw;
-    for (const text of cautions(decoder, sink.transactions)) sink.warn(text);
+    for (const text of cautions(decoder, sink.transactions, elideLocks || elide.length > 0)) sink.warn(text);
     exitStatus = status;
+  };
+  const fill = (sink: TraceSink): Promise<void> => {
+    const decoder = new Decoder(program, sink, choice, options.salvage);
+    return decode(decoder, sink).finally(() => decoder.close());
   };
   const trace = await writeTrace(options.out, origin, fill, { replace: options.force });
   return { trace, status: exitStatus };

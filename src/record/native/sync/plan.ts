@@ -1,0 +1,62 @@
+import type { Naming, StreamRecord } from '../records.js';
+import { Edges } from './edges.js';
+import { type LockChoice, lockName } from './lock-choice.js';
+import type { Section } from './sections.js';
+
+const NOTES_SHOWN = 10;
+
+/** What the whole run says about each of its parts. Sections go by their indexes. */
+export class Plan {
+  readonly edges = new Edges();
+  /** Sections that only found a condition false. They are waiting, and are left out. */
+  readonly polls = new Set<number>();
+  /** Sections whose lock another thread gave back. A signal and a wait stand for them. */
+  readonly lent = new Set<number>();
+  /** Sections during which another thread ran. */
+  readonly interrupted = new Set<number>();
+  /** The locks of sections that take several together. */
+  readonly groups = new Map<number, readonly StreamRecord[]>();
+  /** Sections that signal a condition, and the addresses of the mutexes that guard one. */
+  readonly notifiers = new Set<number>();
+  readonly monitors = new Set<number>();
+  hasConditions = false;
+  private readonly unfit = new Set<number>();
+  /** How many sections each note stands for. */
+  private readonly refusals = new Map<string, number>();
+
+  constructor(
+    private readonly naming: Naming,
+    private readonly choice: LockChoice,
+  ) {}
+
+  locksOf(section: Section): readonly StreamRecord[] {
+    return this.groups.get(section.index) ?? section.locks;
+  }
+
+  elides(section: Section): boolean {
+    if (this.unfit.has(section.index)) return false;
+    const symbols = this.locksOf(section).map((lock) => this.naming.symbolOf(lock));
+    return this.choice.elides(symbols, this.naming.lineOf(section.site));
+  }
+
+  /** These cannot be transactions. `reason` completes "it". */
+  keep(sections: readonly Section[], reason: string): void {
+    for (const section of sections) {
+      if (this.elides(section)) {
+        const lock = lockName(this.naming.symbolOf(section.locks[0]));
+        const outcome = this.lent.has(section.index) ? 'is not elided' : 'stays a lock';
+        const note = `The section of ${lock} at ${this.naming.lineOf(section.site)} ${outcome}, since it ${reason}`;
+        this.refusals.set(note, (this.refusals.get(note) ?? 0) + 1);
+      }
+      this.unfit.add(section.index);
+    }
+  }
+
+  notes(): string[] {
+    const notes = [...this.refusals].map(([note, count]) =>
+      count > 1 ? `${note} (${count} times).` : `${note}.`,
+    );
+    const more = notes.splice(NOTES_SHOWN).length;
+    return more > 0 ? [...notes, `Other places where a section stays a lock: ${more}.`] : notes;
+  }
+}
