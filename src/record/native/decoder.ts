@@ -8,10 +8,11 @@ import { Spool } from './spool.js';
 import type { LockChoice } from './sync/lock-choice.js';
 import { Planner } from './sync/planner.js';
 
+/** Programs of earlier versions still record, but with no locks, and no order except that of barriers. */
 const STREAM_VERSION = 3;
-/** Its programs still record, but their assembly has no hooks, and their only order is that of barriers. */
+/** Its programs' assembly has no hooks. */
 const FIRST_VERSION = 1;
-/** The second to the fourth come from the first version alone. */
+/** The second to the fourth come from earlier versions alone. */
 const REMARKS = [
   'randomAddresses',
   'unorderedWaits',
@@ -40,6 +41,7 @@ export class Decoder implements Naming {
   readonly unseen = new Map<string, string>();
   /** Known once the runtime has announced itself. */
   names?: ProgramNames;
+  isOld = false;
   ended = false;
   events = 0;
   private readonly phases: Phases;
@@ -124,8 +126,9 @@ export class Decoder implements Naming {
     switch (kind) {
       case Kind.hello:
         if (this.names) this.refuse('it runs more than one program built with trace cc');
-        if (value === FIRST_VERSION && !this.choice.hasNames) this.remarks.noHooks++;
-        else if (value !== STREAM_VERSION)
+        if (value === FIRST_VERSION) this.remarks.noHooks++;
+        this.isOld = value < STREAM_VERSION;
+        if (value > STREAM_VERSION || (this.isOld && this.choice.hasNames))
           this.refuse('another release of trace cc built it. Build it again');
         this.names = new ProgramNames(this.takeText(), address);
         break;

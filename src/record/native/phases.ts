@@ -8,7 +8,7 @@ const JOIN_SLACK = 2000;
 /**
  * Places the barriers that hold all threads. A thread gets the barriers that it missed with its next event, so one
  * that starts late waits for them all.
- * The first version of the runtime has barriers for joins too: what follows one is held back, so that a loop of joins
+ * Earlier versions of the runtime have barriers for joins too: what follows one is held back, so that a loop of joins
  * needs one barrier.
  */
 export class Phases {

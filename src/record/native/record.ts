@@ -77,7 +77,7 @@ async function run(
 }
 
 function cautions(
-  { remarks, names, unseen, hasLocks }: Decoder,
+  { remarks, names, unseen, hasLocks, isOld }: Decoder,
   transactions: number,
   elides: boolean,
 ): string[] {
@@ -85,6 +85,8 @@ function cautions(
   return [
     transactions === 0 && `The program ran no transactions.${advice}`,
     names?.isStripped && 'The program is stripped, so its globals and lines have no names.',
+    isOld &&
+      'An earlier trace cc built the program, so the trace lacks its locks, and only barriers order its threads. Build it again.',
     unseen.size > 0 && unseenWarning(unseen),
     remarks.noHooks > 0 &&
       'The trace may lack structs passed by value, std::fill and its kin, and output through stdio. ' +

@@ -3,7 +3,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
 import { MAIN } from '../../helpers/cli.js';
-import { DOCS_PROGRAM, box, build, lineOf, record, source, withCompiler } from './helpers.js';
+import { DOCS_PROGRAM, box, build, lineOf, orderOf, record, source, withCompiler } from './helpers.js';
 
 const make = (...args) => {
   const cc = `"${process.execPath}" "${MAIN}" cc`;
@@ -105,12 +105,17 @@ withCompiler('threads', () => {
   it('orders regions, shares work fairly and repeats itself', async () => {
     const { trace, find, threads } = await record('--', './threads', 'regions');
     expect(trace.counts.threads).toBe(33);
-    const phases = ['set_up', 'first', 'second', 'between', 'taken', 'torn_down'].map((symbol) => [
-      ...new Set(find({ symbol }).map(({ phase }) => phase)),
-    ]);
-    // One phase each: no barrier splits a region.
-    expect(phases.map((each) => each.length)).toEqual([1, 1, 1, 1, 1, 1]);
-    phases.slice(1).forEach(([phase], i) => expect(phase).toBeGreaterThan(phases[i][0]));
+    const precedes = orderOf(threads);
+    const regions = ['set_up', 'first', 'second', 'between', 'taken', 'torn_down'].map((symbol) =>
+      threads.map((events) => events.filter((event) => event.symbol === symbol)).filter(({ length }) => length > 0),
+    );
+    regions.slice(1).forEach((region, i) => {
+      for (const earlier of regions[i]) for (const later of region) expect(precedes(earlier.at(-1), later[0])).toBe(true);
+    });
+    // Nothing splits a region, and the barrier of all who work stays a barrier.
+    for (const [a, b] of regions.filter(({ length }) => length > 1))
+      expect([precedes(a[0], b.at(-1)), precedes(b[0], a.at(-1))]).toEqual([false, false]);
+    expect(find({ op: 'wait', symbol: 'barrier' })).toEqual([]);
     for (const events of threads.slice(1)) {
       expect(Math.abs(events.filter(({ op }) => op === 'begin').length - 100)).toBeLessThan(15);
     }
@@ -155,7 +160,7 @@ withCompiler('threads', () => {
   });
 });
 
-it.each(['--threads 4 -- ./app', 'bank -- ./app', '--elide-locks'])(
+it.each(['--threads 4 -- ./app', 'bank -- ./app', '--elide-locks', '--elide m', '--keep-lock m', '--elide m --keep-lock m -- ./app'])(
   'record %s is bad usage',
   async (line) => {
     expect((await box.call('record', ...line.split(' '))).status).toBe(2);

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
-import { OP_NAMES } from '../../../src/trace/events.js';
+import { OP_NAMES, spelledOp } from '../../../src/trace/events.js';
 import { openTrace } from '../../../src/trace/open.js';
 import { sandbox } from '../../helpers/cli.js';
 
@@ -37,6 +37,10 @@ export async function record(...args) {
   const out = join(box.dir, `trace-${recordings++}`);
   const { status, stdout, stderr } = box.run('record', '--out', out, ...args);
   expect(status, stderr).toBe(0);
+  return { ...(await eventsOf(out)), stdout, stderr };
+}
+
+export async function eventsOf(out) {
   const trace = await openTrace(out);
   const threads = Array.from({ length: trace.counts.threads }, (_, thread) => {
     let phase = 0;
@@ -47,13 +51,40 @@ export async function record(...args) {
         if (op === 'barrier') phase++;
         depth += Number(op === 'begin') - Number(op === 'commit');
         const names = { site: trace.sites[batch.site[i]], symbol: trace.symbols[batch.symbol[i]] };
-        return { op, size: batch.size[i], phase, depth, ...names };
+        const address = batch.address[2 * i + 1] * 2 ** 32 + batch.address[2 * i];
+        return { op, spelled: OP_NAMES[spelledOp(batch, i)], address, size: batch.size[i], phase, depth, ...names };
       }),
     );
   });
   const find = (wanted) =>
     threads.flat().filter((event) => Object.keys(wanted).every((key) => event[key] === wanted[key]));
-  return { out, trace, threads, find, count: (wanted) => find(wanted).length, stdout, stderr };
+  return { out, trace, threads, find, count: (wanted) => find(wanted).length };
+}
+
+/** Whether barriers, signals and waits put one event of a recording before another. */
+export function orderOf(threads) {
+  const clocks = new Map();
+  const tokens = new Map();
+  const now = threads.map(() => threads.map(() => -1));
+  const next = threads.map(() => 0);
+  for (let moved = true; moved;) {
+    moved = false;
+    threads.forEach((events, thread) => {
+      for (; next[thread] < events.length; next[thread]++, moved = true) {
+        const event = events[next[thread]];
+        const signal = event.op === 'wait' ? tokens.get(event.address) : now[thread];
+        if (!signal) return;
+        now[thread] = now[thread].map((time, i) => (i === thread ? next[thread] : Math.max(time, signal[i])));
+        clocks.set(event, { thread, clock: now[thread] });
+        if (event.op === 'signal') tokens.set(event.address, now[thread]);
+      }
+    });
+  }
+  expect(next).toEqual(threads.map(({ length }) => length));
+  return (a, b) => {
+    const { thread, clock } = clocks.get(a);
+    return a.phase < b.phase || clock[thread] <= clocks.get(b).clock[thread];
+  };
 }
 
 /** The site of the line of a program that holds a text. */

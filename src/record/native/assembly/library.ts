@@ -6,6 +6,7 @@ const anyOf = (...patterns: string[]): RegExp => new RegExp(`^(${patterns.join('
 export const HARMLESS = anyOf(
   '__tsan_.* __sanitizer_.* htm_trace_.* __tls_get_addr _?mcount __fentry__ __gcov_.* __stack_chk_fail',
   'abort exit __assert_fail __errno_location __ctype_.*_loc pthread_(self|equal|getspecific)',
+  'pthread_(mutex|cond|rwlock|spin)_(init|destroy) sem_(init|destroy|getvalue)',
   'is(alnum|alpha|blank|cntrl|digit|graph|lower|print|punct|space|upper|xdigit) to(lower|upper) l{0,2}(abs|div)',
   '(a?(sin|cos|tan)h?|atan2|exp(2|10|m1)?|log(2|10|1p|b)?|pow|sqrt|cbrt|hypot|erfc?|tgamma|ldexp)[fl]?',
   '(ceil|floor|trunc|l{0,2}(round|rint)|nearbyint|f(abs|mod|min|max|ma|dim)|remainder|nextafter|copysign)[fl]?',

@@ -10,8 +10,8 @@ class Word {
   isCount = true;
   least = Infinity;
   most = -Infinity;
-  rises = false;
-  falls = false;
+  readonly raisingLines = new Set<string>();
+  readonly loweringLines = new Set<string>();
   /** Whether a thread that changed it so went on to signal or to sleep, and so whether another may wait for that. */
   isAnnounced = false;
   announcesRise = false;
@@ -31,9 +31,11 @@ class Word {
   isExactAt(line: string): boolean {
     const values = this.sleptAt.get(line);
     if (!values) return false;
-    if (!(this.rises && this.falls)) return true;
-    for (const value of values)
-      if (value !== undefined && value > this.least && value < this.most) return true;
+    const { raisingLines, loweringLines } = this;
+    if (raisingLines.size === 0 || loweringLines.size === 0) return true;
+    if (raisingLines.has(line) && loweringLines.has(line)) return true;
+    const limit = raisingLines.has(line) ? this.most : this.least;
+    for (const value of values) if (value !== undefined && value !== limit) return true;
     return false;
   }
 
@@ -106,8 +108,7 @@ class Conditions {
       const { before, after } = change;
       word.least = Math.min(word.least, before, after);
       word.most = Math.max(word.most, before, after);
-      word.rises ||= after > before;
-      word.falls ||= after < before;
+      if (after !== before) (after > before ? word.raisingLines : word.loweringLines).add(visit.line);
       word.announcesRise ||= announces && after > before;
       word.announcesFall ||= announces && after < before;
     }

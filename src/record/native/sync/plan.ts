@@ -20,9 +20,8 @@ export class Plan {
   readonly notifiers = new Set<number>();
   readonly monitors = new Set<number>();
   hasConditions = false;
-  private readonly unfit = new Set<number>();
-  /** How many sections each note stands for. */
-  private readonly refusals = new Map<string, number>();
+  /** Sections that cannot be transactions, with a note if the user wanted them to be. */
+  private readonly unfit = new Map<number, string | undefined>();
 
   constructor(
     private readonly naming: Naming,
@@ -34,29 +33,38 @@ export class Plan {
   }
 
   elides(section: Section): boolean {
-    if (this.unfit.has(section.index)) return false;
-    const symbols = this.locksOf(section).map((lock) => this.naming.symbolOf(lock));
-    return this.choice.elides(symbols, this.naming.lineOf(section.site));
+    return !this.unfit.has(section.index) && this.isChosen(section);
   }
 
-  /** These cannot be transactions. `reason` completes "it". */
+  /** These cannot be transactions. `reason` completes "it", and the first one stands. */
   keep(sections: readonly Section[], reason: string): void {
-    for (const section of sections) {
-      if (this.elides(section)) {
-        const lock = lockName(this.naming.symbolOf(section.locks[0]));
-        const outcome = this.lent.has(section.index) ? 'is not elided' : 'stays a lock';
-        const note = `The section of ${lock} at ${this.naming.lineOf(section.site)} ${outcome}, since it ${reason}`;
-        this.refusals.set(note, (this.refusals.get(note) ?? 0) + 1);
-      }
-      this.unfit.add(section.index);
-    }
+    for (const section of sections)
+      if (!this.unfit.has(section.index)) this.refuse(section, `stays a lock, since it ${reason}`);
+  }
+
+  lend(section: Section): void {
+    this.lent.add(section.index);
+    this.refuse(section, 'is not elided, since it is unlocked by another thread');
   }
 
   notes(): string[] {
-    const notes = [...this.refusals].map(([note, count]) =>
+    const counts = new Map<string, number>();
+    for (const note of this.unfit.values()) if (note) counts.set(note, (counts.get(note) ?? 0) + 1);
+    const notes = [...counts].map(([note, count]) =>
       count > 1 ? `${note} (${count} times).` : `${note}.`,
     );
     const more = notes.splice(NOTES_SHOWN).length;
     return more > 0 ? [...notes, `Other places where a section stays a lock: ${more}.`] : notes;
+  }
+
+  private isChosen(section: Section): boolean {
+    const symbols = this.locksOf(section).map((lock) => this.naming.symbolOf(lock));
+    return this.choice.elides(symbols, this.naming.lineOf(section.site));
+  }
+
+  private refuse(section: Section, outcome: string): void {
+    const lock = lockName(this.naming.symbolOf(section.locks[0]));
+    const note = `The section of ${lock} at ${this.naming.lineOf(section.site)} ${outcome}`;
+    this.unfit.set(section.index, this.isChosen(section) ? note : undefined);
   }
 }

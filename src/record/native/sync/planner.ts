@@ -132,9 +132,8 @@ export class Planner {
     const section = sections.unlock(record);
     if (!section) return;
     if (section.thread !== thread) {
-      plan.lent.add(section.index);
       this.returned.set(address, record);
-      return plan.keep([section], 'is unlocked by another thread');
+      return plan.lend(section);
     }
     const inner = open.filter((other) => other.index > section.index);
     if (inner.length > 0) plan.keep([section, ...inner], CROSSES);
