@@ -71,9 +71,8 @@ withCompiler('builds', () => {
     expect(trace.counts).toMatchObject({ threads: 2, transactions: 20 });
     expect(count({ op: 'release', symbol: 'head', size: 64 })).toBe(20);
     expect(count({ symbol: 'outside' })).toBe(0);
-    expect(threads[1].find(({ op }) => op === 'begin').phase).toBeGreaterThan(
-      find({ symbol: 'inside' })[0].phase,
-    );
+    const first = threads[1].find(({ op }) => op === 'begin');
+    expect(orderOf(threads)(find({ symbol: 'inside' })[0], first)).toBe(true);
     expect(readdirSync(join(box.dir, 'cache/htm-trace'))).toHaveLength(1);
   });
 
@@ -107,10 +106,13 @@ withCompiler('threads', () => {
     expect(trace.counts.threads).toBe(33);
     const precedes = orderOf(threads);
     const regions = ['set_up', 'first', 'second', 'between', 'taken', 'torn_down'].map((symbol) =>
-      threads.map((events) => events.filter((event) => event.symbol === symbol)).filter(({ length }) => length > 0),
+      threads
+        .map((events) => events.filter((event) => event.symbol === symbol))
+        .filter(({ length }) => length > 0),
     );
     regions.slice(1).forEach((region, i) => {
-      for (const earlier of regions[i]) for (const later of region) expect(precedes(earlier.at(-1), later[0])).toBe(true);
+      for (const earlier of regions[i])
+        for (const later of region) expect(precedes(earlier.at(-1), later[0])).toBe(true);
     });
     // Nothing splits a region, and the barrier of all who work stays a barrier.
     for (const [a, b] of regions.filter(({ length }) => length > 1))
@@ -160,9 +162,13 @@ withCompiler('threads', () => {
   });
 });
 
-it.each(['--threads 4 -- ./app', 'bank -- ./app', '--elide-locks', '--elide m', '--keep-lock m', '--elide m --keep-lock m -- ./app'])(
-  'record %s is bad usage',
-  async (line) => {
-    expect((await box.call('record', ...line.split(' '))).status).toBe(2);
-  },
-);
+it.each([
+  '--threads 4 -- ./app',
+  'bank -- ./app',
+  '--elide-locks',
+  '--elide m',
+  '--keep-lock m',
+  '--elide m --keep-lock m -- ./app',
+])('record %s is bad usage', async (line) => {
+  expect((await box.call('record', ...line.split(' '))).status).toBe(2);
+});

@@ -52,7 +52,15 @@ export async function eventsOf(out) {
         depth += Number(op === 'begin') - Number(op === 'commit');
         const names = { site: trace.sites[batch.site[i]], symbol: trace.symbols[batch.symbol[i]] };
         const address = batch.address[2 * i + 1] * 2 ** 32 + batch.address[2 * i];
-        return { op, spelled: OP_NAMES[spelledOp(batch, i)], address, size: batch.size[i], phase, depth, ...names };
+        return {
+          op,
+          spelled: OP_NAMES[spelledOp(batch, i)],
+          address,
+          size: batch.size[i],
+          phase,
+          depth,
+          ...names,
+        };
       }),
     );
   });

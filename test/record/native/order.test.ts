@@ -10,12 +10,15 @@ let recordings = 0;
 async function run(name, flags = ['--elide-locks']) {
   // The program prints nothing, so the command can run in this process.
   const out = join(box.dir, `order-${recordings++}`);
-  expect(await box.call('record', '--out', out, ...flags, '--', './order', name)).toMatchObject({ status: 0 });
+  expect(await box.call('record', '--out', out, ...flags, '--', './order', name)).toMatchObject({
+    status: 0,
+  });
   const recording = await eventsOf(out);
   const precedes = orderOf(recording.threads);
   const writes = (symbol) => recording.find({ op: 'write', symbol });
   /** For each write of one variable, how many writes of another must come before it. */
-  const needs = (later, earlier) => writes(later).map((b) => writes(earlier).filter((a) => a !== b && precedes(a, b)).length);
+  const needs = (later, earlier) =>
+    writes(later).map((b) => writes(earlier).filter((a) => a !== b && precedes(a, b)).length);
   return { ...recording, needs };
 }
 
@@ -44,12 +47,15 @@ withCompiler('order and locks', () => {
     expect(trace.warnings.filter((text) => !/no transactions|section/.test(text))).toEqual([]);
   });
 
-  it.each([[[]], [['--elide-locks']]])('leaves producers free, and leaves polls out, with %j', async (flags) => {
-    const recording = await run('count-eager', flags);
-    expect(recording.needs('made', 'made')).toEqual(upTo(12, (i) => i % 6));
-    expect(recording.count({ spelled: flags.length > 0 ? 'elide' : 'lock', symbol: 'm' })).toBe(24);
-    await expectReplays(recording);
-  });
+  it.each([[[]], [['--elide-locks']]])(
+    'leaves producers free, and leaves polls out, with %j',
+    async (flags) => {
+      const recording = await run('count-eager', flags);
+      expect(recording.needs('made', 'made')).toEqual(upTo(12, (i) => i % 6));
+      expect(recording.count({ spelled: flags.length > 0 ? 'elide' : 'lock', symbol: 'm' })).toBe(24);
+      await expectReplays(recording);
+    },
+  );
 
   it('makes a producer wait for room', async () => {
     const { needs } = await run('bounded');
@@ -63,7 +69,11 @@ withCompiler('order and locks', () => {
 
   it('holds only the parties of a barrier', async () => {
     const { needs, count } = await run('pair');
-    expect([needs('used', 'made'), needs('used', 'idle'), count({ op: 'barrier' })]).toEqual([[2, 2], [0, 0], 0]);
+    expect([needs('used', 'made'), needs('used', 'idle'), count({ op: 'barrier' })]).toEqual([
+      [2, 2],
+      [0, 0],
+      0,
+    ]);
   });
 
   it.each([
@@ -93,18 +103,35 @@ withCompiler('order and locks', () => {
     ['', 'lock lock lock lock lock lock lock-shared lock'],
     ['--elide-locks', 'elide elide elide elide elide elide elide-shared elide'],
     ['--elide row --elide spin', 'lock lock elide elide lock elide lock-shared lock'],
-    [`--elide m --keep-lock ${at('second')} --elide ${at('allocated')}`, 'elide lock lock lock elide lock lock-shared lock'],
-    [`--elide-locks --keep-lock m --keep-lock table --elide src/${at('first')}`, 'elide lock elide elide elide elide lock-shared lock'],
+    [
+      `--elide m --keep-lock ${at('second')} --elide ${at('allocated')}`,
+      'elide lock lock lock elide lock lock-shared lock',
+    ],
+    [
+      `--elide-locks --keep-lock m --keep-lock table --elide src/${at('first')}`,
+      'elide lock elide elide elide elide lock-shared lock',
+    ],
   ])('chooses locks with "%s"', async (flags, ops) => {
     const { threads, count } = await run('each', flags.split(' ').filter(Boolean));
     const taken = threads[0].filter(({ spelled }) => /^(lock|elide)/.test(spelled));
     expect(taken.map(({ spelled }) => spelled).join(' ')).toBe(ops);
-    expect(taken.map(({ symbol }) => symbol).join(' ')).toBe(`m m row row heap@${at('allocated')} spin table table`);
+    expect(taken.map(({ symbol }) => symbol).join(' ')).toBe(
+      `m m row row heap@${at('allocated')} spin table table`,
+    );
     expect(count({ op: 'syscall', site: at('second') })).toBe(1);
   });
 
   it('lists the locks when a name matches none', async () => {
-    const { status, stderr } = await box.call('record', '--out', 'none', '--elide', 'rows', '--', './order', 'each');
+    const { status, stderr } = await box.call(
+      'record',
+      '--out',
+      'none',
+      '--elide',
+      'rows',
+      '--',
+      './order',
+      'each',
+    );
     expect(status).toBe(1);
     expect(stderr).toContain('--elide "rows" matches no lock');
     expect(stderr).toContain(`m, taken at ${at('first')}, ${at('second')}`);

@@ -50,9 +50,7 @@ export class Plan {
   notes(): string[] {
     const counts = new Map<string, number>();
     for (const note of this.unfit.values()) if (note) counts.set(note, (counts.get(note) ?? 0) + 1);
-    const notes = [...counts].map(([note, count]) =>
-      count > 1 ? `${note} (${count} times).` : `${note}.`,
-    );
+    const notes = [...counts].map(([note, count]) => (count > 1 ? `${note} (${count} times).` : `${note}.`));
     const more = notes.splice(NOTES_SHOWN).length;
     return more > 0 ? [...notes, `Other places where a section stays a lock: ${more}.`] : notes;
   }
