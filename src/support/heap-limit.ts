@@ -33,7 +33,9 @@ export function moreHeapAdvice(): string {
 /** Whoever knows the file and the place catches this, and says them. */
 export class HeapFull extends InputError {
   constructor() {
-    super(`the names of sites and symbols are filling the memory. Use fewer, or ${moreHeapAdvice()}`);
+    super(
+      `the names of sites and symbols, or the tokens, are filling the memory. Use fewer, or ${moreHeapAdvice()}`,
+    );
   }
 }
 

@@ -11,6 +11,8 @@ const SNAPSHOTS =
 const VIOLATED =
   'The history is NOT serializable: the policy let conflicts through, so its cycles and aborts cannot be ' +
   'compared with those of a serializable one. trace replay --check shows where.';
+const DISORDERED =
+  "The replay broke one of the program's waits or locks, so it could not have happened. trace replay --check shows where.";
 const UNCHECKED =
   'The policy can let conflicts through, and the history was too large to check. It may not be serializable.';
 
@@ -23,7 +25,7 @@ export function needsCheck({ slots, digest }: ResolvedPolicy): boolean {
 export function isolationNotes(policy: ResolvedPolicy, check: CheckResult | undefined): string[] {
   return [
     ...(policy.slots.snapshotIsolation ? [SNAPSHOTS] : []),
-    ...(check?.serializable === false ? [VIOLATED] : []),
+    ...(check?.serializable === false ? [check.ordered === false ? DISORDERED : VIOLATED] : []),
     ...(!check && needsCheck(policy) ? [UNCHECKED] : []),
   ];
 }
