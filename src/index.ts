@@ -8,9 +8,9 @@ export { choice, flag, integer, powerOfTwo, real } from './support/options.js';
 export type { Trace } from './trace/events.js';
 
 export type { RecordOptions } from './record/record.js';
-export { array, padded, pointer, struct } from './record/types.js';
+export { array, mutex, padded, pointer, struct } from './record/types.js';
 export { bool, f32, f64, i8, i16, i32, i64, u8, u16, u32, u64 } from './record/types.js';
-export type { SharedArray, SharedScalar, Type, ValueOf } from './record/types.js';
+export type { Mutex, SharedArray, SharedScalar, Type, ValueOf } from './record/types.js';
 export { defineWorkload } from './record/workload.js';
 export type { Context, Heap, Thread, Workload } from './record/workload.js';
 

@@ -88,6 +88,8 @@ export class Checks {
       if (!this.keys.has(node)) this.rootOf(node)?.inTransactions.add(this.textOf(node));
     } else if (node.type === 'CallExpression' && this.textOf(node.callee).endsWith('.transaction')) {
       this.transaction = node.arguments[1];
+    } else if (node.type === 'CallExpression' && this.textOf(node.callee).endsWith('.elide')) {
+      this.transaction = node.arguments[2];
     }
   }
 

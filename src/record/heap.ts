@@ -118,6 +118,7 @@ export class Arena implements Context {
     };
     const place = new Place({ observer: this.space.observer, freed: false }, layout, address, name);
     place.block.allocation = place;
+    this.space.observer.allocated(place);
     if (initial !== undefined) place.assign(initial);
     return place.handle as T;
   }
@@ -129,6 +130,7 @@ export class Arena implements Context {
       throw new Error(`${place.name} did not come from alloc.`);
     if (place.block.freed) throw new Error(`${place.name} is freed twice.`);
     place.block.freed = true;
+    this.space.observer.freed(place);
     this.recycle(place);
   }
 

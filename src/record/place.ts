@@ -10,7 +10,10 @@ const MEMBER_BYTES = 16;
 
 /** Told of each access to a number, flag or pointer. */
 export interface Observer {
-  access(op: number, place: Place, index: number, size: number): void;
+  /** A write also gives the old value and the new. */
+  access(op: number, place: Place, index: number, size: number, before?: unknown, after?: unknown): void;
+  allocated(place: Place): void;
+  freed(place: Place): void;
   /** A write changed a value. */
   changed(): void;
   /** The running line is probably a mistake. */
@@ -103,7 +106,7 @@ export class Place {
         );
       }
     }
-    this.block.observer.access(WRITE, this, index, type.width);
+    this.block.observer.access(WRITE, this, index, type.width, this.values[index], value);
     if ((this.values[index] ?? type.zero) !== value) this.block.observer.changed();
     this.values[index] = value;
   }

@@ -7,6 +7,7 @@ import type { Trace, TraceSink } from '../trace/events.js';
 import { DEFAULTS } from './defaults.js';
 import { loadWorkload } from './load.js';
 import type { LoadedWorkload } from './load.js';
+import { OrderingSink } from './order/sink.js';
 import { Recorder } from './recorder.js';
 import type { Plan } from './recorder.js';
 
@@ -44,7 +45,11 @@ export function planRecording(workload: LoadedWorkload, given: RecordOptions): P
 
 export async function recordPlan(plan: Plan, { out, force, progress }: RecordOptions): Promise<Trace> {
   const { workload, threads, seed, options } = plan;
-  const fill = (sink: TraceSink): Promise<void> => new Recorder(plan, sink).run(progress);
+  const fill = async (trace: TraceSink): Promise<void> => {
+    const sink = new OrderingSink(trace);
+    await new Recorder(plan, sink).run(progress);
+    await sink.finish();
+  };
   if (out !== undefined) {
     const { writeTrace } = await import('../trace/writer.js');
     return writeTrace(out, { workload: workload.name, threads, seed, options }, fill, { replace: force });

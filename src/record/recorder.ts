@@ -6,10 +6,13 @@ import type { OptionValue } from '../support/options.js';
 import type { Progress } from '../support/progress.js';
 import { Random } from '../support/random.js';
 import { shownPath } from '../support/user-module.js';
-import { WORK } from '../trace/events.js';
-import type { TraceSink } from '../trace/events.js';
+import { WORK, WRITE } from '../trace/events.js';
+import { isScalar, withoutValue } from './handles.js';
 import { AddressSpace, SetupHeap } from './heap.js';
 import type { LoadedWorkload } from './load.js';
+import { Locks } from './locks.js';
+import { ALLOCATE, AWAITED_READ, FREE, writeOp } from './order/ops.js';
+import type { OrderingSink } from './order/sink.js';
 import type { Observer, Place } from './place.js';
 import { PlainState } from './plain-state.js';
 import { LOOP_FUEL, lineOf, probe, withoutProbes } from './probe.js';
@@ -24,6 +27,12 @@ export interface Plan {
   readonly options: Readonly<Record<string, OptionValue>>;
   readonly spinLimit: number;
   readonly maxEvents: number;
+}
+
+/** The outcome of a condition, with the names of what it read. */
+export interface Tested {
+  readonly holds: boolean;
+  readonly read: readonly string[];
 }
 
 /** Each turn delays its thread by up to this many cycles of virtual time, so that seeds interleave differently. */
@@ -50,10 +59,13 @@ function causeOf(error: unknown): string {
 
 /** Runs a workload's threads one at a time, always the one that is furthest behind in virtual time. */
 export class Recorder implements Observer, Watcher {
+  readonly locks = new Locks();
   private readonly threads: RecordedThread[] = [];
   /** None during `setup` and `verify`, which are not recorded. */
   private current: RecordedThread | undefined;
   private phase = 'setup';
+  /** The condition of `t.until` that is being tested. */
+  private condition: { readonly read: string[]; readonly isRecorded: boolean } | undefined;
   private failure: { error: unknown } | undefined;
   private wake: () => void = () => undefined;
   /** The sink's index for each of the probe's sites. */
@@ -69,7 +81,7 @@ export class Recorder implements Observer, Watcher {
 
   constructor(
     private readonly plan: Plan,
-    readonly sink: TraceSink,
+    readonly sink: OrderingSink,
   ) {}
 
   async run(progress?: Progress): Promise<void> {
@@ -103,11 +115,41 @@ export class Recorder implements Observer, Watcher {
   /** The running thread has come to an await. */
   readonly handBack = (): void => this.wake();
 
-  access(op: number, place: Place, index: number, size: number): void {
+  access(op: number, place: Place, index: number, size: number, before?: unknown, after?: unknown): void {
     claimHeap(STEP_BYTES);
     if (!this.current) return;
+    let detail = op === WRITE ? writeOp(before, after) : op;
+    if (this.condition) {
+      if (op === WRITE)
+        throw new Error(`the condition of t.until must only read, and writes ${place.nameAt(index)}.`);
+      this.condition.read.push(place.nameAt(index));
+      if (!this.condition.isRecorded) return;
+      detail = AWAITED_READ;
+    }
     const symbol = (place.symbols[index] ??= this.sink.symbol(place.nameAt(index)));
-    this.emit(this.current, op, place.addressAt(index), size, this.currentSite(), symbol);
+    this.emit(this.current, detail, place.addressAt(index), size, this.currentSite(), symbol);
+  }
+
+  allocated(place: Place): void {
+    this.noteBlock(ALLOCATE, place);
+  }
+
+  freed(place: Place): void {
+    this.noteBlock(FREE, place);
+  }
+
+  /** Only the test that lets a thread go on is recorded. */
+  test(condition: () => unknown, isRecorded: boolean): Tested {
+    const read: string[] = [];
+    this.condition = { read, isRecorded };
+    probe.fuel = LOOP_FUEL;
+    try {
+      const outcome = condition();
+      if (isScalar(outcome)) throw withoutValue(outcome);
+      return { holds: Boolean(outcome), read };
+    } finally {
+      this.condition = undefined;
+    }
   }
 
   changed(): void {
@@ -174,6 +216,7 @@ export class Recorder implements Observer, Watcher {
     const results: unknown[] = [];
     let ready = [...this.threads];
     let atBarrier: RecordedThread[] = [];
+    const blocked = new Set<RecordedThread>();
     let nextBreath = BREATH;
     for (const thread of ready) thread.clock = jitter.below(JITTER);
 
@@ -187,15 +230,25 @@ export class Recorder implements Observer, Watcher {
 
     while (ready.length > 0) {
       const thread = ready.reduce((a, b) => (b.clock < a.clock ? b : a));
-      await this.until(() => this.give(thread, start));
-      this.current = undefined;
-      thread.done = thread.turn ? Math.max(thread.done, probe.fraction) : 1;
-      thread.clock += 1 + jitter.below(JITTER);
-      if (!thread.turn || thread.turn.call === 'barrier') {
+      if (this.obstacleOf(thread)) blocked.add(thread);
+      else {
+        await this.until(() => this.give(thread, start));
+        this.current = undefined;
+        thread.done = thread.turn ? Math.max(thread.done, probe.fraction) : 1;
+        for (const waiter of blocked) {
+          if (this.obstacleOf(waiter)) continue;
+          blocked.delete(waiter);
+          waiter.clock = Math.max(waiter.clock, thread.clock);
+          ready.push(waiter);
+        }
+        thread.clock += 1 + jitter.below(JITTER);
+      }
+      if (!thread.turn || thread.turn.call === 'barrier' || blocked.has(thread)) {
         ready.splice(ready.indexOf(thread), 1);
-        if (thread.turn) atBarrier.push(thread);
+        if (thread.turn?.call === 'barrier') atBarrier.push(thread);
       }
       if (ready.length === 0) {
+        if (blocked.size > 0) this.blameDeadlock();
         [ready, atBarrier] = [atBarrier, []];
         const time = Math.max(thread.clock, ...ready.map(({ clock }) => clock));
         for (const waiter of ready) waiter.clock = time + jitter.below(JITTER);
@@ -208,6 +261,37 @@ export class Recorder implements Observer, Watcher {
       if (this.failure) throw this.failure.error;
     }
     return results;
+  }
+
+  private obstacleOf(thread: RecordedThread): string | undefined {
+    if (!thread.turn?.obstacle || this.failure) return undefined;
+    this.current = thread;
+    probe.site = thread.turn.site;
+    try {
+      return thread.turn.obstacle();
+    } catch (error) {
+      this.blame(error);
+      return undefined;
+    } finally {
+      this.current = undefined;
+    }
+  }
+
+  private blameDeadlock(): void {
+    const lines = this.threads.flatMap((thread) => {
+      if (!thread.turn) return [];
+      const awaited = this.obstacleOf(thread) ?? 'the others at a barrier';
+      return `  ${this.shownSite(thread.turn.site)}: thread ${thread.id} waits for ${awaited}`;
+    });
+    this.fail(new InputError([`${this.shownSite(0)}: the threads are deadlocked.`, ...lines].join('\n')));
+  }
+
+  /** It is no event, and takes no time. */
+  private noteBlock(op: number, { address, layout }: Place): void {
+    if (this.condition) throw new Error('the condition of t.until must only read, and allocates or frees.');
+    if (!this.current || this.failure) return;
+    const high = Math.floor(address / 2 ** 32);
+    this.sink.add(this.current.id, op, address >>> 0, high, layout.size, 0, this.sites[probe.site] ?? 0, 0);
   }
 
   private give(thread: RecordedThread, start: (thread: RecordedThread) => unknown): void {
@@ -224,6 +308,8 @@ export class Recorder implements Observer, Watcher {
   }
 
   private end(thread: RecordedThread): void {
+    const [held] = this.locks.heldBy(thread.id);
+    if (held && this.mayAct(thread)) throw new Error(`it ends while it holds ${held.name}.`);
     // A thread with no events still needs one, to be in the trace.
     if (this.mayAct(thread) && (thread.gap > 0 || thread.events === 0)) this.emit(thread, WORK);
     this.changed();

@@ -3,24 +3,32 @@ import {
   BARRIER,
   BEGIN,
   COMMIT,
+  ELIDE,
   LIMITS,
+  LOCK,
+  LOCK_SHARED,
   READ_EXCLUSIVE,
   RELEASE,
   RESUME,
   SUSPEND,
   SYSCALL,
+  UNLOCK,
   WORK,
 } from '../trace/events.js';
 import { Arena } from './heap.js';
 import type { AddressSpace } from './heap.js';
 import { placeOf } from './handles.js';
+import { lockPlace } from './locks.js';
 import type { Place } from './place.js';
 import { probe } from './probe.js';
-import type { Recorder } from './recorder.js';
+import type { Recorder, Tested } from './recorder.js';
 import type { Thread } from './workload.js';
 
 /** The most bytes of one release event: a round number within the format's limit. */
 const RELEASE_CHUNK = 32_768;
+
+/** What a thread still waits for, in words, or nothing if it can go on. */
+type Obstacle = () => string | undefined;
 
 /** What a thread waits to do. Unlike a promise, it knows whether it has been awaited. */
 class Turn<T> implements PromiseLike<T> {
@@ -28,9 +36,10 @@ class Turn<T> implements PromiseLike<T> {
   resume: ((value: T) => unknown) | undefined;
 
   constructor(
-    readonly call: 'transaction' | 'barrier' | 'yield',
+    readonly call: 'transaction' | 'barrier' | 'yield' | 'until' | 'lock' | 'lockShared' | 'elide',
     readonly action: () => T,
     private readonly awaited: () => void,
+    readonly obstacle?: Obstacle,
   ) {}
 
   then<A = T, B = never>(fulfilled?: ((value: T) => A | PromiseLike<A>) | null): PromiseLike<A | B> {
@@ -66,6 +75,7 @@ export class RecordedThread extends Arena implements Thread {
   openTransaction: string | undefined;
   private depth = 0;
   private suspended = false;
+  private inCondition = false;
   private readonly freedInTransaction: Place[] = [];
 
   constructor(
@@ -85,11 +95,56 @@ export class RecordedThread extends Arena implements Thread {
     this.warnOfSurplus('t.transaction(name, body)', surplus);
     if (this.depth > 0)
       throw new Error('inside a transaction, use t.nested(name, body), which needs no await.');
-    return this.wait('transaction', () => {
-      const result = this.run(name, body);
-      this.openTransaction = undefined;
-      while (this.freedInTransaction.length > 0) super.recycle(this.freedInTransaction.shift() as Place);
-      return result;
+    return this.wait('transaction', () => this.runOutermost(name, body));
+  }
+
+  elide<T>(lock: object, name: string, body: () => T, ...surplus: unknown[]): PromiseLike<T> {
+    this.warnOfSurplus('t.elide(lock, name, body)', surplus);
+    return this.waitForLock('elide', lock, (place) => this.runOutermost(name, body, place));
+  }
+
+  lock(lock: object, ...surplus: unknown[]): PromiseLike<void> {
+    this.warnOfSurplus('t.lock(lock)', surplus);
+    return this.waitForLock('lock', lock, (place) => this.take(place, LOCK));
+  }
+
+  lockShared(lock: object, ...surplus: unknown[]): PromiseLike<void> {
+    this.warnOfSurplus('t.lockShared(lock)', surplus);
+    return this.waitForLock('lockShared', lock, (place) => this.take(place, LOCK_SHARED));
+  }
+
+  unlock(lock: object, ...surplus: unknown[]): void {
+    this.warnOfSurplus('t.unlock(lock)', surplus);
+    this.needPlainCode('unlock');
+    const place = lockPlace('unlock', lock);
+    if (!this.recorder.mayAct(this)) return;
+    this.recorder.locks.release(place, this.id);
+    this.emitOnLock(UNLOCK, place);
+  }
+
+  until(condition: () => unknown, ...surplus: unknown[]): PromiseLike<void> {
+    this.warnOfSurplus('t.until(condition)', surplus);
+    if (typeof condition !== 'function')
+      throw new Error('t.until takes a function, which it can test again: t.until(() => ready.value).');
+    const test = (isRecorded: boolean): Tested => {
+      this.inCondition = true;
+      const tested = this.recorder.test(() => synchronous('t.until', condition), isRecorded);
+      this.inCondition = false;
+      return tested;
+    };
+    const pass = (): void => {
+      const { holds, read } = test(true);
+      if (!holds) throw new Error('the condition of t.until held, and then did not, with no change between.');
+      if (read.length === 0)
+        this.recorder.warn(
+          'the condition of t.until reads nothing in the heap, so a replay will not wait for it.',
+        );
+    };
+    return this.wait('until', pass, () => {
+      const { holds, read } = test(false);
+      return holds
+        ? undefined
+        : `a change to ${[...new Set(read)].slice(0, 3).join(' or ') || 'its condition'}`;
     });
   }
 
@@ -143,6 +198,7 @@ export class RecordedThread extends Arena implements Thread {
     if (!Number.isInteger(instructions) || instructions < 0 || instructions > LIMITS.gap) {
       throw new Error(`t.work takes a whole number from 0 to ${LIMITS.gap}, not ${instructions}.`);
     }
+    if (this.inCondition) throw new Error('t.work cannot be used in the condition of t.until.');
     if (this.gap + instructions > LIMITS.gap) this.recorder.emit(this, WORK);
     this.gap += instructions;
     this.clock += instructions;
@@ -170,18 +226,51 @@ export class RecordedThread extends Arena implements Thread {
     else super.recycle(place);
   }
 
-  private wait<T>(call: Turn<T>['call'], action: () => T): Turn<T> {
-    if (this.depth > 0) throw new Error(`t.${call} cannot be used inside a transaction.`);
-    const turn = new Turn(call, action, this.recorder.handBack);
+  private wait<T>(call: Turn<T>['call'], action: () => T, obstacle?: Obstacle): Turn<T> {
+    this.needPlainCode(call);
+    const turn = new Turn(call, action, this.recorder.handBack, obstacle);
     if (this.recorder.mayAct(this)) this.turn = turn as Turn<unknown>;
     return turn;
   }
 
-  private run<T>(name: string, body: () => T): T {
+  private waitForLock<T>(call: Turn<T>['call'], lock: object, action: (lock: Place) => T): Turn<T> {
+    const { locks } = this.recorder;
+    const place = lockPlace(call, lock);
+    if (locks.heldBy(this.id).includes(place)) throw new Error(`it already holds ${place.name}.`);
+    return this.wait(
+      call,
+      () => action(place),
+      () => {
+        const blocker = locks.blockerOf(place, call === 'lockShared');
+        return blocker === undefined ? undefined : `thread ${blocker} to unlock ${place.name}`;
+      },
+    );
+  }
+
+  private take(lock: Place, op: number): void {
+    this.recorder.locks.take(lock, this.id, op === LOCK_SHARED);
+    this.emitOnLock(op, lock);
+  }
+
+  private emitOnLock(op: number, lock: Place, site = this.recorder.currentSite()): void {
+    this.recorder.emit(this, op, lock.address, 0, site, this.recorder.sink.symbol(lock.name));
+  }
+
+  private runOutermost<T>(name: string, body: () => T, elided?: Place): T {
+    const result = this.run(name, body, elided);
+    this.openTransaction = undefined;
+    while (this.freedInTransaction.length > 0) super.recycle(this.freedInTransaction.shift() as Place);
+    return result;
+  }
+
+  private run<T>(name: string, body: () => T, elided?: Place): T {
     if (typeof name !== 'string' || !name) {
+      if (elided) throw new Error("t.elide needs a name after its lock: t.elide(lock, 'name', () => ...).");
       throw new Error("a transaction's first argument is its name: t.transaction('name', () => ...).");
     }
-    this.recorder.emit(this, BEGIN, 0, 0, this.recorder.sink.site(name));
+    const site = this.recorder.sink.site(name);
+    if (elided) this.emitOnLock(ELIDE, elided, site);
+    else this.recorder.emit(this, BEGIN, 0, 0, site);
     if (this.depth++ === 0) this.openTransaction = name;
     try {
       return synchronous(`transaction "${name}"`, body);
@@ -197,6 +286,11 @@ export class RecordedThread extends Arena implements Thread {
       const bytes = Math.min(size - at, RELEASE_CHUNK);
       recorder.emit(this, RELEASE, address + at, bytes, recorder.currentSite(), recorder.sink.symbol(name));
     }
+  }
+
+  private needPlainCode(call: string): void {
+    if (this.depth > 0) throw new Error(`t.${call} cannot be used inside a transaction.`);
+    if (this.inCondition) throw new Error(`t.${call} cannot be used in the condition of t.until.`);
   }
 
   private needTransaction(call: string): void {

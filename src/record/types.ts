@@ -113,6 +113,16 @@ export const bool: Type<boolean> = {
   zero: false,
 };
 
+declare const MUTEX: unique symbol;
+
+/** A lock in the heap, for `t.lock`, `t.lockShared` and `t.elide`. */
+export interface Mutex {
+  readonly [MUTEX]: true;
+}
+
+/** One word, which only the replay reads and writes. */
+export const mutex: Type<Mutex> = { kind: 'struct', name: 'mutex', fields: [], size: 8, align: 8 };
+
 export function checkType(what: string, type: Layout): Layout {
   if (typeof type?.size !== 'number' || typeof type.kind !== 'string') {
     throw new Error(`${what} needs a heap type, such as i64, struct(...) or pointer(() => ...).`);

@@ -1,5 +1,5 @@
 import type { Option, OptionValue } from '../support/options.js';
-import type { SharedArray, SharedScalar, Type } from './types.js';
+import type { Mutex, SharedArray, SharedScalar, Type } from './types.js';
 
 /** First values: any of a struct's fields, or an array's first elements. The rest are zero, false or null. */
 export type Initial<T> =
@@ -55,6 +55,15 @@ export interface Thread extends Context {
   work(instructions: number): void;
   /** Waits for all threads that have not ended. */
   barrier(): PromiseLike<void>;
+  /** Waits until a condition on the heap holds. It may be tested any number of times, and must only read. */
+  until(condition: () => unknown): PromiseLike<void>;
+  /** Waits until no other thread holds the lock, and takes it. */
+  lock(lock: Mutex | SharedScalar<Mutex>): PromiseLike<void>;
+  /** Takes the lock as one of any number of readers. */
+  lockShared(lock: Mutex | SharedScalar<Mutex>): PromiseLike<void>;
+  unlock(lock: Mutex | SharedScalar<Mutex>): void;
+  /** A transaction that stands for a section under the lock, which its fallback and the `lock` policy take. */
+  elide<T>(lock: Mutex | SharedScalar<Mutex>, name: string, body: () => T): PromiseLike<T>;
   /** Lets threads that are behind in virtual time run. */
   yield(): PromiseLike<void>;
   /** This thread's part of the numbers from 0 to `total - 1`, which it shares evenly with the others. */

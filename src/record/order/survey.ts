@@ -1,0 +1,134 @@
+import { READ, READ_EXCLUSIVE, WRITE } from '../../trace/events.js';
+import { RecentWrites } from './counters.js';
+import { ALLOCATE, AWAITED_READ } from './ops.js';
+import { Sections } from './sections.js';
+import { Shadow } from './shadow.js';
+import type { Listener, RunEvent } from './tape.js';
+
+/** A wait that is over at once, or after one poll, reads no more often than this. */
+const RARE_READS = 2;
+/** How much of what a line does must look like a hand-over, for it to count as one end of one. */
+const MOSTLY = 0.8;
+const PARTLY = 0.25;
+
+/** What one source line does in the whole run. */
+export class SiteUse {
+  /** Reads, in sections that write, of a value that another thread stored and no other has seen. */
+  takes = 0;
+  /** Reads in sections of values that have been seen before, or by sections that change nothing. */
+  browses = 0;
+  stores = 0;
+  /** Those that were overwritten unread. */
+  lost = 0;
+  /** Whether a loop has waited here. */
+  waits = false;
+  /** While no thread has read here often: by thread how often, and the words involved. */
+  rare: { readonly reads: number[]; readonly words: number[] } | undefined = { reads: [], words: [] };
+
+  /** A queue's slot is read once, where a tree's key is read again and again. */
+  get isTaking(): boolean {
+    return this.takes > MOSTLY * (this.takes + this.browses);
+  }
+
+  get isPartlyTaking(): boolean {
+    return this.takes > PARTLY * (this.takes + this.browses);
+  }
+
+  /** A queue's slot is always read, where a table's entry may be overwritten first. */
+  get isDelivering(): boolean {
+    return this.stores - this.lost >= MOSTLY * this.stores;
+  }
+}
+
+/** Learns what each line is for. A single access does not tell a hand-over from a look-up, or a wait from a glance. */
+export class Survey implements Listener {
+  private readonly sites: SiteUse[] = [];
+  private readonly shadow = new Shadow();
+  private readonly sections = new Sections();
+  private readonly recent = new RecentWrites();
+  private readonly awaited = new Set<number>();
+  /** By thread, in its open section: the sites that read news, and whether it has written. */
+  private readonly news: SiteUse[][];
+  private readonly hasWritten: boolean[];
+
+  constructor(threads: number, waitingSites: Iterable<number>) {
+    this.news = Array.from({ length: threads }, () => []);
+    this.hasWritten = this.news.map(() => false);
+    for (const site of waitingSites) this.useOf(site).waits = true;
+  }
+
+  step(event: RunEvent): void {
+    const { op } = event;
+    if (op === READ || op === READ_EXCLUSIVE) this.read(event);
+    else if (op === WRITE) this.write(event);
+    else if (op === ALLOCATE) this.shadow.allocate(event);
+    else if (this.sections.step(event)) this.endSection(event.thread);
+  }
+
+  /** With the words that threads may wait on, and those that they write just before. */
+  findings(): Findings {
+    const { sites, awaited } = this;
+    sites.forEach(({ rare }) => rare?.words.forEach((word) => awaited.add(word)));
+    awaited.delete(0);
+    return { sites, awaited };
+  }
+
+  private useOf(site: number): SiteUse {
+    while (this.sites.length <= site) this.sites.push(new SiteUse());
+    return this.sites[site];
+  }
+
+  private read(event: RunEvent): void {
+    const { shadow } = this;
+    const { thread, address } = event;
+    const use = this.useOf(event.site);
+    const start = this.sections.start[thread];
+    if (use.waits || event.detail === AWAITED_READ) {
+      for (const word of this.recent.of(thread)) this.awaited.add(word);
+      this.awaited.add(address);
+    } else if (use.rare !== undefined) {
+      const { reads, words } = use.rare;
+      if (start === 0 && !event.inUpdate) words.push(address, ...this.recent.of(thread));
+      if ((reads[thread] = (reads[thread] ?? 0) + 1) > RARE_READS) use.rare = undefined;
+    }
+    for (let next = address; next < address + event.size;) {
+      next = shadow.seek(next);
+      const isNews = shadow.read(event, start);
+      if (start === 0 || (shadow.written !== 0 && shadow.writer === thread)) continue;
+      if (!isNews) use.browses++;
+      else if (shadow.written !== 0 && !shadow.isUpdated) this.news[thread].push(use);
+    }
+  }
+
+  private write(event: RunEvent): void {
+    if (event.changesNothing) return;
+    const { shadow } = this;
+    const { thread, address, size } = event;
+    const use = this.useOf(event.site);
+    const start = this.sections.start[thread];
+    if (start !== 0) this.hasWritten[thread] = true;
+    for (let next = address; next < address + size;) {
+      next = shadow.seek(next, size);
+      const isFinal = start === 0 || shadow.written < start;
+      if (!shadow.isRead && shadow.writeSite !== 0 && !shadow.isUpdated && isFinal)
+        this.sites[shadow.writeSite].lost++;
+      shadow.write(event, start);
+      if (!shadow.isUpdated) use.stores++;
+    }
+    this.recent.add(event);
+  }
+
+  private endSection(thread: number): void {
+    const news = this.news[thread];
+    for (let use = news.pop(); use !== undefined; use = news.pop()) {
+      if (this.hasWritten[thread]) use.takes++;
+      else use.browses++;
+    }
+    this.hasWritten[thread] = false;
+  }
+}
+
+export interface Findings {
+  readonly sites: readonly SiteUse[];
+  readonly awaited: ReadonlySet<number>;
+}
