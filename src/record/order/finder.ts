@@ -140,12 +140,14 @@ export class EdgeFinder implements Listener {
     if (this.shadow.made !== 0) this.claim(event, event.address);
   }
 
-  /** The first other thread to change or free an allocation waits for it. */
+  /** The first other thread to change or free an allocation waits for it, unless it has become common property. */
   private claim(event: RunEvent, address: number): void {
     const { shadow } = this;
     if (shadow.maker === event.thread) return;
-    this.link({ thread: shadow.maker, time: shadow.made }, event, this.sections.start[event.thread]);
-    shadow.claim(address);
+    const making = { thread: shadow.maker, time: shadow.made };
+    const start = this.sections.start[event.thread];
+    if (shadow.claim(address) && start !== 0) this.doubts[event.thread].push({ ...making, site: event.site });
+    else this.link(making, event, start);
   }
 
   private awaitWrite(event: RunEvent, start: number): void {

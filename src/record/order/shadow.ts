@@ -137,8 +137,8 @@ export class Shadow {
     }
   }
 
-  /** Makes the whole allocation around an address no longer new. */
-  claim(address: number): void {
+  /** Makes the whole allocation around an address no longer new. Returns whether others have been reading it. */
+  claim(address: number): boolean {
     this.seek(address);
     const { made } = this;
     const isPart = (byte: number): boolean => {
@@ -146,12 +146,15 @@ export class Shadow {
       return this.made === made;
     };
     let next = address;
+    let flags = 0;
     while (isPart(next - 8)) next -= 8;
     for (next -= next % 8; isPart(next);) {
       next = this.seek(next);
       this.words[this.at + MADE] = 0;
+      flags |= this.words[this.at + WHO];
     }
     this.seek(address);
+    return (flags & SEEN_BEFORE) !== 0;
   }
 
   private pageOf(number: number): Page {

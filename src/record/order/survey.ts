@@ -9,7 +9,9 @@ import type { Listener, RunEvent } from './tape.js';
 const RARE_READS = 2;
 /** How much of what a line does must look like a hand-over, for it to count as one end of one. */
 const MOSTLY = 0.8;
-const PARTLY = 0.25;
+const PARTLY = 0.5;
+/** How many indices, bounds and pointers a line may read on its way to an item: `q->slots[q->head % q->size]`. */
+const READS_ON_THE_WAY = 4;
 
 /** What one source line does in the whole run. */
 export class SiteUse {
@@ -24,6 +26,21 @@ export class SiteUse {
   waits = false;
   /** While no thread has read here often: by thread how often, and the words involved. */
   rare: { readonly reads: number[]; readonly words: number[] } | undefined = { reads: [], words: [] };
+
+  private firstRead = 0;
+  private section = 0;
+  private onTheWay = 0;
+
+  /** Notes a section's read of a value that is not its thread's own. Returns whether it may be a take. */
+  read({ isUpdated, written }: Shadow, isNews: boolean, sectionStart: number): boolean {
+    this.firstRead ||= sectionStart;
+    if (sectionStart !== this.section) this.onTheWay = 0;
+    this.section = sectionStart;
+    if (isNews && written !== 0 && !isUpdated) return true;
+    const mayLeadThere = isUpdated || written < this.firstRead;
+    if (!mayLeadThere || ++this.onTheWay > READS_ON_THE_WAY) this.browses++;
+    return false;
+  }
 
   /** A queue's slot is read once, where a tree's key is read again and again. */
   get isTaking(): boolean {
@@ -95,8 +112,7 @@ export class Survey implements Listener {
       next = shadow.seek(next);
       const isNews = shadow.read(event, start);
       if (start === 0 || (shadow.written !== 0 && shadow.writer === thread)) continue;
-      if (!isNews) use.browses++;
-      else if (shadow.written !== 0 && !shadow.isUpdated) this.news[thread].push(use);
+      if (use.read(shadow, isNews, start)) this.news[thread].push(use);
     }
   }
 
