@@ -113,14 +113,17 @@ static void touch_expected(enum kind kind, void *expected, unsigned size, uintpt
   if (has_turn() && !on_own_stack(expected)) touch(kind, expected, size, pc);
 }
 
+#define CHANGE_OF(old, new) (!(new) ? 0 : NONZERO | (!(old) ? OVER_ZERO : (old) == (new) ? SAME : 0))
+
 /* With one thread running, plain operations are atomic. */
 #define SWAP(bits, T, name, flags, result)                             \
   T __tsan_atomic##bits##_##name(volatile T *at, T value, int order) { \
     check_order(order, CALLER);                                        \
     touch_as(ATOMIC | UPDATE | flags, READ, at, sizeof(T), CALLER);    \
-    touch_as(ATOMIC | UPDATE | flags, WRITE, at, sizeof(T), CALLER);   \
-    T old = *at;                                                       \
-    *at = result;                                                      \
+    T old = *at, new = result;                                         \
+    unsigned how = ATOMIC | UPDATE | flags | CHANGE_OF(old, new);      \
+    touch_as(how, WRITE, at, sizeof(T), CALLER);                       \
+    *at = new;                                                         \
     return old;                                                        \
   }
 #define EXCHANGE(bits, T, name)                                                                    \
@@ -130,7 +133,7 @@ static void touch_expected(enum kind kind, void *expected, unsigned size, uintpt
     touch_as(ATOMIC, READ, at, sizeof(T), CALLER);                                                 \
     if (*at != *expected) touch_expected(WRITE, expected, sizeof(T), CALLER);                      \
     if (*at != *expected) return *expected = *at, 0;                                               \
-    touch_as(ATOMIC, WRITE, at, sizeof(T), CALLER);                                                \
+    touch_as(ATOMIC | CHANGE_OF(*at, value), WRITE, at, sizeof(T), CALLER);                        \
     return *at = value, 1;                                                                         \
   }
 #define HOOKS(bytes, bits, T)                                            \
@@ -141,7 +144,7 @@ static void touch_expected(enum kind kind, void *expected, unsigned size, uintpt
     return *at;                                                          \
   }                                                                      \
   void __tsan_atomic##bits##_store(volatile T *at, T value, int order) { \
-    touch_as(ATOMIC, WRITE, at, bytes, CALLER);                          \
+    touch_as(ATOMIC | (value ? NONZERO : 0), WRITE, at, bytes, CALLER);  \
     *at = value;                                                         \
   }                                                                      \
   SWAP(bits, T, exchange, 0, value)                                      \

@@ -11,6 +11,8 @@ enum kind {
 enum remark { RANDOM_ADDRESSES, UNDONE_ATTEMPT = 4, LATE_WAKE_UP, NO_HOOKS };
 /* Added to an access's size. Both halves of an exchange are an UPDATE, and those of a fetch-and-op also ARITHMETIC. */
 enum access_flag { ATOMIC = 1 << 8, UPDATE = 1 << 9, ARITHMETIC = 1 << 10 };
+/* And to an atomic write that does not leave zero. It tells a spin lock from other words. */
+enum value_flag { NONZERO = 1 << 11, OVER_ZERO = 1 << 12, SAME = 1 << 13 };
 
 struct record {
   uint8_t kind, thread;

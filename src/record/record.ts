@@ -45,11 +45,8 @@ export function planRecording(workload: LoadedWorkload, given: RecordOptions): P
 
 export async function recordPlan(plan: Plan, { out, force, progress }: RecordOptions): Promise<Trace> {
   const { workload, threads, seed, options } = plan;
-  const fill = async (trace: TraceSink): Promise<void> => {
-    const sink = new OrderingSink(trace);
-    await new Recorder(plan, sink).run(progress);
-    await sink.finish();
-  };
+  const fill = (trace: TraceSink): Promise<void> =>
+    OrderingSink.fill(trace, (sink) => new Recorder(plan, sink).run(progress));
   if (out !== undefined) {
     const { writeTrace } = await import('../trace/writer.js');
     return writeTrace(out, { workload: workload.name, threads, seed, options }, fill, { replace: force });

@@ -73,8 +73,6 @@ export class Recorder implements Observer, Watcher {
   private readonly plainState = new PlainState();
   /** By the probe's site: a line gets one warning. */
   private readonly warnings = new Map<number, string>();
-  /** Of the latest event. A `free` borrows it, since a name for its own line would be one that no event has. */
-  private lastSite = 0;
   private events = 0;
   /** Events and turns so far, and their count at the start of this turn and at the heap's last change. */
   private steps = 0;
@@ -180,7 +178,6 @@ export class Recorder implements Observer, Watcher {
   emit(thread: RecordedThread, op: number, address = 0, size = 0, site = 0, symbol = 0): void {
     if (!this.mayAct(thread)) return;
     this.events++;
-    this.lastSite = site;
     this.step();
     try {
       this.sink.add(
@@ -294,7 +291,7 @@ export class Recorder implements Observer, Watcher {
     if (this.condition) throw new Error('the condition of t.until must only read, and allocates or frees.');
     if (!this.current || this.failure) return;
     const high = Math.floor(address / 2 ** 32);
-    this.sink.add(this.current.id, op, address >>> 0, high, layout.size, 0, this.lastSite, 0);
+    this.sink.add(this.current.id, op, address >>> 0, high, layout.size, 0, 0, 0);
   }
 
   private give(thread: RecordedThread, start: (thread: RecordedThread) => unknown): void {

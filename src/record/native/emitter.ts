@@ -13,8 +13,9 @@ import {
   WORK,
 } from '../../trace/events.js';
 import { hasAddress } from '../../trace/well-formed.js';
+import { ALLOCATE, FREE } from '../order/ops.js';
 import type { Phases } from './phases.js';
-import { CAUSES, Kind, LockFlag, type Naming, type StreamRecord, sizeOf } from './records.js';
+import { CAUSES, Kind, LockFlag, type Naming, type StreamRecord, opOf, sizeOf } from './records.js';
 import type { Plan } from './sync/plan.js';
 import { type Section, Sections } from './sync/sections.js';
 
@@ -76,7 +77,7 @@ export class Emitter {
     const { kind, thread, low, high, site } = record;
     const { sections } = this;
     if (hasAddress(kind))
-      return this.add(thread, kind, low, high, sizeOf(record), site, this.symbolOf(record));
+      return this.add(thread, opOf(record), low, high, sizeOf(record), site, this.symbolOf(record));
     switch (kind) {
       case BEGIN:
         sections.nest(record);
@@ -94,6 +95,9 @@ export class Emitter {
         return this.lock(record);
       case Kind.unlock:
         return this.unlock(record);
+      case Kind.allocate:
+      case Kind.free:
+        return this.add(thread, kind === Kind.free ? FREE : ALLOCATE, low, high, record.value, 0, 0);
       case Kind.threadEnd:
       case Kind.regionEnd:
         for (const { thread: holder, held } of sections.abandon(record).reverse())

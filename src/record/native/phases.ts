@@ -1,4 +1,6 @@
-import { BARRIER, BEGIN, COMMIT, LIMITS, isBegin, type TraceSink } from '../../trace/events.js';
+import { BARRIER, BEGIN, COMMIT, LIMITS, type TraceSink } from '../../trace/events.js';
+import { ALLOCATE, FREE } from '../order/ops.js';
+import { begins } from '../order/sections.js';
 
 type Event = Parameters<TraceSink['add']>;
 
@@ -36,7 +38,7 @@ export class Phases {
     if (!this.salvage) return this.pass(event);
     // Transactions never overlap in a recording, so one list serves all threads.
     this.open.push(event);
-    if (isBegin(op)) this.depth++;
+    if (begins(op)) this.depth++;
     if (op === COMMIT) this.depth--;
     if (this.depth > 0) return;
     for (const each of this.open) this.pass(each);
@@ -67,7 +69,10 @@ export class Phases {
   }
 
   private pass(event: Event): void {
-    const thread = event[0];
+    const [thread, op] = event;
+    // These leave no event, and so bring no barrier. A free may wait, which it must not do before a barrier that is due.
+    if (op === FREE && this.reached[thread] < this.phase) return;
+    if (op === FREE || op === ALLOCATE) return this.sink.add(...event);
     for (; this.reached[thread] < this.phase; this.reached[thread]++)
       this.sink.add(thread, BARRIER, 0, 0, 0, 0, 0, 0);
     this.isEmpty = false;

@@ -3,6 +3,7 @@ import type { Readable } from 'node:stream';
 import { InputError } from '../../support/errors.js';
 import type { Trace, TraceSink } from '../../trace/events.js';
 import { writeTrace } from '../../trace/writer.js';
+import { OrderingSink } from '../order/sink.js';
 import { Decoder } from './decoder.js';
 import { LockChoice, type LockOptions } from './sync/lock-choice.js';
 import { cannotRun } from './tools.js';
@@ -142,6 +143,8 @@ export async function recordProgram(
     const decoder = new Decoder(program, sink, choice, options.salvage);
     return decode(decoder, sink).finally(() => decoder.close());
   };
-  const trace = await writeTrace(options.out, origin, fill, { replace: options.force });
+  const trace = await writeTrace(options.out, origin, (sink) => OrderingSink.fill(sink, fill), {
+    replace: options.force,
+  });
   return { trace, status: exitStatus };
 }

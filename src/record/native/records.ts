@@ -1,4 +1,5 @@
 // The runtime's records. These follow runtime/stream.c and runtime/order.c.
+import { TEST_AND_SET, WRITE_NONZERO, WRITE_SAME } from '../order/ops.js';
 
 export const RECORD_BYTES = 24;
 
@@ -43,6 +44,8 @@ export const Kind = {
 
 /** In an access's `detail`, above its size. A compare-and-swap is atomic, but no update: it may only read. */
 export const AccessFlag = { atomic: 1 << 8, update: 1 << 9, arithmetic: 1 << 10 } as const;
+/** There too, on an atomic write that does not leave zero. */
+const ValueFlag = { nonzero: 1 << 11, overZero: 1 << 12, same: 1 << 13 } as const;
 export const LockFlag = { shared: 1, tried: 2, forCondition: 4 } as const;
 
 export const CAUSES = ['thread start', 'thread end', 'a barrier', 'a futex'] as const;
@@ -80,6 +83,13 @@ export interface Naming {
 
 export function sizeOf(access: StreamRecord): number {
   return access.detail & 0xff;
+}
+
+/** An access's op, with what is known of the value that it writes. */
+export function opOf({ kind, detail }: StreamRecord): number {
+  if (!(detail & ValueFlag.nonzero)) return kind;
+  if (detail & ValueFlag.same) return WRITE_SAME;
+  return detail & ValueFlag.overZero && !(detail & AccessFlag.arithmetic) ? TEST_AND_SET : WRITE_NONZERO;
 }
 
 export function eachRecord(bytes: Buffer, firstIndex: number, visit: RecordVisitor): void {

@@ -39,6 +39,8 @@ export class EdgeFinder implements Listener {
   private readonly contacts: Contact[][];
   /** By thread: such reads of its open section, which a later wait of that section may yet order. */
   private readonly doubts: (Moment & { readonly site: number })[][];
+  /** By thread, the site of its last access. A free has none of its own. */
+  private readonly lastSite: number[] = [];
   private now = 0;
 
   constructor(threads: number, { sites, awaited }: Findings) {
@@ -52,6 +54,8 @@ export class EdgeFinder implements Listener {
   step(event: RunEvent): void {
     const { op } = event;
     this.now = event.time;
+    if (op === FREE) event.site = this.lastSite[event.thread] ?? 0;
+    else if (op <= READ_EXCLUSIVE) this.lastSite[event.thread] = event.site;
     if (op === READ || op === READ_EXCLUSIVE) this.read(event);
     else if (op === WRITE) this.write(event);
     else if (op === ALLOCATE) this.shadow.allocate(event);

@@ -1,10 +1,9 @@
 // What a recorder knows and a trace does not keep. An `OrderingSink` takes these ops beside a trace's own.
-// runtime/stream.c has the same codes.
 import { READ, WRITE } from '../../trace/events.js';
 
 /** A read that the program is known to have waited for. */
 export const AWAITED_READ = 24;
-/** An atomic exchange, compare-and-swap or "or" that replaces zero with something else. */
+/** An atomic exchange or compare-and-swap that replaces zero with something else. */
 export const TEST_AND_SET = 25;
 /** Another write that does so. */
 export const WRITE_OVER_ZERO = 26;

@@ -120,7 +120,7 @@ export class Shadow {
       readAt >= (sectionStart || time - UPDATE_SPAN);
     const isOwn = words[at + WRITTEN] !== 0 && (who & THREAD) === thread;
     // A thread that works on what it stored, unseen, is still making it.
-    const isMaking = isOwn && (who & (UPDATED | SEEN_BEFORE)) === 0;
+    const isMaking = isOwn && (who & (UPDATED | SEEN_BEFORE)) === 0 && words[at + WRITTEN] > sectionStart;
     words[at + WRITTEN] = time;
     words[at + READ_AT] = 0;
     words[at + SITE] = site;

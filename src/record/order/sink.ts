@@ -15,7 +15,7 @@ const SITES_NAMED = 3;
 
 /**
  * Adds to a recording the order that shows only in its data. It takes events in the order in which they happened, a
- * barrier as its thread leaves it, and the ops of ops.ts too. They reach the trace at `finish`.
+ * barrier as its thread leaves it, and the ops of ops.ts too. They reach the trace once the run has ended.
  */
 export class OrderingSink implements TraceSink {
   transactions = 0;
@@ -27,7 +27,18 @@ export class OrderingSink implements TraceSink {
   private readonly polls = new Polls();
   private readonly spinLocks = new SpinLocks((thread) => this.depth[thread] > 0);
 
-  constructor(private readonly trace: TraceSink) {}
+  private constructor(private readonly trace: TraceSink) {}
+
+  /** Fills a trace with what `run` records, and with its order. */
+  static async fill(trace: TraceSink, run: (sink: OrderingSink) => Promise<void> | void): Promise<void> {
+    const sink = new OrderingSink(trace);
+    try {
+      await run(sink);
+      await sink.finish();
+    } finally {
+      sink.tape.close();
+    }
+  }
 
   site(name: string): number {
     const site = this.trace.site(name);
@@ -65,7 +76,7 @@ export class OrderingSink implements TraceSink {
     this.spinLocks.step(event);
   }
 
-  async finish(): Promise<void> {
+  private async finish(): Promise<void> {
     const { threads, trace } = this;
     this.polls.end();
     if (threads < 2) return this.tape.play(new Weaver(trace, threads, []));

@@ -1,14 +1,13 @@
 import { setImmediate } from 'node:timers/promises';
 import { doubled, headOf, newBatch } from '../../trace/batch.js';
 import { READ, WRITE, type EventBatch } from '../../trace/events.js';
-import type { Shelf } from '../../trace/memory.js';
-import { diskShelf } from '../../trace/spill.js';
 import { WRITE_SAME, plainOp } from './ops.js';
+import { Reel } from './reel.js';
 
 const FIRST_CAPACITY = 64;
 const BATCH_EVENTS = 65_536;
-/** Some 110 MB. Later batches go to disk. */
-const BATCHES_IN_MEMORY = 64;
+/** Some 28 MB. Later batches go to disk. */
+const BATCHES_IN_MEMORY = 16;
 /** A batch's `order` column holds the thread, and this bit. */
 const IN_UPDATE = 0x80;
 
@@ -65,10 +64,10 @@ export interface Listener {
 
 /** Holds a run's events, in the order in which they happened, to be played any number of times. */
 export class Tape {
-  private readonly full: (() => EventBatch)[] = [];
+  private readonly full: EventBatch[] = [];
   private batch = newBatch(FIRST_CAPACITY);
   private used = 0;
-  private shelve: Shelf = (batch) => () => batch;
+  private reel: Reel | undefined = undefined;
 
   /** Also sets `inUpdate`. */
   add(event: RunEvent): void {
@@ -89,12 +88,21 @@ export class Tape {
 
   async play(listener: Listener): Promise<void> {
     const event = new RunEvent();
-    for (const fetch of this.full) {
-      playBatch(fetch(), event, listener);
+    for (const batch of this.fullBatches()) {
+      playBatch(batch, event, listener);
       // Lets an interrupt through.
       await setImmediate();
     }
     playBatch(headOf(this.batch, this.used), event, listener);
+  }
+
+  close(): void {
+    this.reel?.close();
+  }
+
+  private *fullBatches(): Generator<EventBatch> {
+    yield* this.full;
+    if (this.reel) yield* this.reel.batches();
   }
 
   private endsWithReadOf({ thread, low, high }: RunEvent): boolean {
@@ -114,16 +122,8 @@ export class Tape {
       this.batch = doubled(this.batch);
       return;
     }
-    if (this.full.push(this.shelve(this.batch)) === BATCHES_IN_MEMORY) {
-      // It is ready once the recorder has been through the event loop.
-      diskShelf().then(
-        (shelve) => (this.shelve = shelve),
-        (error: unknown) =>
-          (this.shelve = () => {
-            throw error;
-          }),
-      );
-    }
+    if (this.full.length < BATCHES_IN_MEMORY) this.full.push(this.batch);
+    else (this.reel ??= new Reel(BATCH_EVENTS)).put(this.batch);
     this.batch = newBatch(BATCH_EVENTS);
     this.used = 0;
   }
