@@ -21,7 +21,7 @@ export function linesOf(trace: Trace, thread = 0) {
 }
 
 const PRELUDE = [
-  "import { array, bool, defineWorkload, f32, i16, i32, i64, padded, pointer, struct, u8 } from 'htm-trace';",
+  "import { array, bool, defineWorkload, f32, i16, i32, i64, mutex, padded, pointer, struct, u8 } from 'htm-trace';",
   "const Node = struct('node', { key: i64, next: pointer(() => Node) });",
 ].join(' ');
 const SETUP = "({ n: heap.scalar('n', i64), xs: heap.array('xs', i32, 3), head: heap.struct('head', Node) })";

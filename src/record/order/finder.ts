@@ -2,13 +2,15 @@ import { claimHeap } from '../../support/heap-limit.js';
 import { READ, READ_EXCLUSIVE, WRITE } from '../../trace/events.js';
 import { Clocks, type Moment } from './clocks.js';
 import { Counters } from './counters.js';
-import { ALLOCATE, AWAITED_READ, FREE } from './ops.js';
+import { ALLOCATE, FREE } from './ops.js';
 import { Sections } from './sections.js';
 import { Shadow } from './shadow.js';
 import type { Findings, SiteUse } from './survey.js';
 import type { Listener, RunEvent } from './tape.js';
 
 const EDGE_BYTES = 128;
+/** A section that has read more than this is searching a structure, and what it finds was not handed to it. */
+const READS_OF_A_TAKE = 32;
 
 /** The event at time `before` waits for the source, on account of an access at this site and symbol. */
 export interface Edge {
@@ -41,10 +43,13 @@ export class EdgeFinder implements Listener {
   private readonly doubts: (Moment & { readonly site: number })[][];
   /** By thread, the site of its last access. A free has none of its own. */
   private readonly lastSite: number[] = [];
+  /** By thread, in its open section. */
+  private readonly reads: Int32Array;
   private now = 0;
 
   constructor(threads: number, { sites, awaited }: Findings) {
     this.sites = sites;
+    this.reads = new Int32Array(threads);
     this.clocks = new Clocks(threads);
     this.counters = new Counters(awaited);
     this.doubts = Array.from({ length: threads }, () => []);
@@ -69,7 +74,8 @@ export class EdgeFinder implements Listener {
     const { thread, address } = event;
     const use = this.sites[event.site];
     const start = this.sections.start[thread];
-    const isSure = use.waits || event.detail === AWAITED_READ;
+    if (start !== 0) this.reads[thread]++;
+    const isSure = use.waitsAt(event);
     // A line that a thread reads just once may be a wait that was already over.
     const waits = isSure || (use.rare !== undefined && start === 0 && !event.inUpdate);
     if (waits) this.awaitAll(event, start);
@@ -120,7 +126,8 @@ export class EdgeFinder implements Listener {
     contact.sectionStart = start;
     if (shadow.isUpdated) return;
     const isDelivered = this.sites[shadow.writeSite].isDelivering;
-    if (isDelivered && (use.isTaking || use.rare !== undefined)) this.awaitWrite(event, start);
+    const looksTaken = isDelivered && (use.isTaking || use.rare !== undefined);
+    if (looksTaken && !this.isSearching(event.thread)) this.awaitWrite(event, start);
     else if (isNews && (shadow.made !== 0 || (isDelivered && use.isPartlyTaking)))
       this.doubts[event.thread].push({ thread: writer, time: written, site: event.site });
   }
@@ -144,14 +151,20 @@ export class EdgeFinder implements Listener {
     if (this.shadow.made !== 0) this.claim(event, event.address);
   }
 
-  /** The first other thread to change or free an allocation waits for it, unless it has become common property. */
+  /** The first other thread to change or free an allocation waits for it, unless it came upon it in a shared structure. */
   private claim(event: RunEvent, address: number): void {
     const { shadow } = this;
     if (shadow.maker === event.thread) return;
     const making = { thread: shadow.maker, time: shadow.made };
     const start = this.sections.start[event.thread];
-    if (shadow.claim(address) && start !== 0) this.doubts[event.thread].push({ ...making, site: event.site });
+    const isCommon = shadow.claim(address);
+    if (start !== 0 && (isCommon || this.isSearching(event.thread)))
+      this.doubts[event.thread].push({ ...making, site: event.site });
     else this.link(making, event, start);
+  }
+
+  private isSearching(thread: number): boolean {
+    return this.reads[thread] > READS_OF_A_TAKE;
   }
 
   private awaitWrite(event: RunEvent, start: number): void {
@@ -172,6 +185,7 @@ export class EdgeFinder implements Listener {
   }
 
   private endSection(thread: number): void {
+    this.reads[thread] = 0;
     const doubts = this.doubts[thread];
     if (doubts.length === 0) return;
     const doubt = doubts.find((source) => !this.clocks.follows(thread, source.thread, source.time));

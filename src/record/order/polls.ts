@@ -46,7 +46,7 @@ class Loop {
   /** The look whose change seems to have ended the loop, unless it is repeated. */
   private exit: Look | undefined = undefined;
 
-  constructor(private readonly waitingSites: Set<number>) {}
+  constructor(private readonly waitingSites: Map<number, Set<number>>) {}
 
   step(event: RunEvent): void {
     const { op } = event;
@@ -58,7 +58,9 @@ class Loop {
 
   end(): void {
     if (this.exit !== undefined) {
-      if (this.exit.vain > 0) this.waitingSites.add(this.exit.site);
+      const { vain, site, address } = this.exit;
+      if (vain > 0)
+        this.waitingSites.set(site, (this.waitingSites.get(site) ?? new Set<number>()).add(address));
       for (const stretch of this.suspected) this.stretches.push(stretch);
       this.exit = undefined;
     }
@@ -108,8 +110,8 @@ class Loop {
 
 /** Finds the loops that only read, until another thread changes what they read. */
 export class Polls implements Listener {
-  /** The sites of the reads that ended such loops. */
-  readonly waitingSites = new Set<number>();
+  /** The sites of the reads that ended such loops, with their addresses. */
+  readonly waitingSites = new Map<number, Set<number>>();
   private readonly loops: Loop[] = [];
   private running: Loop | undefined = undefined;
   /** What the loops of the other threads have read. */

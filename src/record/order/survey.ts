@@ -22,14 +22,19 @@ export class SiteUse {
   stores = 0;
   /** Those that were overwritten unread. */
   lost = 0;
-  /** Whether a loop has waited here. */
-  waits = false;
+  /** The words for which a loop has waited here, if one has. */
+  spunOn: ReadonlySet<number> | undefined = undefined;
   /** While no thread has read here often: by thread how often, and the words involved. */
   rare: { readonly reads: number[]; readonly words: number[] } | undefined = { reads: [], words: [] };
 
   private firstRead = 0;
   private section = 0;
   private onTheWay = 0;
+
+  /** A line that has waited always does, but for an update of some other word. */
+  waitsAt({ detail, inUpdate, address }: RunEvent): boolean {
+    return detail === AWAITED_READ || (this.spunOn !== undefined && (!inUpdate || this.spunOn.has(address)));
+  }
 
   /** Notes a section's read of a value that is not its thread's own. Returns whether it may be a take. */
   read({ isUpdated, written }: Shadow, isNews: boolean, sectionStart: number): boolean {
@@ -68,10 +73,10 @@ export class Survey implements Listener {
   private readonly news: SiteUse[][];
   private readonly hasWritten: boolean[];
 
-  constructor(threads: number, waitingSites: Iterable<number>) {
+  constructor(threads: number, waitingSites: ReadonlyMap<number, ReadonlySet<number>>) {
     this.news = Array.from({ length: threads }, () => []);
     this.hasWritten = this.news.map(() => false);
-    for (const site of waitingSites) this.useOf(site).waits = true;
+    for (const [site, words] of waitingSites) this.useOf(site).spunOn = words;
   }
 
   step(event: RunEvent): void {
@@ -100,7 +105,7 @@ export class Survey implements Listener {
     const { thread, address } = event;
     const use = this.useOf(event.site);
     const start = this.sections.start[thread];
-    if (use.waits || event.detail === AWAITED_READ) {
+    if (use.waitsAt(event)) {
       for (const word of this.recent.of(thread)) this.awaited.add(word);
       this.awaited.add(address);
     } else if (use.rare !== undefined) {
