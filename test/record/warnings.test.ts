@@ -140,5 +140,6 @@ test('trace record prints warnings, and gives them in its JSON', () => {
 });
 
 test('the table of nodes in bplus-tree is meant', async () => {
-  expect((await recordBuiltIn('bplus-tree', { set: { keys: 300 } })).warnings).toEqual([]);
+  const { warnings } = await recordBuiltIn('bplus-tree', { set: { keys: 300 } });
+  expect(warnings).toEqual([expect.stringMatching(/^Look-ups/)]);
 });

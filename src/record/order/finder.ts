@@ -9,8 +9,6 @@ import type { Findings, SiteUse } from './survey.js';
 import type { Listener, RunEvent } from './tape.js';
 
 const EDGE_BYTES = 128;
-/** A section that has read more than this is searching a structure, and what it finds was not handed to it. */
-const READS_OF_A_TAKE = 32;
 
 /** The event at time `before` waits for the source, on account of an access at this site and symbol. */
 export interface Edge {
@@ -43,13 +41,10 @@ export class EdgeFinder implements Listener {
   private readonly doubts: (Moment & { readonly site: number })[][];
   /** By thread, the site of its last access. A free has none of its own. */
   private readonly lastSite: number[] = [];
-  /** By thread, in its open section. */
-  private readonly reads: Int32Array;
   private now = 0;
 
   constructor(threads: number, { sites, awaited }: Findings) {
     this.sites = sites;
-    this.reads = new Int32Array(threads);
     this.clocks = new Clocks(threads);
     this.counters = new Counters(awaited);
     this.doubts = Array.from({ length: threads }, () => []);
@@ -74,7 +69,6 @@ export class EdgeFinder implements Listener {
     const { thread, address } = event;
     const use = this.sites[event.site];
     const start = this.sections.start[thread];
-    if (start !== 0) this.reads[thread]++;
     const isSure = use.waitsAt(event);
     // A line that a thread reads just once may be a wait that was already over.
     const waits = isSure || (use.rare !== undefined && start === 0 && !event.inUpdate);
@@ -124,10 +118,10 @@ export class EdgeFinder implements Listener {
     const contact = this.contacts[event.thread][writer];
     contact.written = contact.sectionStart === start ? Math.max(contact.written, written) : written;
     contact.sectionStart = start;
-    if (shadow.isUpdated) return;
+    if (shadow.isUpdated || this.sites.at(this.sections.site[event.thread])?.hasOwnWaits) return;
     const isDelivered = this.sites[shadow.writeSite].isDelivering;
     const looksTaken = isDelivered && (use.isTaking || use.rare !== undefined);
-    if (looksTaken && !this.isSearching(event.thread)) this.awaitWrite(event, start);
+    if (looksTaken && !use.isSearching) this.awaitWrite(event, start);
     else if (isNews && (shadow.made !== 0 || (isDelivered && use.isPartlyTaking)))
       this.doubts[event.thread].push({ thread: writer, time: written, site: event.site });
   }
@@ -158,13 +152,9 @@ export class EdgeFinder implements Listener {
     const making = { thread: shadow.maker, time: shadow.made };
     const start = this.sections.start[event.thread];
     const isCommon = shadow.claim(address);
-    if (start !== 0 && (isCommon || this.isSearching(event.thread)))
+    if (start !== 0 && (isCommon || this.sites[event.site].isSearching))
       this.doubts[event.thread].push({ ...making, site: event.site });
     else this.link(making, event, start);
-  }
-
-  private isSearching(thread: number): boolean {
-    return this.reads[thread] > READS_OF_A_TAKE;
   }
 
   private awaitWrite(event: RunEvent, start: number): void {
@@ -185,7 +175,6 @@ export class EdgeFinder implements Listener {
   }
 
   private endSection(thread: number): void {
-    this.reads[thread] = 0;
     const doubts = this.doubts[thread];
     if (doubts.length === 0) return;
     const doubt = doubts.find((source) => !this.clocks.follows(thread, source.thread, source.time));

@@ -19,13 +19,18 @@ export class Sections {
   readonly start = new Int32Array(LIMITS.threads);
   /** The same, but it stays after the section. */
   readonly latestStart = new Int32Array(LIMITS.threads);
+  /** The site at which it began. */
+  readonly site = new Int32Array(LIMITS.threads);
   private readonly depth = new Int32Array(LIMITS.threads);
 
   /** Returns whether the event ends a section. */
-  step({ thread, op, time }: RunEvent): boolean {
+  step({ thread, op, time, site }: RunEvent): boolean {
     const change = NESTING[op];
     if (change === 0) return false;
-    if (this.depth[thread] === 0) this.start[thread] = this.latestStart[thread] = time;
+    if (this.depth[thread] === 0) {
+      this.start[thread] = this.latestStart[thread] = time;
+      this.site[thread] = site;
+    }
     if ((this.depth[thread] += change) > 0) return false;
     this.start[thread] = 0;
     return true;

@@ -1,4 +1,4 @@
-import { READ, READ_EXCLUSIVE, WRITE } from '../../trace/events.js';
+import { READ, READ_EXCLUSIVE, WAIT, WRITE } from '../../trace/events.js';
 import { RecentWrites } from './counters.js';
 import { ALLOCATE, AWAITED_READ } from './ops.js';
 import { Sections } from './sections.js';
@@ -10,6 +10,9 @@ const RARE_READS = 2;
 /** How much of what a line does must look like a hand-over, for it to count as one end of one. */
 const MOSTLY = 0.8;
 const PARTLY = 0.5;
+const SELDOM = 0.02;
+/** A section that has read more than this is searching a structure, and what it finds was not handed to it. */
+const READS_OF_A_TAKE = 32;
 /** How many indices, bounds and pointers a line may read on its way to an item: `q->slots[q->head % q->size]`. */
 const READS_ON_THE_WAY = 4;
 
@@ -19,9 +22,14 @@ export class SiteUse {
   takes = 0;
   /** Reads in sections of values that have been seen before, or by sections that change nothing. */
   browses = 0;
+  /** Accesses in sections, and those of them that follow a search. */
+  inSections = 0;
+  afterSearches = 0;
   stores = 0;
   /** Those that were overwritten unread. */
   lost = 0;
+  /** Whether the recorder puts waits here, as it does before the sections that use a condition variable. */
+  hasOwnWaits = false;
   /** The words for which a loop has waited here, if one has. */
   spunOn: ReadonlySet<number> | undefined = undefined;
   /** While no thread has read here often: by thread how often, and the words involved. */
@@ -49,7 +57,11 @@ export class SiteUse {
 
   /** A queue's slot is read once, where a tree's key is read again and again. */
   get isTaking(): boolean {
-    return this.takes > MOSTLY * (this.takes + this.browses);
+    return this.takes > MOSTLY * (this.takes + this.browses) && this.takes > SELDOM * this.inSections;
+  }
+
+  get isSearching(): boolean {
+    return this.afterSearches > (1 - MOSTLY) * this.inSections;
   }
 
   get isPartlyTaking(): boolean {
@@ -69,12 +81,15 @@ export class Survey implements Listener {
   private readonly sections = new Sections();
   private readonly recent = new RecentWrites();
   private readonly awaited = new Set<number>();
-  /** By thread, in its open section: the sites that read news, and whether it has written. */
+  /** By thread, in its open section: the sites that read news, how much it has read, and whether it has written. */
   private readonly news: SiteUse[][];
+  private readonly reads: number[];
   private readonly hasWritten: boolean[];
 
   constructor(threads: number, waitingSites: ReadonlyMap<number, ReadonlySet<number>>) {
     this.news = Array.from({ length: threads }, () => []);
+    this.useOf(0);
+    this.reads = this.news.map(() => 0);
     this.hasWritten = this.news.map(() => false);
     for (const [site, words] of waitingSites) this.useOf(site).spunOn = words;
   }
@@ -84,6 +99,7 @@ export class Survey implements Listener {
     if (op === READ || op === READ_EXCLUSIVE) this.read(event);
     else if (op === WRITE) this.write(event);
     else if (op === ALLOCATE) this.shadow.allocate(event);
+    else if (op === WAIT) this.useOf(event.site).hasOwnWaits = true;
     else if (this.sections.step(event)) this.endSection(event.thread);
   }
 
@@ -105,6 +121,7 @@ export class Survey implements Listener {
     const { thread, address } = event;
     const use = this.useOf(event.site);
     const start = this.sections.start[thread];
+    if (start !== 0) this.countInSection(use, ++this.reads[thread]);
     if (use.waitsAt(event)) {
       for (const word of this.recent.of(thread)) this.awaited.add(word);
       this.awaited.add(address);
@@ -122,12 +139,15 @@ export class Survey implements Listener {
   }
 
   private write(event: RunEvent): void {
+    const use = this.useOf(event.site);
     if (event.changesNothing) return;
     const { shadow } = this;
     const { thread, address, size } = event;
-    const use = this.useOf(event.site);
     const start = this.sections.start[thread];
-    if (start !== 0) this.hasWritten[thread] = true;
+    if (start !== 0) {
+      this.hasWritten[thread] = true;
+      this.countInSection(use, this.reads[thread]);
+    }
     for (let next = address; next < address + size;) {
       next = shadow.seek(next, size);
       const isFinal = start === 0 || shadow.written < start;
@@ -139,7 +159,13 @@ export class Survey implements Listener {
     this.recent.add(event);
   }
 
+  private countInSection(use: SiteUse, readsSoFar: number): void {
+    use.inSections++;
+    if (readsSoFar > READS_OF_A_TAKE) use.afterSearches++;
+  }
+
   private endSection(thread: number): void {
+    this.reads[thread] = 0;
     const news = this.news[thread];
     for (let use = news.pop(); use !== undefined; use = news.pop()) {
       if (this.hasWritten[thread]) use.takes++;
