@@ -46,6 +46,8 @@ export interface BooleanFlag {
   readonly type: 'boolean';
   readonly help: string;
   readonly default?: boolean;
+  /** While it is on, the words after `--` are a program to run, and none of the arguments. */
+  readonly takesProgram?: boolean;
 }
 
 export type Flag = TextFlag | NumberFlag | BooleanFlag;

@@ -1,6 +1,7 @@
 // Declarations that several commands share. Spread one to vary it: `{ ...policyFlag, repeatable: true }`.
 import { FORMATS } from '../report/format/table.js';
-import type { Arg, Flag } from './command.js';
+import { LIMITS } from '../trace/events.js';
+import type { Arg, Flag, Flags } from './command.js';
 
 export const traceArg = {
   help: "A trace's folder, its name in traces/, or a file to import. Without one, the newest in traces/",
@@ -49,3 +50,21 @@ export const jobsFlag = {
 
 /** What every command that replays takes. */
 export const runFlags = { machine: machineFlag, seed: seedFlag, runs: runsFlag, jobs: jobsFlag } as const;
+
+/** What the commands that can run a program live take. */
+export const liveFlags = {
+  live: {
+    type: 'boolean',
+    help: 'Run a workload, or -- PROGRAM ARGS, on the simulated machine, in place of TRACE',
+    takesProgram: true,
+  },
+  threads: {
+    type: 'integer',
+    help: "With --live: the workload's threads",
+    defaultHelp: 'its own',
+    min: 1,
+    max: LIMITS.threads,
+  },
+  set: { type: 'string', help: "With --live: one of the workload's options, as key=value", repeatable: true },
+  'elide-locks': { type: 'boolean', help: "With --live: run a program's lock sections as transactions" },
+} as const satisfies Flags;

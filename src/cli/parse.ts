@@ -86,6 +86,10 @@ export function parse(name: string, command: Command, words: readonly string[]):
   checkSpelling(name, command, words);
   const parsed = parserFor(command).parseSync([...words]);
   const rest = parsed._.map(String);
+  const takesProgram = Object.entries(command.flags ?? {}).some(
+    ([key, flag]) => flag.type === 'boolean' && flag.takesProgram && parsed[key],
+  );
+  if (takesProgram && words.includes('--')) rest.length -= words.length - words.indexOf('--') - 1;
   const values: Record<string, unknown> = {};
   for (const [key, arg] of Object.entries(command.args ?? {})) {
     const taken = rest.splice(0, arg.repeatable ? rest.length : 1);

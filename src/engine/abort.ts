@@ -4,6 +4,9 @@ import type { Party } from './party.js';
 export const CAPACITY = 'capacity';
 export const SYSCALL = 'syscall';
 export const FALLBACK_LOCK = 'fallback-lock';
+/** Only in live runs: the program aborted the attempt itself; the attempt failed on values that it cannot commit. */
+export const EXPLICIT = 'explicit';
+export const FAULT = 'fault';
 
 /** Two sides that met on a line. The victim is the one that aborts or stalls. */
 export interface Clash {

@@ -114,7 +114,7 @@ export class Attempts {
     this.engine.watchdog.noteAbort();
   }
 
-  private admit(cpu: Cpu): void {
+  protected admit(cpu: Cpu): void {
     const { gates } = this.engine.mechanisms;
     for (let i = 0; i < gates.length && !cpu.irrevocable; i++) {
       const task = gates[i].gate(cpu);
@@ -159,7 +159,7 @@ export class Attempts {
       yield* locks.release(cpu, lock, cpu.transaction);
   }
 
-  private leave(cpu: Cpu): void {
+  protected leave(cpu: Cpu): void {
     if (cpu.active) throw new Error(`the commit of thread ${cpu.id} neither published nor aborted`);
     this.engine.clock.charge(cpu, Bucket.nonTransactional);
     cpu.transaction = NONE;

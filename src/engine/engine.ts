@@ -43,7 +43,7 @@ export interface Build extends Pick<MemorySetup, 'newTags'> {
   recheckOf(stalls: Stalls): Recheck;
 }
 
-const MODEL: Build = { Cpu, LineSets, Stalls, Attempts, recheckOf: () => NO_RECHECK };
+export const MODEL: Build = { Cpu, LineSets, Stalls, Attempts, recheckOf: () => NO_RECHECK };
 const POLICY_STREAM = 2;
 
 /** The state of one replay. `Simulation` explains the part that mechanisms see. */

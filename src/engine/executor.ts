@@ -80,7 +80,7 @@ export class Executor {
     else this.accesses.release(cpu, key >> 1, marks);
   }
 
-  private control(cpu: Cpu, code: number): void {
+  protected control(cpu: Cpu, code: number): void {
     const { engine } = this;
     if (code === BEGIN) return engine.attempts.enter(cpu);
     if (code === COMMIT) return engine.attempts.commit(cpu);

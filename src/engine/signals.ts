@@ -8,10 +8,10 @@ import type { Awaited, Token } from './program/order-table.js';
 /** The trace's tokens. One that has been signalled stays so. */
 export class Signals {
   /** For each token, the first thread that signalled it, plus one. */
-  private readonly signallers: Uint8Array;
+  private readonly signallers: number[];
 
   constructor(private readonly engine: Engine) {
-    this.signallers = new Uint8Array(engine.program.order.tokens.length);
+    this.signallers = engine.program.order.tokens.map(() => 0);
   }
 
   signal(cpu: Cpu, token: Token, site: number): void {
@@ -21,7 +21,7 @@ export class Signals {
   }
 
   has(token: Token): boolean {
-    return this.signallers[token.id] !== 0;
+    return this.signallers[token.id] > 0;
   }
 
   /** Returns whether the core has to wait. If so, it comes back to its next event afterwards. */

@@ -3,6 +3,8 @@ import type { Progress } from '../support/progress.js';
 import { type Breakdown, Bucket, BUCKETS } from './buckets.js';
 import { Engine, type Setup } from './engine.js';
 import { Executor } from './executor.js';
+import { LiveExecutor } from './live/executor.js';
+import { LiveProgram } from './live/program.js';
 import { fastExecutor } from './shortcuts/fast-executor.js';
 import type { Counters } from './slots.js';
 
@@ -45,7 +47,7 @@ function totalsOf({ cores, clock, attempts, memory, stalls, mechanisms, notes, p
     aborts: cores.reduce((sum, core) => sum + core.aborts, 0),
     abortsByCause: attempts.abortsByCause,
     breakdown,
-    ...(!program.order.isEmpty && { waiting }),
+    ...((!program.order.isEmpty || waiting.signals > 0) && { waiting }),
     perThread: cores.map(({ commits, aborts }) => ({ commits, aborts })),
     cache: memory.config.l3 ? { l1, l2, l3 } : { l1, l2 },
     messages: memory.network.messages,
@@ -56,9 +58,15 @@ function totalsOf({ cores, clock, attempts, memory, stalls, mechanisms, notes, p
   };
 }
 
+function executorOf(setup: Setup, shortcuts: boolean): Executor {
+  // The shortcuts look ahead, and a live program has no future yet.
+  if (setup.program instanceof LiveProgram) return LiveExecutor.of(setup, setup.program);
+  return shortcuts ? fastExecutor(setup) : new Executor(new Engine(setup));
+}
+
 /** One replay. Without `shortcuts`, the model alone runs, and gives the same result more slowly. */
 export function simulate(setup: Setup & { readonly shortcuts?: boolean }, progress?: Progress): Totals {
-  const executor = setup.shortcuts === false ? new Executor(new Engine(setup)) : fastExecutor(setup);
+  const executor = executorOf(setup, setup.shortcuts ?? true);
   executor.run(progress);
   return totalsOf(executor.engine);
 }

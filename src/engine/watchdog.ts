@@ -114,7 +114,10 @@ export class Watchdog {
     if (cpu.condition || !abort || cpu.transaction === NONE)
       return `${where}waits for ${typeof cpu.awaited === 'string' ? cpu.awaited : cpu.awaited()}`;
     const event = abort.victim.first() || Math.max(abort.victim.request, 0);
-    const on = abort.line === NONE ? '' : ` on ${place(abort.line, event ? cpu.segment.symbolOf(event) : 0)}`;
+    const on =
+      abort.line === NONE
+        ? ''
+        : ` on ${place(abort.line, event ? abort.victim.actor.segment.symbolOf(event) : 0)}`;
     return `${where}has aborted ${cpu.retries} times, last by thread ${abort.killer.actor.thread}${on} (${abort.cause})`;
   }
 }

@@ -3,9 +3,10 @@ import { levellingOf } from '../policies/levelling.js';
 import { UsageError } from '../support/errors.js';
 import { runSeeds } from '../parallel/seeds.js';
 import { experimentOf, type RunSettings, seedsOf, type TraceSource } from './experiment.js';
+import { type LiveOption, whileLive } from './live.js';
 import { Leveller, partOf } from './leveller.js';
 
-export interface DiffOptions extends Omit<RunSettings, 'machine'> {
+export interface DiffOptions extends Omit<RunSettings, 'machine'>, LiveOption {
   /** One for both sides, or A's and B's. */
   readonly policy: string | readonly string[];
   /** One for both sides, or A's and B's. */
@@ -33,6 +34,7 @@ export async function diff(
   sources: TraceSource | readonly TraceSource[],
   options: DiffOptions,
 ): Promise<DiffResult> {
+  if (options.live) return whileLive(sources, options, diff);
   const traces = [sources].flat();
   const [first, second] = sidesOf(options, traces.length);
   const seeds = seedsOf({ ...options, machine: undefined }, PAIRED_RUNS);

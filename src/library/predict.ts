@@ -9,8 +9,9 @@ import { provenanceOf } from '../analysis/replay/replay.js';
 import { UsageError } from '../support/errors.js';
 import { runSeeds } from '../parallel/seeds.js';
 import { checkWhole, experimentOf, type RunSettings, seedsOf, type TraceSource } from './experiment.js';
+import { type LiveOption, whileLive } from './live.js';
 
-export interface PredictOptions extends RunSettings {
+export interface PredictOptions extends RunSettings, LiveOption {
   readonly policy?: string;
   /** The most bins in a histogram. */
   readonly bins?: number;
@@ -18,6 +19,7 @@ export interface PredictOptions extends RunSettings {
 
 /** Scores a policy's predictors, and returns what `trace predict --format json` prints. */
 export async function predict(trace: TraceSource, options: PredictOptions = {}): Promise<PredictResult> {
+  if (options.live) return whileLive(trace, options, ([live], rest) => predict(live, rest));
   const { policy = 'conflict-predict', bins = 20 } = options;
   checkWhole('bins', bins, 3, 10_000);
   const seeds = seedsOf(options);

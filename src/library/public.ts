@@ -46,6 +46,7 @@ function optional<const Key extends string>(...keys: Key[]): Record<Key, boolean
 
 const SEEDS = { policy: REQUIRED, ...optional('machine', 'seed', 'runs', 'progress') };
 const RUN = { ...SEEDS, jobs: OPTIONAL };
+const LIVE = { ...RUN, live: OPTIONAL };
 
 /** Runs a workload, built in or in a file, and returns its trace. */
 export const record = checked(
@@ -60,19 +61,19 @@ export const openTrace = checked(
   optional('progress', 'note', 'columns', 'encoding', 'addresses', 'keepThreadIds', 'salvage'),
 );
 /** Replays a trace under a policy. */
-export const replay = checked(replayUnchecked, 1, { ...RUN, check: OPTIONAL });
+export const replay = checked(replayUnchecked, 1, { ...LIVE, check: OPTIONAL });
 /** Ranks what a policy loses cycles to. */
-export const rank = checked(rankUnchecked, 1, { ...RUN, ...optional('by', 'sort', 'top', 'fold') });
+export const rank = checked(rankUnchecked, 1, { ...LIVE, ...optional('by', 'sort', 'top', 'fold') });
 /** Counts the aborts and stalls that compound operations cause. */
-export const compound = checked(compoundUnchecked, 1, { ...RUN, ...optional('policy', 'top') });
+export const compound = checked(compoundUnchecked, 1, { ...LIVE, ...optional('policy', 'top') });
 /** Logs every abort. */
 export const abortLog = checked(abortLogUnchecked, 1, { ...SEEDS, ...optional('out', 'force', 'onAbort') });
 /** Compares two policies, two machines or two traces over paired seeds. */
-export const diff = checked(diffUnchecked, 1, RUN);
+export const diff = checked(diffUnchecked, 1, LIVE);
 /** Measures what taking away each of the worst conflicts would gain. */
 export const advise = checked(adviseUnchecked, 1, { ...RUN, top: OPTIONAL });
 /** Scores a policy's predictors. */
-export const predict = checked(predictUnchecked, 1, { ...RUN, ...optional('policy', 'bins') });
+export const predict = checked(predictUnchecked, 1, { ...LIVE, ...optional('policy', 'bins') });
 /** Writes an HTML report. */
 export const report = checked(reportUnchecked, 1, {
   ...RUN,

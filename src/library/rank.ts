@@ -8,12 +8,13 @@ import { provenanceOf } from '../analysis/replay/replay.js';
 import { UsageError } from '../support/errors.js';
 import { type Batch, runSeeds } from '../parallel/seeds.js';
 import { checkWhole, experimentOf, type RunSettings, seedsOf, type TraceSource } from './experiment.js';
+import { type LiveOption, whileLive } from './live.js';
 
-export interface RankOptions extends RunSettings, Partial<RankView> {
+export interface RankOptions extends RunSettings, LiveOption, Partial<RankView> {
   readonly policy: string;
 }
 
-export interface CompoundOptions extends RunSettings {
+export interface CompoundOptions extends RunSettings, LiveOption {
   readonly policy?: string;
   /** Rows of each trace's ranking; 0 for all. */
   readonly top?: number;
@@ -26,6 +27,7 @@ function checkChoice(name: string, value: string, choices: readonly string[]): v
 
 /** Ranks what a policy loses cycles to, and returns what `trace rank --format json` prints. */
 export async function rank(trace: TraceSource, options: RankOptions): Promise<RankResult> {
+  if (options.live) return whileLive(trace, options, ([live], rest) => rank(live, rest));
   const { by = 'address', sort = 'aborts', top = 10, fold = true } = options;
   checkChoice('by', by, RANK_KEYS);
   checkChoice('sort', sort, RANK_ORDERS);
@@ -54,6 +56,7 @@ export async function compound(
   traces: TraceSource | readonly TraceSource[],
   options: CompoundOptions = {},
 ): Promise<CompoundResult[]> {
+  if (options.live) return whileLive(traces, options, compound);
   const { policy = 'logtm', top = 3 } = options;
   checkWhole('top', top, 0);
   const seeds = seedsOf(options);

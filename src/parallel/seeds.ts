@@ -1,9 +1,11 @@
 import { availableParallelism } from 'node:os';
+import { liveRun } from '../analysis/replay/live-run.js';
 import { type Experiment, programFor } from '../analysis/replay/run.js';
 import type { Study } from '../analysis/replay/study.js';
 import { StuckError } from '../engine/watchdog.js';
 import { InputError } from '../support/errors.js';
 import type { Progress } from '../support/progress.js';
+import { isLive } from '../trace/guest.js';
 import { runInParallel } from './pool.js';
 import { jobOf, type Outcome } from './worker.js';
 
@@ -55,7 +57,9 @@ function runHere<Input, Result>(
     programFor(experiment, part(0));
     return Array.from({ length: runs }, (_, run) => {
       part(run + 1)?.(0);
-      return study.run(experiment, seed + run, input, part(run + 1));
+      const { trace } = experiment;
+      const runOn = (each: Experiment): Result => study.run(each, seed + run, input, part(run + 1));
+      return isLive(trace) ? liveRun(experiment, trace.guest, seed + run, runOn) : runOn(experiment);
     });
   });
 }

@@ -12,6 +12,8 @@ const MEMBER_BYTES = 16;
 export interface Observer {
   /** A write also gives the old value and the new. */
   access(op: number, place: Place, index: number, size: number, before?: unknown, after?: unknown): void;
+  /** A live attempt may see memory as it was before another thread freed it. */
+  readonly isPlanning?: boolean;
   allocated(place: Place): void;
   freed(place: Place): void;
   /** A write changed a value. */
@@ -34,7 +36,7 @@ export class Place {
   /** The sink's index of each member's symbol, once it has been accessed. */
   readonly symbols: (number | undefined)[];
   /** Members' values; for an inline struct or array, its handle. */
-  private readonly values: unknown[];
+  readonly values: unknown[];
   readonly length: number;
 
   constructor(
@@ -83,7 +85,8 @@ export class Place {
   }
 
   read(index: number, op = READ): unknown {
-    if (this.block.freed) throw new Error(`${this.nameAt(index)} is read after it was freed.`);
+    if (this.block.freed && !this.block.observer.isPlanning)
+      throw new Error(`${this.nameAt(index)} is read after it was freed.`);
     const type = this.typeAt(index);
     if (type.kind === 'struct' || type.kind === 'array') return this.inline(index, type);
     this.block.observer.access(op, this, index, type.width);
@@ -91,7 +94,8 @@ export class Place {
   }
 
   write(index: number, value: unknown): void {
-    if (this.block.freed) throw new Error(`${this.nameAt(index)} is written after it was freed.`);
+    if (this.block.freed && !this.block.observer.isPlanning)
+      throw new Error(`${this.nameAt(index)} is written after it was freed.`);
     const type = this.typeAt(index);
     if (type.kind === 'struct' || type.kind === 'array') return placeOf(this.read(index)).assign(value);
     if (type.kind === 'scalar') {

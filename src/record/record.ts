@@ -9,7 +9,7 @@ import { loadWorkload } from './load.js';
 import type { LoadedWorkload } from './load.js';
 import { OrderingSink } from './order/sink.js';
 import { Recorder } from './recorder.js';
-import type { Plan } from './recorder.js';
+import type { Plan } from './runner.js';
 
 export interface RecordOptions {
   /** Without it, the workload's own default. */

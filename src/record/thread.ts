@@ -21,7 +21,7 @@ import { placeOf } from './handles.js';
 import { lockPlace } from './locks.js';
 import type { Place } from './place.js';
 import { probe } from './probe.js';
-import type { Recorder, Tested } from './recorder.js';
+import type { Runner, Tested } from './runner.js';
 import type { Thread } from './workload.js';
 
 /** The most bytes of one release event: a round number within the format's limit. */
@@ -31,7 +31,7 @@ const RELEASE_CHUNK = 32_768;
 type Obstacle = () => string | undefined;
 
 /** What a thread waits to do. Unlike a promise, it knows whether it has been awaited. */
-class Turn<T> implements PromiseLike<T> {
+export class Turn<T> implements PromiseLike<T> {
   readonly site = probe.site;
   resume: ((value: T) => unknown) | undefined;
 
@@ -80,7 +80,7 @@ export class RecordedThread extends Arena implements Thread {
 
   constructor(
     readonly id: number,
-    private readonly recorder: Recorder,
+    private readonly recorder: Runner,
     space: AddressSpace,
     numbers: Random,
   ) {

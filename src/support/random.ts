@@ -6,7 +6,8 @@ function mix(value: number): number {
 
 /** A seeded SplitMix32 generator. Streams of one seed are independent of each other. */
 export class Random {
-  private state: number;
+  /** Putting an earlier one back repeats what followed it. */
+  state: number;
 
   constructor(seed: number, stream = 0) {
     this.state = mix(mix(seed | 0) + mix(~stream));

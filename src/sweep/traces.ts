@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { loadWorkload } from '../record/load.js';
 import { planRecording, recordPlan } from '../record/record.js';
-import type { Plan } from '../record/recorder.js';
+import type { Plan } from '../record/runner.js';
 import { InputError, messageOf, UsageError } from '../support/errors.js';
 import { shownPath } from '../support/user-module.js';
 import type { Trace } from '../trace/events.js';

@@ -1,4 +1,5 @@
 import type { Core } from '../../engine/core.js';
+import { LiveProgram } from '../../engine/live/program.js';
 import type { Observer } from '../../engine/observer.js';
 import type { Program } from '../../engine/program/program.js';
 import { meanOf } from '../common/statistics.js';
@@ -43,10 +44,10 @@ export class DriftMeter implements Observer {
     if (lead > this.max) this.max = lead;
   }
 
-  /** Null if the trace has no recorded order. */
+  /** Null if the trace has no recorded order, and in a live run. */
   drift(): Drift | null {
     const { sum, max, commits } = this;
-    const stretches = orderedStretches(this.program);
+    const stretches = this.program instanceof LiveProgram ? null : orderedStretches(this.program);
     if (!stretches) return null;
     // The leads in a random order of n are expected to sum to (n² - 1) / 6.
     const shuffled = stretches.reduce((total, n) => total + (n * n - 1) / 6, 0);

@@ -1,8 +1,9 @@
 import type { CheckResult } from '../checker/check.js';
 import { type Drift, meanDrift } from '../measures/drift.js';
+import { type LiveFigures, liveFiguresOf } from './live-figures.js';
 
 /** What a reader must know to trust a result. */
-export interface Caveats {
+export interface Caveats extends LiveFigures {
   /** What is odd about the trace or the run. */
   readonly notes: string[];
   /** Null if the trace has no recorded order. */
@@ -11,8 +12,10 @@ export interface Caveats {
 
 /** Of several seeds: each note once, and the mean drift. */
 export function caveatsOf(runs: readonly Caveats[]): Caveats {
+  const { notes, ...figures } = liveFiguresOf(runs);
   return {
-    notes: [...new Set(runs.flatMap((run) => run.notes))],
+    ...figures,
+    notes: [...notes, ...new Set(runs.flatMap((run) => run.notes))],
     drift: meanDrift(runs.map((run) => run.drift)),
   };
 }
@@ -24,8 +27,8 @@ export interface CheckedCaveats extends Caveats {
 }
 
 export function checkedCaveatsOf(runs: readonly CheckedCaveats[]): CheckedCaveats {
-  const { drift, notes } = caveatsOf(runs);
+  const { drift, notes, ...figures } = caveatsOf(runs);
   const checks = runs.flatMap((run) => run.check ?? []);
   const serializable = checks.every((check) => check.serializable);
-  return { drift, ...(checks.length > 0 && { check: { serializable } }), notes };
+  return { drift, ...figures, ...(checks.length > 0 && { check: { serializable } }), notes };
 }

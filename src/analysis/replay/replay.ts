@@ -7,6 +7,7 @@ import { mergeChecks } from '../checker/check.js';
 import { meanMeasures, type MeasuredRun, measuredRun } from './measured-run.js';
 import { NO_DATA } from '../common/names.js';
 import { caveatsOf } from '../notes/caveats.js';
+import type { LiveFigures } from '../notes/live-figures.js';
 import type { Experiment, Run } from './run.js';
 import { type Interval, intervalOf, meanOf, meanRows } from '../common/statistics.js';
 import type { Study } from './study.js';
@@ -24,7 +25,7 @@ export interface Provenance {
 }
 
 /** With several runs, each number is their mean. */
-export interface ReplayResult extends Provenance, MeasuredRun {
+export interface ReplayResult extends Provenance, MeasuredRun, LiveFigures {
   /** Only with several runs. */
   readonly intervals?: {
     readonly cycles: Interval;
@@ -51,7 +52,7 @@ export function provenanceOf({ trace, policy, machine }: Experiment, seed: numbe
 
 export function summarize(experiment: Experiment, seed: number, runs: readonly MeasuredRun[]): ReplayResult {
   const provenance = provenanceOf(experiment, seed, runs.length);
-  if (runs.length === 1) return { ...provenance, ...runs[0] };
+  if (runs.length === 1) return { ...provenance, ...runs[0], ...caveatsOf(runs) };
   const over = (measure: (run: Run) => number): Interval => intervalOf(runs.map(measure));
   const breakdown = Object.fromEntries(BUCKETS.map((name) => [name, over((run) => run.breakdown[name])]));
   const checks = runs.flatMap((run) => run.check ?? []);

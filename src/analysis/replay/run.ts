@@ -17,6 +17,8 @@ export interface Experiment {
   readonly trace: Trace;
   readonly policy: ResolvedPolicy;
   readonly machine: MachineConfig;
+  /** For one live run: what runs in the trace's place. */
+  readonly live?: Program;
 }
 
 export interface RunOptions {
@@ -35,8 +37,8 @@ export interface Run extends NotedRun {
   readonly abortsByAddress: AddressRow[];
 }
 
-export function programFor({ trace, machine }: Experiment, progress?: Progress): Program {
-  return programOf(trace, machine, progress);
+export function programFor({ trace, machine, live }: Experiment, progress?: Progress): Program {
+  return live ?? programOf(trace, machine, progress);
 }
 
 /** One replay with one seed. Every result comes through here, so that none goes without its notes. */
@@ -45,7 +47,7 @@ export function notedRun(experiment: Experiment, seed: number, options: RunOptio
   const { slots } = policy;
   const { shortcuts, progress } = options;
   const program = programFor(experiment);
-  const shape = { threads: trace.counts.threads, lines: program.lines.count, lineSize: machine.lineSize };
+  const shape = { threads: trace.counts.threads, lines: program.numbers.length, lineSize: machine.lineSize };
   const history = options.check
     ? new Checker(shape)
     : needsCheck(policy)

@@ -1,6 +1,7 @@
 import { defineCommand } from '../command.js';
-import { formatFlag, machineFlag, policyFlag, runFlags, runsFlag, traceArg } from '../flags.js';
-import { print, traceFrom, withProgress } from '../io.js';
+import { formatFlag, machineFlag, liveFlags, policyFlag, runFlags, runsFlag, traceArg } from '../flags.js';
+import { print, withProgress } from '../io.js';
+import { failIfUnverified, sourcesFrom } from '../sources.js';
 
 export default defineCommand({
   summary: 'Compare two policies, two machines or two traces',
@@ -12,6 +13,7 @@ export default defineCommand({
     ...runFlags,
     machine: { type: 'string', help: machineFlag.help, defaultHelp: machineFlag.default, repeatable: true },
     runs: { ...runsFlag, default: 5 },
+    ...liveFlags,
     format: formatFlag,
   },
   examples: [
@@ -19,15 +21,18 @@ export default defineCommand({
     ['trace diff bank --policy logtm --machine gems --machine mine.json', 'Two machines'],
     ['trace diff before after --policy logtm', 'Two traces, by symbol and transaction'],
   ],
-  async run({ trace, format, ...options }) {
+  async run({ trace, format, ...flags }, program) {
     const { resolvePolicy } = await import('../../policies/resolve.js');
     const { diff, sidesOf } = await import('../../library/diff.js');
     const { describeDiff } = await import('../../report/text/diff.js');
-    const references = trace.length > 0 ? trace : [undefined];
-    for (const { policy } of sidesOf(options, references.length)) await resolvePolicy(policy);
-    const opened: Awaited<ReturnType<typeof traceFrom>>[] = [];
-    for (const reference of references) opened.push(await traceFrom(reference));
+    for (const { policy } of sidesOf(
+      { policy: flags.policy, machine: flags.machine },
+      Math.max(trace.length, 1),
+    ))
+      await resolvePolicy(policy);
+    const [opened, options] = await sourcesFrom(trace, flags, program);
     const result = await withProgress('Replaying', (progress) => diff(opened, { ...options, progress }));
     print(describeDiff(result), format);
+    failIfUnverified(result.a, result.b);
   },
 });

@@ -1,6 +1,7 @@
 import { defineCommand } from '../command.js';
-import { formatFlag, policyFlag, runFlags, traceArg } from '../flags.js';
-import { print, traceFrom, withProgress } from '../io.js';
+import { formatFlag, liveFlags, policyFlag, runFlags, traceArg } from '../flags.js';
+import { print, withProgress } from '../io.js';
+import { failIfUnverified, sourcesFrom } from '../sources.js';
 
 export default defineCommand({
   summary: "Show how far off a policy's predictions are",
@@ -12,20 +13,22 @@ export default defineCommand({
     top: { type: 'integer', help: 'Histograms to draw; 0 for all. CSV and JSON have all', default: 5 },
     ...runFlags,
     runs: { ...runFlags.runs, help: 'Seeds to run, from --seed on. Their predictions are pooled' },
+    ...liveFlags,
     format: formatFlag,
   },
   examples: [
     ['trace predict vacation', 'Predicted minus actual length, for each transaction'],
     ['trace predict vacation --policy priority --format csv', "The bins of another policy's errors"],
   ],
-  async run({ trace, format, top, ...options }) {
+  async run({ trace, format, top, ...flags }, program) {
     const { resolvePolicy } = await import('../../policies/resolve.js');
     const { predict } = await import('../../library/predict.js');
     const { describePredict } = await import('../../report/text/predict.js');
     const { caveatNotes } = await import('../../report/text/caveats.js');
-    await resolvePolicy(options.policy);
-    const opened = await traceFrom(trace);
+    await resolvePolicy(flags.policy);
+    const [[opened], options] = await sourcesFrom(trace, flags, program);
     const result = await withProgress('Replaying', (progress) => predict(opened, { ...options, progress }));
     print({ ...describePredict(result, top), notes: caveatNotes(result) }, format);
+    failIfUnverified(result);
   },
 });

@@ -1,7 +1,8 @@
 import { RANK_KEYS, RANK_ORDERS } from '../../analysis/attribution/rank-keys.js';
 import { defineCommand } from '../command.js';
-import { formatFlag, policyFlag, runFlags, traceArg } from '../flags.js';
-import { print, traceFrom, withProgress } from '../io.js';
+import { formatFlag, liveFlags, policyFlag, runFlags, traceArg } from '../flags.js';
+import { print, withProgress } from '../io.js';
+import { failIfUnverified, sourcesFrom } from '../sources.js';
 
 export default defineCommand({
   summary: 'Rank the data and code that cause aborts and stalls',
@@ -23,21 +24,21 @@ export default defineCommand({
       default: true,
     },
     ...runFlags,
+    ...liveFlags,
     format: formatFlag,
   },
   examples: [
     ['trace rank --policy logtm --by symbol', 'The data with the most aborts'],
     ['trace rank bank --policy logtm --by site --sort stall', 'The source lines that wait longest'],
   ],
-  async run({ trace, format, ...options }) {
+  async run({ trace, format, ...flags }, program) {
     const { resolvePolicy } = await import('../../policies/resolve.js');
     const { rank } = await import('../../library/rank.js');
     const { describeRank } = await import('../../report/text/rank.js');
-    await resolvePolicy(options.policy);
-    const opened = await traceFrom(trace);
-    print(
-      describeRank(await withProgress('Replaying', (progress) => rank(opened, { ...options, progress }))),
-      format,
-    );
+    await resolvePolicy(flags.policy);
+    const [[opened], options] = await sourcesFrom(trace, flags, program);
+    const result = await withProgress('Replaying', (progress) => rank(opened, { ...options, progress }));
+    print(describeRank(result), format);
+    failIfUnverified(result);
   },
 });

@@ -104,6 +104,12 @@ export class Compiler {
     yield this.cut();
   }
 
+  /** For events that fit one segment, and that nothing follows. */
+  segmentOf(batch: EventBatch): Segment {
+    this.take(batch, 0);
+    return this.cut();
+  }
+
   /** Compiles events until the batch ends or a segment is full, and returns where it stopped. */
   private take(batch: EventBatch, from: number): number {
     const { length, op } = batch;

@@ -8,7 +8,7 @@ export const MAX_LINES = 2 ** 24;
 /** Lines of the runtime's own, at the top of the address space: a lock word, and a flag for each thread. */
 export const LOCK_LINE = 0;
 export const FIRST_FLAG_LINE = 1;
-const RESERVED_LINES = FIRST_FLAG_LINE + LIMITS.threads;
+export const RESERVED_LINES = FIRST_FLAG_LINE + LIMITS.threads;
 
 const MANY_THREADS = 0xff;
 const WRITTEN = 0x100;
@@ -25,8 +25,8 @@ export class LineTable {
   count = RESERVED_LINES;
   hasLocks = false;
   readonly shift: number;
-  private low: Int32Array = new Int32Array(0);
-  private high: Int32Array = new Int32Array(0);
+  protected low: Int32Array = new Int32Array(0);
+  protected high: Int32Array = new Int32Array(0);
   /** The one thread that uses the line plus 1, or MANY_THREADS; WRITTEN; and HAS_LOCK. */
   private use: Int32Array = new Int32Array(0);
   /** Open addressing. 0 is free, since no line of the trace has that id. */
@@ -35,7 +35,7 @@ export class LineTable {
 
   constructor(
     readonly lineSize: number,
-    private readonly traceName: string,
+    protected readonly traceName: string,
   ) {
     this.shift = Math.log2(lineSize);
     this.grow(ROOMY / 2);
@@ -112,7 +112,7 @@ export class LineTable {
     return slot;
   }
 
-  private add(slot: number, low: number, high: number): number {
+  protected add(slot: number, low: number, high: number): number {
     if (this.count === MAX_LINES) {
       throw new InputError(
         `${this.traceName} touches more than ${(MAX_LINES - RESERVED_LINES).toLocaleString('en-US')} cache lines, the most a replay takes.`,

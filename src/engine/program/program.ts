@@ -44,9 +44,10 @@ export class Program {
     readonly shape: L1Shape,
     progress?: Progress,
     settings: Partial<ProgramLimits> = {},
+    lines = new LineTable(shape.lineSize, trace.name),
   ) {
     const limits = (this.limits = { ...DEFAULT_LIMITS, ...settings });
-    this.lines = new LineTable(shape.lineSize, trace.name);
+    this.lines = lines;
     this.space = new Workspace(shape.lineSize);
     let kept: Segment[][] | undefined = trace.counts.events <= limits.keptEvents ? [] : undefined;
     let length = 0;

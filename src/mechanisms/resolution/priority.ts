@@ -184,7 +184,7 @@ class Priority implements Resolution, Prediction, Backoff {
   }
 
   private keyOf(transaction: number, line: number): number {
-    return line * this.sim.program.trace.sites.length + transaction;
+    return line * 2 ** 24 + transaction;
   }
 
   /** The holder is among a read's conflicts only because one is predicted. */

@@ -1,4 +1,4 @@
-import { CAPACITY, FALLBACK_LOCK, type Reason, SYSCALL } from '../../engine/abort.js';
+import { CAPACITY, EXPLICIT, FALLBACK_LOCK, type Reason, SYSCALL } from '../../engine/abort.js';
 import { Bucket } from '../../engine/buckets.js';
 import type { Core, Task } from '../../engine/core.js';
 import { Party } from '../../engine/party.js';
@@ -45,7 +45,8 @@ export class FallbackLock implements Fallback {
   }
 
   onAbort(core: Core, { cause }: Reason): void {
-    if (cause !== FALLBACK_LOCK) this.failures[core.id]++;
+    if (cause === EXPLICIT) this.failures[core.id] = 0;
+    else if (cause !== FALLBACK_LOCK) this.failures[core.id]++;
   }
 
   onCommit(core: Core): void {

@@ -4,8 +4,8 @@ import { driftNotes } from './drift.js';
 import { firstFew } from '../format/text.js';
 
 /** A result's notes and drift in words, for `Output.notes`. */
-export function caveatNotes({ notes, drift }: Caveats): string[] {
-  return [...notes, ...driftNotes([['', drift]])];
+export function caveatNotes({ notes, drift, live }: Caveats): string[] {
+  return live ? notes : [...notes, ...driftNotes([['', drift]])];
 }
 
 /** The same for results that are shown together. */

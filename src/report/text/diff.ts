@@ -166,6 +166,7 @@ function tidy(result: DiffResult): Table {
 
 /** The notes and the drift of both sides. */
 function diffNotes({ a, b, notes }: DiffResult): string[] {
+  if (a.live) return notes;
   const sides = Object.entries({ A: a, B: b });
   const drift =
     (a.drift === null) === (b.drift === null)

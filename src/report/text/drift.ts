@@ -4,7 +4,7 @@ import { firstFew, formatNumber } from '../format/text.js';
 const UNKNOWN =
   'Drift is unknown: the trace has no recorded order, since its transactions came thread after thread.';
 const CONSEQUENCE =
-  'Transactions met others than they did when recorded. If what they access depends on their order, conflicts and cycles may differ from a real run: see docs/timing.md.';
+  'Transactions met others than they did when recorded. If what they access depends on their order, conflicts and cycles may differ from a real run. To measure by how much, give the workload or program to trace replay --live.';
 
 export function disorderInWords({ disorder }: Drift): string {
   return `${formatNumber(disorder, 'share')} of the way to a random order`;

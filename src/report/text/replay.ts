@@ -1,6 +1,7 @@
 import type { AddressRow } from '../../analysis/blame/aborts-by-address.js';
 import type { CheckResult } from '../../analysis/checker/check.js';
 import { LAST_RETRY_BIN } from '../../analysis/measures/attempt-measures.js';
+import type { LiveFigures } from '../../analysis/notes/live-figures.js';
 import type { Provenance, ReplayResult } from '../../analysis/replay/replay.js';
 import type { Interval } from '../../analysis/common/statistics.js';
 import { byPart, type Part, PARTS, partsOf } from '../../analysis/common/parts.js';
@@ -37,11 +38,11 @@ export function withInterval(value: number, interval?: Interval): string {
 }
 
 /** Which trace, policy, machine and seeds, in two lines. */
-export function headingOf({ trace, policy, machine, seed, runs }: Provenance): string {
+export function headingOf({ trace, policy, machine, seed, runs, live }: Provenance & LiveFigures): string {
   const seeds =
     runs === 1 ? `seed ${seed}` : `means of seeds ${seed} to ${seed + runs - 1}, ± their 95% intervals`;
   const departure = policy.departure ? ` (${policy.departure})` : '';
-  return `${trace.name}: ${sizeOf(trace)}\n${policy.spec}${departure} on ${machine.name}, ${seeds}`;
+  return `${trace.name}${live ? ', run live; as recorded' : ''}: ${sizeOf(trace)}\n${policy.spec}${departure} on ${machine.name}, ${seeds}`;
 }
 
 /** `readOnlyCommits` as `read only commits`. */
@@ -169,6 +170,25 @@ function counterLine({ counters, policy }: ReplayResult): string[] {
   return figures.length > 0 ? [`Counters of ${policy.name}: ${figures.join('; ')}.`] : [];
 }
 
+function liveBlocks({ live, replayed }: LiveFigures): Output['blocks'] {
+  if (!live) return [];
+  const rows = (['cycles', 'aborts'] as const).map((measure) => ({
+    measure,
+    live: live[measure],
+    replayed: replayed?.[measure] ?? null,
+  }));
+  const columns: Column[] = [
+    { key: 'measure' },
+    { key: 'live', kind: 'count' },
+    { key: 'replayed', kind: 'count' },
+  ];
+  const verdict =
+    live.verified === null
+      ? 'The program has no check of its own.'
+      : `The program's own check ${live.verified ? 'passed' : 'FAILED'}.`;
+  return [{ title: 'Live, and replayed from a recording', columns, rows }, verdict];
+}
+
 function checkBlocks(check: CheckResult | undefined): Output['blocks'] {
   if (!check) return [];
   if (!check.violation) return ['Check: the history is serializable.'];
@@ -205,6 +225,11 @@ export function replayRow(result: ReplayResult): Record<string, Cell> {
     ...{ 'drift.disorder': drift?.disorder ?? null, 'drift.large': drift?.large ?? null },
     ...Object.fromEntries(retries.map((n, bin) => [`retries.${bin}`, n])),
     ...prefixed('waiting', result.waiting ?? {}),
+    ...(result.live && {
+      verified: result.live.verified,
+      'replayed.cycles': result.replayed?.cycles ?? null,
+      'replayed.aborts': result.replayed?.aborts ?? null,
+    }),
     ...prefixed('aborts', result.abortsByCause),
     ...prefixed('counter', result.counters),
   };
@@ -221,6 +246,7 @@ export function describeReplay(result: ReplayResult): Output {
       ...(result.aborts > 0 ? [addressTable(result)] : []),
       ...measureTables(result),
       ...counterLine(result),
+      ...liveBlocks(result),
       ...checkBlocks(result.check),
     ],
     csv: { columns: Object.keys(row).map((key) => ({ key })), rows: [row] },

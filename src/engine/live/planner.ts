@@ -1,0 +1,185 @@
+import { InputError } from '../../support/errors.js';
+import { Effect, type Plan, type Reply } from '../../trace/guest.js';
+import type { Core } from '../core.js';
+import type { Cpu } from '../cpu.js';
+import type { Engine } from '../engine.js';
+import { type History, NEWEST } from '../history.js';
+import type { Observer } from '../observer.js';
+import type { LiveProgram, Part, Slot } from './program.js';
+import { isSameEvent, repeats } from './repeats.js';
+import { Values } from './values.js';
+
+const NOTHING_SEEN = new Uint8Array(0);
+const UNREPEATABLE = 'does not do the same when it runs again on the same values';
+const ADVICE = 'Its body must depend only on shared memory and on random numbers that an abort sets back.';
+
+/** Where a thread stands in what the guest has given it. */
+export interface Place {
+  slot: Slot;
+  /** The stretch and the plan that come next. */
+  readonly ahead: Part[];
+  /** The oldest publication that its reads may look back to. */
+  since: number;
+  inPlace: boolean;
+}
+
+/** Keeps each attempt's plan true to what its reads get, and tells the guest what has become of its writes. */
+export class Planner implements History, Observer {
+  readonly places: Place[] = [];
+  /** By thread: told of each line that changes. */
+  readonly sleepers = new Map<number, (line: number) => void>();
+  private engine!: Engine;
+  private effects: number[] = [];
+  private hasRaced = false;
+  private readonly values = new Values(
+    () => Math.min(...this.engine.cores.map((cpu) => this.oldestFor(cpu))),
+    (line) => this.sleepers.forEach((tell) => tell(line)),
+  );
+
+  /** `checker` is shown the same history. */
+  constructor(
+    private readonly program: LiveProgram,
+    private readonly checker: History | undefined,
+  ) {}
+
+  attach(engine: Engine): void {
+    this.engine = engine;
+    for (const { id } of engine.cores)
+      this.places[id] = { slot: { part: this.program.empty }, ahead: [], since: 0, inPlace: false };
+  }
+
+  /** Lets a thread run on, and puts what it did ahead of it. */
+  advance(thread: number): Reply {
+    const reply = this.program.ask({ kind: 'advance', thread, effects: this.takeEffects() });
+    const place = this.places[thread];
+    place.since = this.values.publications;
+    for (const steps of [reply.stretch, reply.plan])
+      if (steps) place.ahead.push(this.program.partOf(steps, thread, place.since));
+    return reply;
+  }
+
+  finish(): Reply {
+    return this.program.ask({ kind: 'finish', effects: this.takeEffects() });
+  }
+
+  /** What the body does on committed memory, as it is now. */
+  planAfresh(thread: number): Part {
+    return this.plan(thread, NOTHING_SEEN);
+  }
+
+  onBegin({ id, retries, irrevocable }: Core): void {
+    const cpu = this.engine.cores[id];
+    const place = this.places[id];
+    // A first attempt was planned with the stretch before it, and its reads will show if that is too long ago.
+    if (retries === 0 && !(irrevocable && place.since < this.values.publications)) return;
+    const part = this.planAfresh(id);
+    if (!repeats(place.slot.part, part))
+      this.engine.notes.add(`${this.nameOf(cpu)} ${UNREPEATABLE}. ${ADVICE}`);
+    place.since = part.asOf;
+    this.adopt(cpu, part);
+  }
+
+  begin(thread: number, site: number, inPlace: boolean): void {
+    this.places[thread].inPlace = inPlace;
+    this.checker?.begin(thread, site, inPlace);
+  }
+
+  read(thread: number, line: number, offset: number, size: number, asOf: number): void {
+    this.checker?.read(thread, line, offset, size, asOf);
+    this.follow(this.engine.cores[thread], asOf);
+  }
+
+  write(thread: number, line: number, offset: number, size: number): void {
+    this.checker?.write(thread, line, offset, size);
+    const { slot, inPlace } = this.places[thread];
+    this.values.write({ thread, slot, event: this.engine.cores[thread].pc, inPlace });
+  }
+
+  release(thread: number, line: number, offset: number, size: number): void {
+    this.checker?.release(thread, line, offset, size);
+  }
+
+  commit(thread: number): void {
+    this.checker?.commit(thread);
+    const keepsWrites = !this.places[thread].slot.part.steps.aborts;
+    this.values.publications++;
+    this.values.close(thread, keepsWrites);
+    if (keepsWrites) this.effects.push(Effect.commit, thread, 0);
+  }
+
+  abort(thread: number): void {
+    this.checker?.abort(thread);
+    this.values.close(thread, false);
+  }
+
+  plainRead(thread: number, line: number, offset: number, size: number): void {
+    this.checker?.plainRead(thread, line, offset, size);
+    const cpu = this.engine.cores[thread];
+    if (cpu.active) this.follow(cpu, NEWEST);
+    else this.watchForRace(cpu);
+  }
+
+  plainWrite(thread: number, line: number, offset: number, size: number): void {
+    this.checker?.plainWrite(thread, line, offset, size);
+    const { active, pc } = this.engine.cores[thread];
+    const { part } = this.places[thread].slot;
+    this.values.store(thread, part, pc);
+    this.effects.push(active ? Effect.storeOfPlan : Effect.storeOfStretch, thread, part.places[pc]);
+  }
+
+  /** Plans again if the read that is being executed gets other bytes than were planned. */
+  private follow(cpu: Cpu, asOf: number): void {
+    const { part } = this.places[cpu.id].slot;
+    const bytes = this.values.differing(cpu.id, part, cpu.pc, asOf);
+    if (bytes === undefined) return;
+    const seen = part.steps.values.slice(0, part.places[cpu.pc] + bytes.length);
+    seen.set(bytes, part.places[cpu.pc]);
+    const next = this.plan(cpu.id, seen);
+    for (let event = 0; event <= cpu.pc; event++) {
+      if (isSameEvent(part, next, event)) continue;
+      const fault = next.steps.fault ? `\nThe second run failed: ${next.steps.fault}` : '';
+      throw new InputError(
+        `${this.program.trace.name}: ${this.nameOf(cpu)} ${UNREPEATABLE}, so it cannot run live. ${ADVICE}${fault}`,
+      );
+    }
+    this.adopt(cpu, next);
+  }
+
+  /** Code outside transactions cannot run again, so a read of it that comes out stale is only reported. */
+  private watchForRace({ id, pc, segment }: Cpu): void {
+    const { part } = this.places[id].slot;
+    // A lone read is a poll, which will see the value the next time round.
+    const isAlone = part.steps.values.length === segment.sizeOf(pc);
+    if (this.hasRaced || isAlone || !this.values.differing(id, part, pc, NEWEST)) return;
+    this.hasRaced = true;
+    this.engine.notes.add(
+      `At ${this.program.trace.sites[segment.siteOf(pc)] || 'one place'}, a read outside transactions raced with another ` +
+        "thread's write. It got the value from the start of its stretch of code, not from its own cycle.",
+    );
+  }
+
+  private plan(thread: number, seen: Uint8Array): Part {
+    const { plan } = this.program.ask({ kind: 'plan', thread, seen, effects: this.takeEffects() });
+    return this.program.partOf(plan as Plan, thread, this.values.publications);
+  }
+
+  private adopt(cpu: Cpu, part: Part): void {
+    this.places[cpu.id].slot.part = part;
+    cpu.segment = part.segment;
+  }
+
+  private oldestFor({ id, pc, segment }: Cpu): number {
+    const { ahead, since } = this.places[id];
+    return ahead.length === 0 && pc === segment.length - 1 ? Infinity : since;
+  }
+
+  private takeEffects(): number[] {
+    const { effects } = this;
+    this.effects = [];
+    return effects;
+  }
+
+  private nameOf({ transaction }: Cpu): string {
+    return `Transaction "${this.program.trace.sites[transaction]}"`;
+  }
+}
