@@ -36,7 +36,7 @@ export default defineWorkload({
     return {
       scanners: Math.min(Math.ceil(heap.threads * SCANNERS[mix]), heap.threads - 1),
       table: heap.array('table', i32, entries),
-      expected: { entries: new Array<number>(entries).fill(0), sum: 0 },
+      expected: { entries: new Array<number>(entries).fill(0), sums: [0] },
     };
   },
 
@@ -44,15 +44,17 @@ export default defineWorkload({
     const operations = t.id < scanners ? scans : updates;
     for (let i = 0; i < operations; i++) {
       if (t.id < scanners) {
+        // A scan may commit on a snapshot, so any sum since it began is right.
+        const first = expected.sums.length - 1;
         const sum = await t.transaction('scan', () => scan(t, table));
-        assert.equal(sum, expected.sum);
+        assert(expected.sums.includes(sum, first), `The table never had the sum ${sum}.`);
       } else {
         const index = t.random(table.length);
         const value = t.random(1000);
         await t.transaction('update', () => {
           table[index] = value;
         });
-        expected.sum += value - expected.entries[index];
+        expected.sums.push(expected.sums[expected.sums.length - 1] + value - expected.entries[index]);
         expected.entries[index] = value;
         t.work(t.random(2 * think + 1));
       }

@@ -5,6 +5,9 @@ import assert from 'node:assert/strict';
 import { array, defineWorkload, i64, integer, struct } from 'htm-trace';
 import type { SharedArray, Thread } from 'htm-trace';
 
+/** After so many it waits longer each time, or it could keep an unfair lock from the thread that it waits for. */
+const EAGER_POLLS = 64;
+
 interface Queue {
   deqs: number;
   enqs: number;
@@ -52,12 +55,14 @@ export default defineWorkload({
     const produces = t.id % 2 === 0;
     const peers = produces ? Math.ceil(t.threads / 2) : Math.floor(t.threads / 2);
     for (let i = t.id >> 1; i < items; i += peers) {
+      let polls = 0;
+      const pause = (): void => t.work(think + Math.max(++polls - EAGER_POLLS, 0));
       if (produces) {
-        while (!(await t.transaction('enqueue', () => enqueue(t, queue, i)))) t.work(think);
+        while (!(await t.transaction('enqueue', () => enqueue(t, queue, i)))) pause();
         sent.push(i);
       } else {
         let item;
-        while ((item = await t.transaction('dequeue', () => dequeue(t, queue))) === null) t.work(think);
+        while ((item = await t.transaction('dequeue', () => dequeue(t, queue))) === null) pause();
         received.push(item);
       }
       t.work(think);

@@ -1,7 +1,7 @@
 // The textbook write skew. Each ward has two doctors, and one may go off call only if the other is on call.
 // Two who leave at once read both flags but write different ones, so snapshot isolation lets both commit and
-// the ward is left with nobody. A recording is serial and so keeps the rule: to see it broken, replay with
-// `--policy si-tm --check`. Every value is ours.
+// the ward is left with nobody. A recording is serial and so keeps the rule: to see it broken, run it with
+// `trace replay --live write-skew --policy si-tm`. Every value is ours.
 import assert from 'node:assert/strict';
 import { array, bool, defineWorkload, integer, padded, struct } from 'htm-trace';
 import type { Thread, ValueOf } from 'htm-trace';
@@ -10,14 +10,12 @@ import type { Thread, ValueOf } from 'htm-trace';
 const Ward = struct('ward', { onCall: array(padded(bool), 2) });
 type Ward = ValueOf<typeof Ward>;
 
-/** False if the doctor has to stay. */
-function leave(t: Thread, { onCall }: Ward, doctor: number): boolean {
+/** Returns how many were on call. The doctor has left if both were. */
+function leave(t: Thread, { onCall }: Ward, doctor: number): number {
   const present = onCall.filter((isOnCall) => isOnCall).length;
-  assert(present > 0, 'Nobody is on call.');
   t.work(50); // Consult the rota.
-  if (present < 2) return false;
-  onCall[doctor] = false;
-  return true;
+  if (present === 2) onCall[doctor] = false;
+  return present;
 }
 
 export default defineWorkload({
@@ -36,10 +34,13 @@ export default defineWorkload({
   },
 
   async thread(t, wards, { requests, away, think }) {
+    let deserted = 0;
     for (let i = 0; i < requests; i++) {
       const ward = t.pick(wards);
       const doctor = t.random(2);
-      if (await t.transaction('leave', () => leave(t, ward, doctor))) {
+      const present = await t.transaction('leave', () => leave(t, ward, doctor));
+      if (present === 0) deserted++;
+      if (present === 2) {
         t.work(t.random(2 * away + 1));
         await t.transaction('return', () => {
           ward.onCall[doctor] = true;
@@ -47,7 +48,12 @@ export default defineWorkload({
       }
       t.work(t.random(2 * think + 1));
     }
+    return deserted;
   },
 
-  verify: (wards) => wards.every((ward) => ward.onCall.every((isOnCall) => isOnCall)),
+  verify(wards, _options, deserted) {
+    const times = deserted.reduce((sum, count) => sum + count, 0);
+    assert(times === 0, `A ward was found with nobody on call, ${times} times.`);
+    return wards.every((ward) => ward.onCall.every((isOnCall) => isOnCall));
+  },
 });

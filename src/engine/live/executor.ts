@@ -21,9 +21,8 @@ const LATE_LOCK =
 
 /** The main loop of a live run. It asks the guest for each thread's next events when the thread gets there. */
 export class LiveExecutor extends Executor {
-  /** By thread: when it last asked, and whether it was told that nothing more follows. */
+  /** By thread: when it last asked. */
   private readonly askedAt: number[] = [];
-  private readonly isEnding: boolean[] = [];
 
   private constructor(
     engine: Engine,
@@ -72,11 +71,10 @@ export class LiveExecutor extends Executor {
   private feed(cpu: Cpu): boolean {
     const { engine, planner } = this;
     const place = planner.places[cpu.id];
-    if (place.ahead.length === 0 && !this.isEnding[cpu.id]) {
-      const { polls = 0, ended = false } = planner.advance(cpu.id);
+    if (place.ahead.length === 0 && !place.isEnding) {
+      const { polls = 0 } = planner.advance(cpu.id);
       const period = Math.max(engine.now - this.askedAt[cpu.id], 1);
       this.askedAt[cpu.id] = engine.now;
-      this.isEnding[cpu.id] = ended;
       if (polls > 0) {
         engine.interrupt(cpu, this.poll(cpu, polls * period));
         return false;

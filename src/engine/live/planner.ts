@@ -5,10 +5,13 @@ import type { Cpu } from '../cpu.js';
 import type { Engine } from '../engine.js';
 import { type History, NEWEST } from '../history.js';
 import type { Observer } from '../observer.js';
+import { StuckError } from '../watchdog.js';
 import type { LiveProgram, Part, Slot } from './program.js';
 import { isSameEvent, repeats } from './repeats.js';
 import { Values } from './values.js';
 
+/** Beyond ten times the recording's transactions, so many commits that change nothing are a livelock. */
+const EMPTY_COMMITS = 20_000;
 const NOTHING_SEEN = new Uint8Array(0);
 const UNREPEATABLE = 'does not do the same when it runs again on the same values';
 const ADVICE = 'Its body must depend only on shared memory and on random numbers that an abort sets back.';
@@ -21,6 +24,8 @@ export interface Place {
   /** The oldest publication that its reads may look back to. */
   since: number;
   inPlace: boolean;
+  /** Nothing follows what is ahead. */
+  isEnding: boolean;
 }
 
 /** Keeps each attempt's plan true to what its reads get, and tells the guest what has become of its writes. */
@@ -31,9 +36,14 @@ export class Planner implements History, Observer {
   private engine!: Engine;
   private effects: number[] = [];
   private hasRaced = false;
+  /** Commits since memory last changed. */
+  private emptyCommits = 0;
   private readonly values = new Values(
     () => Math.min(...this.engine.cores.map((cpu) => this.oldestFor(cpu))),
-    (line) => this.sleepers.forEach((tell) => tell(line)),
+    (line) => {
+      this.emptyCommits = 0;
+      for (const tell of this.sleepers.values()) tell(line);
+    },
   );
 
   /** `checker` is shown the same history. */
@@ -45,7 +55,13 @@ export class Planner implements History, Observer {
   attach(engine: Engine): void {
     this.engine = engine;
     for (const { id } of engine.cores)
-      this.places[id] = { slot: { part: this.program.empty }, ahead: [], since: 0, inPlace: false };
+      this.places[id] = {
+        slot: { part: this.program.empty },
+        ahead: [],
+        since: 0,
+        inPlace: false,
+        isEnding: false,
+      };
   }
 
   /** Lets a thread run on, and puts what it did ahead of it. */
@@ -53,6 +69,7 @@ export class Planner implements History, Observer {
     const reply = this.program.ask({ kind: 'advance', thread, effects: this.takeEffects() });
     const place = this.places[thread];
     place.since = this.values.publications;
+    place.isEnding = reply.ended ?? false;
     for (const steps of [reply.stretch, reply.plan])
       if (steps) place.ahead.push(this.program.partOf(steps, thread, place.since));
     return reply;
@@ -77,6 +94,11 @@ export class Planner implements History, Observer {
       this.engine.notes.add(`${this.nameOf(cpu)} ${UNREPEATABLE}. ${ADVICE}`);
     place.since = part.asOf;
     this.adopt(cpu, part);
+  }
+
+  /** The code after transactions runs in the order of their commits, as it does in a recording. */
+  onCommit({ id }: Core): void {
+    this.advance(id);
   }
 
   begin(thread: number, site: number, inPlace: boolean): void {
@@ -105,6 +127,14 @@ export class Planner implements History, Observer {
     this.values.publications++;
     this.values.close(thread, keepsWrites);
     if (keepsWrites) this.effects.push(Effect.commit, thread, 0);
+    const { name, counts } = this.program.trace;
+    if (++this.emptyCommits < EMPTY_COMMITS + 10 * counts.transactions) return;
+    throw new StuckError(
+      'livelock',
+      `${name}: livelock at cycle ${this.engine.now}: ${this.emptyCommits} commits in a row changed nothing. ` +
+        `${this.nameOf(this.engine.cores[thread])} of thread ${thread} seems to poll for a thread that it starves. ` +
+        'Let it pause for longer between polls, or try a fair lock, as with lock=queue.',
+    );
   }
 
   abort(thread: number): void {

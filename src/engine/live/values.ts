@@ -80,14 +80,12 @@ export class Values {
     const offset = segment.offsetOf(event);
     const planned = steps.values.subarray(places[event], places[event] + segment.sizeOf(event));
     const bytes = planned.slice();
-    const apply = (write: Pick<Change, 'thread' | 'part' | 'event'>): void => {
-      if (write.thread !== thread)
-        return overlay(bytes, offset, write.part, write.event, write.part.steps.values);
-      // The guest has shown the thread its own writes.
-      const start = write.part.segment.offsetOf(write.event) - offset;
-      const end = start + write.part.segment.sizeOf(write.event);
-      if (end > 0 && start < bytes.length)
-        bytes.set(planned.subarray(Math.max(start, 0), end), Math.max(start, 0));
+    const show = (from: Part, write: number): void => overlay(bytes, offset, from, write, from.steps.values);
+    // The guest has shown the thread those of its own writes that it had not been told of.
+    const keep = ({ segment: from }: Part, write: number): void => {
+      const start = Math.max(from.offsetOf(write) - offset, 0);
+      const end = from.offsetOf(write) + from.sizeOf(write) - offset;
+      if (start < Math.min(end, bytes.length)) bytes.set(planned.subarray(start, end), start);
     };
     if (asOf < part.asOf) {
       for (const change of recent.toReversed()) {
@@ -97,9 +95,12 @@ export class Values {
     }
     // What a write replaced was noted when it was planned, so an older change knows better.
     const undone = asOf < part.asOf && recent.length > 0;
-    for (const change of undone ? changes : recent) if (change.publication <= asOf) apply(change);
-    for (const write of open) if (isShown(write)) apply({ ...write, part: write.slot.part });
-    for (const write of open) if (write.thread === thread) apply({ ...write, part: write.slot.part });
+    for (const change of undone ? changes : recent) {
+      if (change.publication > asOf) break;
+      (change.thread === thread && change.publication > part.asOf ? keep : show)(change.part, change.event);
+    }
+    for (const write of open) if (isShown(write)) show(write.slot.part, write.event);
+    for (const write of open) if (write.thread === thread) keep(write.slot.part, write.event);
     return bytes.every((byte, i) => byte === planned[i]) ? undefined : bytes;
   }
 

@@ -1,0 +1,105 @@
+// Runs workloads and programs both live and replayed, and writes the table of docs/live.md.
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { parseArgs } from 'node:util';
+import { format, resolveConfig } from 'prettier';
+import { familyOf } from '../dist/analysis/common/symbol-paths.js';
+import { replay, type ReplayResult } from '../dist/index.js';
+import { type LiveSettings, openLive } from '../dist/library/live.js';
+import { workloadNames } from '../dist/record/load.js';
+import { toMarkdown } from '../dist/report/format/markdown.js';
+import { runMain } from './main.js';
+
+const PAGE = fileURLToPath(new URL('../docs/live.md', import.meta.url));
+const POLICIES = ['logtm', 'overlaytm', 'tsx'];
+const TABLE = /(<!-- replay-error -->\n)[^]*(<!-- end replay-error -->)/;
+const USAGE = `Usage: npm run replay-error -- [--keep FOLDER] [PROGRAMS.json]
+PROGRAMS.json lists programs built with trace cc: [{ "name", "program", "arguments" }].
+--keep stores each live result as NAME.POLICY.json, a workload's under workloads/, and takes those that are there.`;
+
+interface Source extends LiveSettings {
+  readonly name: string;
+  readonly path: string;
+}
+
+function error(replayed: number, live: number): string {
+  if (live === 0) return replayed === 0 ? '0%' : `${replayed} for 0`;
+  const percent = Math.round((100 * (replayed - live)) / live);
+  return `${percent > 0 ? '+' : percent < 0 ? '−' : ''}${Math.abs(percent)}%`;
+}
+
+/** With an array's elements as one. */
+function worstSymbol({ abortsByAddress }: ReplayResult): string | undefined {
+  const sums = new Map<string, number>();
+  for (const { symbol, address, aborts } of abortsByAddress) {
+    const name = familyOf(symbol ?? address);
+    sums.set(name, (sums.get(name) ?? 0) + aborts);
+  }
+  return [...sums].sort((a, b) => b[1] - a[1])[0]?.[0];
+}
+
+function orderOf(results: readonly ReplayResult[]): string {
+  return results
+    .toSorted((a, b) => a.cycles - b.cycles)
+    .map(({ policy }) => policy.name[0].toUpperCase())
+    .join('');
+}
+
+async function rowOf(
+  { name, path, ...settings }: Source,
+  keep: string | undefined,
+): Promise<Record<string, string>> {
+  const trace = await openLive(path, settings);
+  const { guest, ...recording } = trace;
+  const [lives, replays]: ReplayResult[][] = [[], []];
+  for (const policy of POLICIES) {
+    const file = keep && join(keep, `${name}.${policy}.json`);
+    const live: ReplayResult =
+      file && existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')) : await replay(trace, { policy });
+    if (live.live?.verified === false) throw new Error(`${name} fails its own check under ${policy}.`);
+    if (file) writeFileSync(file, JSON.stringify(live));
+    lives.push(live);
+    replays.push(await replay(recording, { policy }));
+  }
+  await guest.close();
+  console.error(name);
+  const errors = (measure: 'cycles' | 'aborts'): string =>
+    lives.map((live, i) => error(replays[i][measure], live[measure])).join(', ');
+  const [liveOrder, replayedOrder] = [lives, replays].map(orderOf);
+  return {
+    program: settings.args ? `STAMP ${name}` : name,
+    cycles: errors('cycles'),
+    aborts: errors('aborts'),
+    'same worst symbol': lives
+      .map((live, i) => (worstSymbol(live) === worstSymbol(replays[i]) ? 'yes' : 'no'))
+      .join(', '),
+    'order of policies':
+      liveOrder === replayedOrder ? `same (${liveOrder})` : `${replayedOrder} for ${liveOrder}`,
+  };
+}
+
+async function main(): Promise<void> {
+  const options = { keep: { type: 'string' }, help: { type: 'boolean' } } as const;
+  const { values, positionals } = parseArgs({ options, allowPositionals: true });
+  if (values.help) return console.log(USAGE);
+  // npm runs a script in the project's root, wherever it was called.
+  const given = (path: string): string => resolve(process.env.INIT_CWD ?? '.', path);
+  const keep = values.keep && given(values.keep);
+  if (keep) mkdirSync(join(keep, 'workloads'), { recursive: true });
+  const programs: { name: string; program: string; arguments: string[] }[] = positionals.flatMap((file) =>
+    JSON.parse(readFileSync(given(file), 'utf8')),
+  );
+  const rows = [];
+  for (const name of workloadNames())
+    rows.push(await rowOf({ name, path: name }, keep && join(keep, 'workloads')));
+  for (const { name, program, arguments: args } of programs)
+    rows.push(await rowOf({ name, path: program, args }, keep));
+  const table = toMarkdown([{ columns: Object.keys(rows[0]).map((key) => ({ key })), rows }]);
+  if (programs.length === 0)
+    return console.log(`${table}\ndocs/live.md is unchanged: only a run with programs writes it.`);
+  const text = readFileSync(PAGE, 'utf8').replace(TABLE, (_, start, end) => `${start}\n${table}\n${end}`);
+  writeFileSync(PAGE, await format(text, { ...(await resolveConfig(PAGE)), parser: 'markdown' }));
+}
+
+await runMain(main);
