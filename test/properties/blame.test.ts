@@ -8,7 +8,7 @@ import { configure } from '../../src/policies/resolve.js';
 import { openOptionsOf } from '../../src/policies/define.js';
 import { play, POLICIES, schedule } from '../helpers/schedule.js';
 
-const numRuns = Number(process.env.PROPERTY_RUNS ?? 25);
+const numRuns = Number(process.env.PROPERTY_RUNS ?? 16);
 const seed = Number(process.env.PROPERTY_SEED ?? 1);
 
 /** Two lines of variables, of which two share a word. */

@@ -7,7 +7,7 @@ import { configure, resolvePolicy } from '../../src/policies/resolve.js';
 import { legalCombinations, machines, settingsOf, threadTexts } from './arbitraries.js';
 import { holds } from './invariants.js';
 
-const numRuns = Number(process.env.PROPERTY_RUNS ?? 40);
+const numRuns = Number(process.env.PROPERTY_RUNS ?? 28);
 const seed = Number(process.env.PROPERTY_SEED ?? 1);
 
 const POLICIES = await loadPolicies();

@@ -78,7 +78,7 @@ it.each([
   ['prioqueue', 'parent.priority >= entry.priority', 'parent.priority <= entry.priority'],
   ['slist', 'if (other > key) break;', ''],
   ['id-counter', 'ray.id = gm.rid++', 'ray.id = gm.rid++ >> 1'],
-  ['write-skew', 'if (present < 2) return false;', ''],
+  ['write-skew', 'if (present === 2) onCall', 'onCall'],
 ])('%s refuses to record with a bug in it', async (name, right, wrong) => {
   const source = readFileSync(new URL(`../../src/workloads/${name}.ts`, import.meta.url), 'utf8');
   expect(source).toContain(right);
