@@ -25,7 +25,8 @@ void __sanitizer_cov_trace_pc(void) {
     put((struct record){ALIVE});
     flush();
   }
-  yield_if_ahead(QUANTUM);
+  if (is_driven) limit_turn(CALLER);
+  else yield_if_ahead(QUANTUM);
 }
 
 void __tsan_func_entry(void *caller) {
@@ -47,6 +48,7 @@ static inline void touch_as(unsigned flags, enum kind kind, const volatile void 
   repeats = self->depth && kind == READ && address == last ? repeats + 1 : 0;
   last = address;
   if (repeats == SPIN_LIMIT) fail(pc, "it spins inside a transaction, where no other thread can run");
+  if (is_driven && kind != RELEASE) note_value(kind, (char *)address, size);
   if (kind == WRITE) log_write(pointer, size);
   if (kind == WRITE && self->locks_held) watch_write(pointer, size);
   event(kind, address, size | flags, in_region ? site_at(pc) : 0, allocation_at(address));
@@ -119,33 +121,41 @@ static void touch_expected(enum kind kind, void *expected, unsigned size, uintpt
 #define SWAP(bits, T, name, flags, result)                             \
   T __tsan_atomic##bits##_##name(volatile T *at, T value, int order) { \
     check_order(order, CALLER);                                        \
+    pause_stretch();                                                   \
     touch_as(ATOMIC | UPDATE | flags, READ, at, sizeof(T), CALLER);    \
     T old = *at, new = result;                                         \
     unsigned how = ATOMIC | UPDATE | flags | CHANGE_OF(old, new);      \
     touch_as(how, WRITE, at, sizeof(T), CALLER);                       \
     *at = new;                                                         \
+    pause_stretch();                                                   \
     return old;                                                        \
   }
 #define EXCHANGE(bits, T, name)                                                                    \
   int __tsan_atomic##bits##_##name(volatile T *at, T *expected, T value, int order, int failure) { \
     check_order(order, CALLER);                                                                    \
+    pause_stretch();                                                                               \
     touch_expected(READ, expected, sizeof(T), CALLER);                                             \
     touch_as(ATOMIC, READ, at, sizeof(T), CALLER);                                                 \
     if (*at != *expected) touch_expected(WRITE, expected, sizeof(T), CALLER);                      \
     if (*at != *expected) return *expected = *at, 0;                                               \
     touch_as(ATOMIC | CHANGE_OF(*at, value), WRITE, at, sizeof(T), CALLER);                        \
-    return *at = value, 1;                                                                         \
+    return *at = value, pause_stretch(), 1;                                                        \
   }
 #define HOOKS(bytes, bits, T)                                            \
   void __tsan_read##bytes(void *at) { report(READ, at, bytes, CALLER); } \
   void __tsan_write##bytes(void *at) { report(WRITE, at, bytes, CALLER); } \
+  void __tsan_volatile_read##bytes(void *at) { pause_stretch(), report(READ, at, bytes, CALLER); } \
+  void __tsan_volatile_write##bytes(void *at) { pause_stretch(), report(WRITE, at, bytes, CALLER); } \
   T __tsan_atomic##bits##_load(const volatile T *at, int order) {        \
+    pause_stretch();                                                     \
     touch_as(ATOMIC, READ, at, bytes, CALLER);                           \
     return *at;                                                          \
   }                                                                      \
   void __tsan_atomic##bits##_store(volatile T *at, T value, int order) { \
+    pause_stretch();                                                     \
     touch_as(ATOMIC | (value ? NONZERO : 0), WRITE, at, bytes, CALLER);  \
     *at = value;                                                         \
+    pause_stretch();                                                     \
   }                                                                      \
   SWAP(bits, T, exchange, 0, value)                                      \
   SWAP(bits, T, fetch_add, ARITHMETIC, old + value)                      \

@@ -45,28 +45,36 @@ static void *allocated(void *block, uintptr_t pc) {
 static void *forgotten(void *block) {
   if (!block || !has_turn()) return block;
   put_changes();
+  settle_values();
   put_block(FREE, block);
   mark(block, 0);
   return block;
 }
 
-void *__libc_malloc(size_t), *__libc_calloc(size_t, size_t), *__libc_realloc(void *, size_t);
-void *__libc_memalign(size_t, size_t), __libc_free(void *);
+void *__libc_calloc(size_t, size_t), *__libc_realloc(void *, size_t), __libc_free(void *);
+
+static void *new_block(size_t size) { return in_plan() ? planned_block(0, size) : __libc_malloc(size); }
+static void *new_aligned(size_t to, size_t size) { return in_plan() ? planned_block(to, size) : __libc_memalign(to, size); }
+static void free_now(void *block, int unused) { free(block); }
 
 /* Weak, so that a program may bring its own allocator. */
 #define WEAK __attribute__((weak))
-WEAK void *malloc(size_t size) { return allocated(__libc_malloc(size), CALLER); }
+WEAK void *malloc(size_t size) { return allocated(new_block(size), CALLER); }
 WEAK void *calloc(size_t count, size_t size) {
-  void *block = allocated(__libc_calloc(count, size), CALLER);
+  size_t bytes;
+  int is_planned = in_plan() && !__builtin_mul_overflow(count, size, &bytes);
+  void *block = allocated(is_planned ? new_block(bytes) : __libc_calloc(count, size), CALLER);
   if (block && in_section()) touch_range(WRITE, block, count * size, CALLER);
+  if (block && is_planned) __real_memset(block, 0, bytes);
   return block;
 }
 WEAK void *realloc(void *old, size_t size) {
-  if (!old || !in_section()) return allocated(__libc_realloc(forgotten(old), size), CALLER);
+  if (!old) return allocated(new_block(size), CALLER);
+  if (!in_section()) return allocated(__libc_realloc(forgotten(old), size), CALLER);
   /* A transaction makes the copy in the open, and leaves the old block whole for an undo. */
   size_t used = malloc_usable_size(old);
   if (size && size <= used) return named(old, CALLER);
-  void *block = size ? allocated(__libc_malloc(size), CALLER) : NULL;
+  void *block = size ? allocated(new_block(size), CALLER) : NULL;
   if (size && !block) return NULL;
   if (block) {
     touch_range(READ, old, used, CALLER);
@@ -76,15 +84,20 @@ WEAK void *realloc(void *old, size_t size) {
   free(old);
   return block;
 }
-WEAK void *memalign(size_t to, size_t size) { return allocated(__libc_memalign(to, size), CALLER); }
-WEAK void *aligned_alloc(size_t to, size_t size) { return allocated(__libc_memalign(to, size), CALLER); }
+WEAK void *memalign(size_t to, size_t size) { return allocated(new_aligned(to, size), CALLER); }
+WEAK void *aligned_alloc(size_t to, size_t size) { return allocated(new_aligned(to, size), CALLER); }
 WEAK void free(void *block) {
-  if (block && !defer_free(block)) __libc_free(forgotten(block));
+  if (block && !defer(free_now, block, 0) && !defer_free(block)) __libc_free(forgotten(block));
 }
 WEAK int posix_memalign(void **block, size_t to, size_t size) {
   if (to < sizeof(void *) || to & (to - 1)) return EINVAL;
   if (has_turn() && !on_own_stack(block)) touch_range(WRITE, block, sizeof *block, CALLER);
-  return (*block = allocated(__libc_memalign(to, size), CALLER)) ? 0 : ENOMEM;
+  return (*block = allocated(new_aligned(to, size), CALLER)) ? 0 : ENOMEM;
+}
+
+WEAK int munmap(void *start, size_t size) {
+  if (has_turn()) settle_values();
+  return REAL(syscall)(SYS_munmap, start, size);
 }
 
 /* C++'s new. The library's own version would hide the caller, and is left to handle failure. */

@@ -82,7 +82,12 @@ ACTION on_io(struct registers *r) {
 ACTION on_unseen(struct registers *r) {
   if (!has_turn()) return;
   rule_out_undo((char *)r->rsi);
-  report_unseen((char *)r->rsi, r->pc);
+  if (!is_driven) return report_unseen((char *)r->rsi, r->pc);
+  if (!is_planning) return;
+  /* A static's guard would stay set when its construction is undone. */
+  if (!__real_strcmp((char *)r->rsi, "__cxa_guard_acquire")) irrevocable(r->pc);
+  own_plan()->unseen = (char *)r->rsi;
+  own_plan()->unseen_pc = r->pc;
 }
 
 ACTION on_call(struct registers *r) {
@@ -103,7 +108,7 @@ ACTION on_tsx(struct registers *r) {
     }
     case XEND: return commit(r->pc);
     case XABORT: return abort_rtm(r->rdi, r->pc);
-    case XTEST: r->flags = (r->flags & ~ARITHMETIC_FLAGS) | (in_transaction() ? 0 : ZERO_FLAG); return;
+    case XTEST: r->flags = (r->flags & ~ARITHMETIC_FLAGS) | (rtm_depth() ? 0 : ZERO_FLAG); return;
     case XSUSLDTRK:
       fail(r->pc, "it uses _xsusldtrk (XSUSLDTRK), and a trace has no untracked loads. "
                   "Remove it and _xresldtrk, and follow each such load with HTM_RELEASE");

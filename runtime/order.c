@@ -59,7 +59,7 @@ static void put_changes(void) {
 
 /* Comes before a write under a lock. */
 static void watch_write(const volatile void *address, unsigned size) {
-  if (!in_region || size > 8 || size & (size - 1)) return;
+  if (!in_region || is_driven || size > 8 || size & (size - 1)) return;
   if (self->written_count == WRITES_KEPT) put_changes();
   self->written[self->written_count++] = (struct written){address, size, value_at(address, size)};
 }

@@ -7,6 +7,7 @@ extern void *__libc_stack_end;
 static void finish(void) {
   if (!has_turn()) return;
   if (self->depth) fail(0, "it exits inside a transaction");
+  if (is_driven) leave_driven();
   settle_gap();
   put((struct record){END});
   flush();
@@ -14,13 +15,37 @@ static void finish(void) {
 }
 
 static void crash(int signal, siginfo_t *cause, void *context) {
+  uintptr_t pc = 0;
 #ifdef __x86_64__
+  pc = ((ucontext_t *)context)->uc_mcontext.gregs[REG_RIP] + 1;
   /* A host that has RTM faults in the second way, at an XEND with no transaction. */
   if (signal == SIGILL || (signal == SIGSEGV && cause->si_code == SI_KERNEL && in_program(((ucontext_t *)context)->uc_mcontext.gregs[REG_RIP])))
     refuse_stray_tsx(context);
 #endif
+  if (in_plan()) fault(pc, signal == SIGFPE ? "it gets SIGFPE" : signal == SIGSEGV ? "it gets SIGSEGV" : "it crashes");
   if (has_turn()) flush();
+  sigaction(signal, &(struct sigaction){.sa_handler = SIG_DFL}, NULL);
   raise(signal);
+}
+
+/* A plan that is doomed must neither print nor end the program. */
+WEAK void __assert_fail(const char *claim, const char *file, unsigned line, const char *function) {
+  char reason[300];
+  if (in_plan()) snprintf(reason, sizeof reason, "it fails the assertion %.256s", claim), fault(CALLER, reason);
+  REAL(__assert_fail)(claim, file, line, function);
+  _exit(1);
+}
+
+WEAK void abort(void) {
+  if (in_plan()) fault(CALLER, "it calls abort");
+  REAL(abort)();
+  _exit(1);
+}
+
+WEAK void exit(int status) {
+  if (in_plan()) fault(CALLER, "it exits inside a transaction");
+  REAL(exit)(status);
+  _exit(status);
 }
 
 static void refuse_fork(void) { fail(0, "it calls fork, and a trace is of one process"); }
@@ -45,19 +70,30 @@ static void open_stream(int descriptor, char **argv) {
   fcntl(output, F_SETFL, 0);
   unsetenv("HTM_TRACE_FD");
   put_text(path);
-  put((struct record){HELLO, .size = STREAM_VERSION, .address = load_bias});
+  put((struct record){HELLO, .size = STREAM_VERSION, .gap = LIVE_VERSION, .address = load_bias});
   if (is_random) remark(RANDOM_ADDRESSES);
   flush();
   int fatal[] = {SIGSEGV, SIGBUS, SIGABRT, SIGFPE, SIGILL};
   for (int i = 0; i < 5; i++)
-    sigaction(fatal[i], &(struct sigaction){.sa_sigaction = crash, .sa_flags = SA_RESETHAND | SA_SIGINFO}, NULL);
+    sigaction(fatal[i], &(struct sigaction){.sa_sigaction = crash, .sa_flags = SA_SIGINFO | SA_NODEFER | SA_ONSTACK}, NULL);
+}
+
+/* Commands come on the descriptor after that of the records. */
+static void open_commands(int descriptor, int cores) {
+  live.input = fcntl(descriptor, F_DUPFD_CLOEXEC, PRIVATE_DESCRIPTORS);
+  live.cores = cores;
+  close(descriptor);
+  fcntl(live.input, F_SETFL, 0);
+  prctl(PR_SET_PDEATHSIG, SIGKILL);
 }
 
 static void start(int argc, char **argv, char **environment) {
   environ = environment;
   dl_iterate_phdr(note_load_bias, NULL);
   const char *descriptor = getenv("HTM_TRACE_FD");
+  const char *cores = getenv("HTM_TRACE_LIVE_CORES");
   if (descriptor) open_stream(atoi(descriptor), argv);
+  if (descriptor && cores) open_commands(atoi(descriptor) + 1, atoi(cores));
 #ifdef __x86_64__
   start_hooks();
   if (htm_trace_lacks_hooks) remark(NO_HOOKS);
@@ -77,6 +113,7 @@ static void start(int argc, char **argv, char **environment) {
   threads->stack_top = __libc_stack_end;
   threads->handle = pthread_self();
   self = running = threads;
+  if (in_region && live.input >= 0) enter_driven();
 }
 __attribute__((section(".preinit_array"), used)) static void (*const start_first)(int, char **, char **) = start;
 

@@ -21,6 +21,7 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/personality.h>
+#include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <sys/uio.h>
 #include <unistd.h>
@@ -41,7 +42,10 @@
 
 /* The same, for those that the linker wraps. */
 void *__real_memcpy(void *, const void *, size_t);
+void *__real_memset(void *, int, size_t);
+int __real_memcmp(const void *, const void *, size_t), __real_strcmp(const char *, const char *);
 size_t __real_strlen(const char *);
+void *__libc_malloc(size_t), *__libc_memalign(size_t, size_t);
 
 enum { MAX_THREADS = 128, CALLS_KEPT = 256, REPORTS_KEPT = 8, WRITES_KEPT = 16 };
 enum state { UNUSED, READY, BLOCKED, ENDED, JOINED };
@@ -57,6 +61,8 @@ struct thread {
   uint32_t barrier_site;
   uint64_t idle_until; /* up to this clock, it has done nothing that a barrier of others need leave free */
   const void *awaited;
+  int meets_all; /* what it awaits is a barrier of all of a live run's threads */
+  const volatile void *wanted; /* a lock that it has asked the engine for */
   uint64_t deadline, ticket;
   int timed_out;
   int64_t time_offset; /* native nanoseconds less its clock */
@@ -76,6 +82,8 @@ struct thread {
 static struct thread threads[MAX_THREADS], *running;
 static __thread struct thread *self;
 static int thread_count = 1, elide_locks, in_region;
+/* Of a live run: the engine says which thread runs, and that thread is in a plan. */
+static int is_driven, is_planning;
 
 /* False before start-up, after exit, and in a signal handler on a parked thread. */
 static inline int has_turn(void) { return self && self == running; }
@@ -83,12 +91,18 @@ static inline int has_turn(void) { return self && self == running; }
 /* Defined by an object that can call _xabort, and by one whose assembly got no hooks. */
 extern const char htm_trace_may_abort[] __attribute__((weak)), htm_trace_lacks_hooks[] __attribute__((weak));
 
+static inline int on_own_stack(const volatile void *address) {
+  return (char *)address >= (char *)__builtin_frame_address(0) && (char *)address < self->stack_top;
+}
+
 #include "log.c"
 #include "stream.c"
 #include "order.c"
 #include "scheduler.c"
 #include "timeouts.c"
 #include "undo.c"
+#include "turns.c"
+#include "plans.c"
 #include "heap.c"
 #include "accesses.c"
 #include "strings.c"

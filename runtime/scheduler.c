@@ -27,7 +27,9 @@ static uint64_t native_time(const struct thread *t) { return t->clock + t->time_
 
 static void make_ready(struct thread *t, uint64_t clock, uint64_t time) {
   if (time < native_time(t)) time = native_time(t);
+  if (is_driven && t != self) put((struct record){WAKES, .size = t - threads});
   t->state = READY;
+  t->meets_all = 0;
   if (t->clock < clock) t->clock = clock;
   t->time_offset = time - t->clock;
 }
@@ -64,16 +66,7 @@ static void await_turn(void) {
   dying_tid = 0;
 }
 
-static void reschedule(uintptr_t pc) {
-  struct thread *next = choose_next();
-  if (!next && count_in(BLOCKED)) fail(pc, "it is deadlocked, with every thread waiting");
-  if (!next) return;
-  if (next->state == BLOCKED) {
-    make_ready(next, next->deadline, next->expiry);
-    next->timed_out = 1;
-  }
-  struct thread *after = earliest(next);
-  horizon = after ? due(after) : NEVER;
+static void hand_turn(struct thread *next) {
   if (next == self) return;
   put_changes();
   int saved = errno, ended = self->state == ENDED;
@@ -84,10 +77,25 @@ static void reschedule(uintptr_t pc) {
   errno = saved;
 }
 
+static void reschedule(uintptr_t pc) {
+  struct thread *next = choose_next();
+  if (!next && count_in(BLOCKED)) fail(pc, "it is deadlocked, with every thread waiting");
+  if (!next) return;
+  if (next->state == BLOCKED) {
+    make_ready(next, next->deadline, next->expiry);
+    next->timed_out = 1;
+  }
+  struct thread *after = earliest(next);
+  horizon = after ? due(after) : NEVER;
+  hand_turn(next);
+}
+
 static inline void yield_if_ahead(uint64_t by) {
-  if (self->clock > horizon && !self->depth && self->clock - horizon > (self->locks_held ? LOCKED_QUANTUM : by))
+  if (self->clock > horizon && !is_driven && !self->depth && self->clock - horizon > (self->locks_held ? LOCKED_QUANTUM : by))
     reschedule(0);
 }
+
+static void wait_driven(uint64_t waited);
 
 /* Waits until `wake` names the object, or for so many nanoseconds. With no object it is a sleep. True if it was woken. */
 static int block(const void *object, uint64_t ns, uintptr_t pc) {
@@ -101,7 +109,7 @@ static int block(const void *object, uint64_t ns, uintptr_t pc) {
   self->reports = 0;
   self->ticket = tickets++;
   self->timed_out = 0;
-  reschedule(pc);
+  for (uint64_t since = self->clock; self->state == BLOCKED;) is_driven ? wait_driven(self->clock - since) : reschedule(pc);
   return !self->timed_out;
 }
 
@@ -113,7 +121,7 @@ static int wake(const void *object, int most, uint32_t token) {
     for (struct thread *t = threads; t < threads + thread_count; t++)
       if (t->state == BLOCKED && t->awaited == object && (!first || t->ticket < first->ticket)) first = t;
     if (!first) break;
-    first->timed_out = first->expiry < native_time(self);
+    first->timed_out = !is_driven && first->expiry < native_time(self);
     make_ready(first, self->clock, first->timed_out ? first->expiry : native_time(self));
     first->woken_by = token;
     woken += !first->timed_out;

@@ -1,14 +1,15 @@
 /* The records that go to `trace record`. src/record/native/records.ts describes them. */
 
-enum { STREAM_VERSION = 3 };
+enum { STREAM_VERSION = 3, LIVE_VERSION = 1 };
 enum kind {
   READ = 0, WRITE = 1, BEGIN = 3, COMMIT = 4, RELEASE = 5, SYSCALL = 6, WORK = 10, /* as in a trace */
   SIGNAL, WAIT, LOCK, UNLOCK,
   NOTIFY = 20, WOKEN, POST, TAKE, ONCE, CHANGE, OBSTACLE, THREAD_END, REGION_END, ALLOCATE, FREE,
-  HELLO = 32, TEXT, FRAME, LABEL, PHASE, REMARK = 38, FAILURE, ALIVE, END, UNSEEN
+  HELLO = 32, TEXT, FRAME, LABEL, PHASE, REMARK = 38, FAILURE, ALIVE, END, UNSEEN,
+  STOP, WAKES, FAULT /* of a live run */
 };
 /* The gaps in these numbers are what earlier versions sent. */
-enum remark { RANDOM_ADDRESSES, UNDONE_ATTEMPT = 4, LATE_WAKE_UP, NO_HOOKS };
+enum remark { RANDOM_ADDRESSES, UNDONE_ATTEMPT = 4, LATE_WAKE_UP, NO_HOOKS, TIMED_WAIT };
 /* Added to an access's size. Both halves of an exchange are an UPDATE, and those of a fetch-and-op also ARITHMETIC. */
 enum access_flag { ATOMIC = 1 << 8, UPDATE = 1 << 9, ARITHMETIC = 1 << 10 };
 /* And to an atomic write that does not leave zero. It tells a spin lock from other words. */
@@ -29,16 +30,20 @@ extern char __executable_start[], etext[];
 
 static int in_program(uintptr_t pc) { return pc >= (uintptr_t)__executable_start && pc < (uintptr_t)etext; }
 
-static void flush(void) {
+static void send_bytes(const void *bytes, size_t size) {
   int saved = errno;
-  char *from = (char *)buffer, *to = (char *)(buffer + buffered);
+  const char *from = bytes, *to = from + size;
   while (output >= 0 && from < to) {
     long written = REAL(syscall)(SYS_write, output, from, to - from);
     if (written >= 0) from += written;
     else if (errno != EINTR) _exit(1);
   }
-  buffered = 0;
   errno = saved;
+}
+
+static void flush(void) {
+  send_bytes(buffer, buffered * sizeof *buffer);
+  buffered = 0;
 }
 
 static inline void put_for(const struct thread *thread, struct record record) {
@@ -96,8 +101,11 @@ static uint32_t site_with_callers(uintptr_t pc) {
   return intern(key, pc, frames, NULL);
 }
 
+static _Noreturn void fault(uintptr_t pc, const char *reason);
+
 /* `reason` completes "The program cannot be recorded: ". */
 static _Noreturn void fail(uintptr_t pc, const char *reason) {
+  if (is_planning && has_turn()) fault(pc, reason);
   if (output < 0) dprintf(2, "htm-trace: the program cannot go on: %s.\n", reason);
   uint32_t site = pc && has_turn() ? site_with_callers(pc) : 0;
   put_text(reason);

@@ -7,6 +7,7 @@ static void end_thread(void *thread) {
   if (!has_turn()) return;
   if (++self->exit_rounds < 4) return (void)pthread_setspecific(exit_key, thread);
   if (self->depth) fail(0, "a thread ends inside a transaction");
+  pause_stretch();
   put_changes();
   if (self->locks_held) put_about(THREAD_END, NULL, 0, 0, 0);
   self->end_token = put_signal(THREAD_JOIN, NULL, 0);
@@ -15,7 +16,8 @@ static void end_thread(void *thread) {
   if (count_in(READY) + count_in(BLOCKED) == 1) return;
   self->state = ENDED;
   if (self != threads) dying_tid = REAL(syscall)(SYS_gettid);
-  reschedule(0);
+  if (is_driven) settle_gap(), stop_in(WAITING, 0);
+  else reschedule(0);
   static struct thread gone;
   self = &gone;
 }
@@ -23,7 +25,6 @@ static void end_thread(void *thread) {
 /* Arenas and stacks start on page boundaries, so each thread's n-th object would fall in the same L1 set. Each
    thread skips a different number of lines: an odd step reaches every set. */
 enum { STAGGER = 5 * 64, ARENA_SPREAD = 8192, STACK_SPREAD = 4096 };
-void *__libc_malloc(size_t);
 
 static void *run_thread(void *thread) {
   static void *arena_padding[MAX_THREADS];
@@ -53,7 +54,9 @@ int pthread_create(pthread_t *handle, const pthread_attr_t *attributes, void *(*
   if (!has_turn()) return REAL(pthread_create)(handle, attributes, start, argument);
   if (self->depth) fail(CALLER, "it creates a thread inside a transaction");
   put_obstacle(CREATES_THREAD);
+  pause_stretch();
   struct thread *t = vacancy(CALLER);
+  if (is_driven && t - threads >= live.cores) fail(CALLER, "it has more threads at once than its recording had");
   t->state = JOINED;
   t->start = start;
   t->argument = argument;
@@ -62,6 +65,7 @@ int pthread_create(pthread_t *handle, const pthread_attr_t *attributes, void *(*
   if (error) return error;
   t->handle = *handle;
   t->state = READY;
+  if (is_driven) put((struct record){WAKES, .size = t - threads});
   t->woken_by = put_signal(THREAD_START, NULL, CALLER);
   t->clock = self->clock;
   t->idle_until = self->idle_until = self->clock + IDLE_WORK;
@@ -73,6 +77,7 @@ int pthread_create(pthread_t *handle, const pthread_attr_t *attributes, void *(*
 /* `waits` is false for a try. */
 static int join(pthread_t handle, void **result, int waits, clockid_t clock, moment until, uintptr_t pc) {
   struct thread *found = NULL;
+  pause_stretch();
   for (struct thread *t = threads; has_turn() && t < threads + thread_count; t++)
     if (t != self && t->state != JOINED && t->handle == handle && (!found || found->state == ENDED)) found = t;
   if (!found) return waits ? REAL(pthread_clockjoin_np)(handle, result, clock, until) : REAL(pthread_tryjoin_np)(handle, result);
@@ -134,7 +139,10 @@ int pthread_barrier_wait(pthread_barrier_t *object) {
   if (self->depth) fail(CALLER, "it waits at a barrier inside a transaction");
   put_obstacle(MEETS_BARRIER);
   yield_if_ahead(0);
+  pause_stretch();
+  int meets_all = barrier->parties == (unsigned)live.cores;
   if (++barrier->arrived < barrier->parties) {
+    self->meets_all = meets_all;
     self->barrier_site = site_with_callers(CALLER);
     block(barrier, NEVER, CALLER);
     put_wait(self->woken_by, PARTIAL_BARRIER, barrier, CALLER);
@@ -144,5 +152,6 @@ int pthread_barrier_wait(pthread_barrier_t *object) {
   int is_whole = holds_all(barrier);
   wake(barrier, MAX_THREADS, is_whole ? 0 : gather(barrier, CALLER));
   if (is_whole) next_phase();
+  if (is_driven && meets_all) settle_gap(), stop_in(AT_BARRIER, 0);
   return PTHREAD_BARRIER_SERIAL_THREAD;
 }

@@ -26,10 +26,6 @@ static const char TOO_LONG[] = "more work than the undo log holds";
 
 static inline int in_attempt(void) { return attempt.is_open && has_turn(); }
 
-static inline int on_own_stack(const volatile void *address) {
-  return (char *)address >= (char *)__builtin_frame_address(0) && (char *)address < self->stack_top;
-}
-
 static void keep(void) {
   if (!attempt.is_open) return;
   attempt.is_open = 0;

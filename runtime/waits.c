@@ -23,6 +23,8 @@ static int count_of(sem_t *semaphore) {
 }
 
 static int try_take(sem_t *semaphore, uintptr_t pc) {
+  if (in_plan()) irrevocable(pc);
+  pause_stretch();
   log_write(semaphore, sizeof *semaphore);
   if (REAL(sem_trywait)(semaphore)) return -1;
   if (has_turn()) put_about(TAKE, semaphore, 0, count_of(semaphore) + 1, pc);
@@ -40,7 +42,12 @@ int sem_trywait(sem_t *semaphore) { return try_take(semaphore, CALLER); }
 int sem_wait(sem_t *semaphore) { return take(semaphore, 0, NULL, CALLER); }
 int sem_timedwait(sem_t *semaphore, moment until) { return take(semaphore, CLOCK_REALTIME, until, CALLER); }
 int sem_clockwait(sem_t *semaphore, clockid_t clock, moment until) { return take(semaphore, clock, until, CALLER); }
+
+static void post_now(void *semaphore, int unused) { sem_post(semaphore); }
+
 int sem_post(sem_t *semaphore) {
+  if (defer(post_now, semaphore, 0)) return 0;
+  pause_stretch();
   if (has_turn()) {
     put_about(POST, semaphore, 0, count_of(semaphore), CALLER);
     wake(semaphore, 1, 0);
@@ -54,6 +61,7 @@ int pthread_once(pthread_once_t *once, void (*initialise)(void)) {
   /* glibc sets the lowest bit while the routine runs. Polling also sees one that ends by throwing. */
   while (*(volatile pthread_once_t *)once & 1) block(NULL, QUANTUM * NS_PER_INSTRUCTION, CALLER);
   log_write(once, sizeof *once);
+  if (in_plan() && *once == PTHREAD_ONCE_INIT) irrevocable(CALLER);
   int is_first = *once == PTHREAD_ONCE_INIT, error = REAL(pthread_once)(once, initialise);
   if (in_program(CALLER)) put_about(ONCE, once, is_first, 0, CALLER);
   return error;
@@ -66,7 +74,11 @@ WEAK void __cxa_guard_release(int64_t *guard) {
   REAL(__cxa_guard_release)(guard);
 }
 
+static void wake_now(void *word, int most) { wake(word, most, 0); }
+
 static int wake_futex(int *word, int most, uintptr_t pc) {
+  if (defer(wake_now, word, most)) return 0;
+  pause_stretch();
   uint32_t token = new_token();
   int woken = wake(word, most, token);
   if (!woken) return 0;
@@ -90,6 +102,7 @@ long syscall(long number, ...) {
     irrevocable(CALLER);
     return REAL(syscall)(number, a[0], a[1], a[2], a[3], a[4], a[5]);
   }
+  pause_stretch();
   if (*word != (int)a[2]) return errno = EAGAIN, -1;
   put_obstacle(WAITS_FOR_THREAD);
   int woken = op == FUTEX_WAIT

@@ -22,11 +22,12 @@ export interface LiveOption {
 const KEYS = ['threads', 'set', 'args', 'elideLocks'];
 const STALL_SECONDS = 60;
 
-/** Records a workload or a program, and keeps it at hand. The caller closes its guest. */
+/** Records a workload or a program, and keeps it at hand. The caller closes its guest. A program prints to `output`. */
 export async function openLive(
   source: string,
   settings: LiveSettings,
   progress?: Progress,
+  output: 1 | 2 = 1,
 ): Promise<LiveTrace> {
   const { threads, set, args, elideLocks } = settings;
   if (args !== undefined) {
@@ -34,7 +35,8 @@ export async function openLive(
       throw new UsageError(
         '--threads and --set are for workloads. A program takes its own arguments, after its name.',
       );
-    throw new UsageError('Programs cannot run live yet.');
+    const { openProgram } = await import('../record/native/live/open.js');
+    return openProgram([source, ...args], elideLocks ?? false, output, STALL_SECONDS);
   }
   if (elideLocks) throw new UsageError('--elide-locks is for programs, as in: trace replay --live -- ./app');
   const host = new URL('../record/live/workload-host.js', import.meta.url).href;

@@ -22,6 +22,8 @@ export interface Plan extends Steps {
   readonly fault?: string;
   /** The body aborts itself just before that commit. The thread then goes on from wherever the program says. */
   readonly aborts?: boolean;
+  /** The body stops at a system call just before that commit. Only the plan of an irrevocable attempt goes on. */
+  readonly isCut?: boolean;
 }
 
 /** What has become of held-back writes: one of a stretch or of a plan has been stored, or the plan has committed. */
@@ -40,7 +42,7 @@ export type Request =
           readonly thread: number;
         }
         /** Run the body again. Its first reads get the bytes of `seen`, each for that one read alone. */
-      | { readonly kind: 'plan'; readonly thread: number; readonly seen: Uint8Array }
+      | { readonly kind: 'plan'; readonly thread: number; readonly seen: Uint8Array; readonly irrevocable?: boolean }
       | { readonly kind: 'finish' }
     ));
 

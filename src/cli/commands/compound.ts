@@ -21,7 +21,7 @@ export default defineCommand({
     const { describeCompound } = await import('../../report/text/compound.js');
     const { namedCaveatNotes } = await import('../../report/text/caveats.js');
     await resolvePolicy(flags.policy);
-    const [opened, options] = await sourcesFrom(trace, flags, program);
+    const [opened, options] = await sourcesFrom(trace, flags, program, format);
     const results = await withProgress('Replaying', (progress) => compound(opened, { ...options, progress }));
     const notes = namedCaveatNotes(results.map((result) => [result.trace.name, result]));
     print({ ...describeCompound(results), notes }, format);

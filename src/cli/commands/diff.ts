@@ -30,7 +30,7 @@ export default defineCommand({
       Math.max(trace.length, 1),
     ))
       await resolvePolicy(policy);
-    const [opened, options] = await sourcesFrom(trace, flags, program);
+    const [opened, options] = await sourcesFrom(trace, flags, program, format);
     const result = await withProgress('Replaying', (progress) => diff(opened, { ...options, progress }));
     print(describeDiff(result), format);
     failIfUnverified(result.a, result.b);

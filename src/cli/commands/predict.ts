@@ -26,7 +26,7 @@ export default defineCommand({
     const { describePredict } = await import('../../report/text/predict.js');
     const { caveatNotes } = await import('../../report/text/caveats.js');
     await resolvePolicy(flags.policy);
-    const [[opened], options] = await sourcesFrom(trace, flags, program);
+    const [[opened], options] = await sourcesFrom(trace, flags, program, format);
     const result = await withProgress('Replaying', (progress) => predict(opened, { ...options, progress }));
     print({ ...describePredict(result, top), notes: caveatNotes(result) }, format);
     failIfUnverified(result);

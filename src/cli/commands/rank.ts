@@ -36,7 +36,7 @@ export default defineCommand({
     const { rank } = await import('../../library/rank.js');
     const { describeRank } = await import('../../report/text/rank.js');
     await resolvePolicy(flags.policy);
-    const [[opened], options] = await sourcesFrom(trace, flags, program);
+    const [[opened], options] = await sourcesFrom(trace, flags, program, format);
     const result = await withProgress('Replaying', (progress) => rank(opened, { ...options, progress }));
     print(describeRank(result), format);
     failIfUnverified(result);

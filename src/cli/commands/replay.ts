@@ -30,7 +30,7 @@ export default defineCommand({
     ]);
     // A mistyped policy should not have to wait for a long import.
     await resolvePolicy(flags.policy);
-    const [[opened], options] = await sourcesFrom(trace, flags, program);
+    const [[opened], options] = await sourcesFrom(trace, flags, program, format);
     const result = await withProgress('Replaying', (progress) => replay(opened, { ...options, progress }));
     print(describeReplay(result), format);
     failIfUnverified(result);

@@ -88,7 +88,8 @@ export class Planner implements History, Observer {
     const cpu = this.engine.cores[id];
     const place = this.places[id];
     // A first attempt was planned with the stretch before it, and its reads will show if that is too long ago.
-    if (retries === 0 && !(irrevocable && place.since < this.values.publications)) return;
+    const isStale = place.since < this.values.publications || place.slot.part.steps.isCut;
+    if (retries === 0 && !(irrevocable && isStale)) return;
     const part = this.planAfresh(id);
     if (!repeats(place.slot.part, part))
       this.engine.notes.add(`${this.nameOf(cpu)} ${UNREPEATABLE}. ${ADVICE}`);
@@ -189,7 +190,8 @@ export class Planner implements History, Observer {
   }
 
   private plan(thread: number, seen: Uint8Array): Part {
-    const { plan } = this.program.ask({ kind: 'plan', thread, seen, effects: this.takeEffects() });
+    const { irrevocable } = this.engine.cores[thread];
+    const { plan } = this.program.ask({ kind: 'plan', thread, seen, irrevocable, effects: this.takeEffects() });
     return this.program.partOf(plan as Plan, thread, this.values.publications);
   }
 

@@ -5,7 +5,7 @@ import { homedir, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { InputError, UsageError } from '../../support/errors.js';
-import { HOOK_ENVIRONMENT, HOOK_FLAGS, requireGcc } from './compiler.js';
+import { HOOK_ENVIRONMENT, HOOK_FLAGS, requireGcc, volatileFlags } from './compiler.js';
 import { NEEDS_TOOLS, cannotRun, outputOf } from './tools.js';
 
 const RUNTIME = fileURLToPath(new URL('../../../runtime/', import.meta.url));
@@ -115,6 +115,7 @@ export function compile(args: readonly string[]): number {
     // The addr2line of binutils 2.40 names the wrong file for some lines of DWARF 5.
     '-gdwarf-4',
     ...HOOK_FLAGS,
+    ...volatileFlags(compiler),
     ...STRING_FUNCTIONS.map((name) => `-fno-builtin-${name}`),
   ];
   if (!links) return run(compiler, all);

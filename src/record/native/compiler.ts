@@ -11,6 +11,11 @@ export function requireGcc(compiler: string): void {
   );
 }
 
+/** A live run gives a volatile access its own simulated time. gcc tells them apart from version 11 on. */
+export function volatileFlags(compiler: string): string[] {
+  return parseInt(outputOf(compiler, ['-dumpversion'])) >= 11 ? ['--param=tsan-distinguish-volatile=1'] : [];
+}
+
 /** gcc parts a wrapper's words at commas, so paths go by the environment. */
 const WRAPPER =
   'case $0 in */cc1|*/cc1plus) exec "$HTM_TRACE_NODE" "$HTM_TRACE_CC1" "$0" "$@";; *) exec "$0" "$@";; esac';

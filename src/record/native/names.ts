@@ -31,6 +31,11 @@ export class ProgramNames {
     return this.globals.length === 0;
   }
 
+  /** The code addresses that have been learnt. */
+  get addresses(): number[] {
+    return [...this.lines.keys()];
+  }
+
   globalAt(address: number): string {
     let low = 0;
     for (let high = this.globals.length; low < high;) {

@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { type ChildProcess, spawn } from 'node:child_process';
 import type { Readable } from 'node:stream';
 import { InputError } from '../../support/errors.js';
 import type { Trace, TraceSink } from '../../trace/events.js';
@@ -21,23 +21,30 @@ export interface ProgramOptions extends LockOptions {
   readonly output: 1 | 2;
 }
 
+/** The program's standard input, output and error, and who is told that it has started. */
+export interface Surroundings {
+  readonly stdio: readonly ('inherit' | 'ignore' | 'pipe' | number)[];
+  readonly onSpawn?: (child: ChildProcess) => void;
+}
+
 interface Outcome {
   /** Why the recording is not that of a whole, successful run. */
   readonly flaw?: string;
   readonly status: number | null;
 }
 
-async function run(
+export async function run(
   [program, ...args]: readonly string[],
   decoder: Decoder,
-  options: ProgramOptions,
+  options: Omit<ProgramOptions, 'out' | 'force' | 'salvage' | 'output'>,
+  { stdio, onSpawn }: Surroundings,
 ): Promise<Outcome> {
   const env = {
     ...process.env,
     HTM_TRACE_FD: '3',
     HTM_TRACE_ELIDE_LOCKS: options.elideLocks || options.elide.length > 0 ? '1' : undefined,
   };
-  const child = spawn(program, args, { env, stdio: ['inherit', options.output, 'inherit', 'pipe'] });
+  const child = spawn(program, args, { env, stdio: [...stdio, 'pipe'] });
   const exited = new Promise((resolve) => child.once('exit', resolve));
   await new Promise((resolve, reject) => {
     child.once('spawn', resolve);
@@ -45,6 +52,7 @@ async function run(
       reject(cannotRun(program, error, 'Give the path of a program, such as ./app.')),
     );
   });
+  onSpawn?.(child);
   const records = child.stdio[3] as Readable;
   let flaw: string | undefined;
   const stop = (reason: string): void => {
@@ -77,7 +85,7 @@ async function run(
   return { flaw, status };
 }
 
-function cautions(
+export function cautions(
   { remarks, names, unseen, hasLocks, isOld }: Decoder,
   transactions: number,
   elides: boolean,
@@ -121,7 +129,7 @@ export async function recordProgram(
   };
   let exitStatus: number | null = null;
   const decode = async (decoder: Decoder, sink: TraceSink): Promise<void> => {
-    const { flaw, status } = await run(command, decoder, options);
+    const { flaw, status } = await run(command, decoder, options, { stdio: ['inherit', options.output, 'inherit'] });
     if (!decoder.names) {
       const how = status === 0 ? '' : ` It ${flaw}.`;
       throw new InputError(`${program} sent no records.${how} Compile and link it with trace cc.`);

@@ -40,6 +40,11 @@ export const Kind = {
   alive: 40,
   end: 41,
   unseen: 42,
+  /** Of a live run. `detail` is a `Stop`, `value` the bytes of values that follow, and the address a spin's digest. */
+  stop: 43,
+  /** `detail` is a thread that can now run. */
+  wakes: 44,
+  fault: 45,
 } as const;
 
 /** In an access's `detail`, above its size. A compare-and-swap is atomic, but no update: it may only read. */

@@ -7,13 +7,21 @@ import { RECORD_BYTES, type RecordVisitor, eachRecord } from './records.js';
 
 const CHUNK_RECORDS = 1 << 15;
 
-/** Records in a temporary file. It has no name, so nothing is left however the process ends. */
+/** A temporary file that has lost its name, so nothing is left however the process ends. */
+export function namelessFile(extension: string): { path: string; file: number } {
+  const path = join(tmpdir(), `htm-trace-${randomBytes(8).toString('hex')}.${extension}`);
+  const file = onFile('write', path, () => openSync(path, 'wx+', 0o600));
+  unlinkSync(path);
+  return { path, file };
+}
+
+/** Records in a temporary file. */
 export class Spool {
-  private readonly path = join(tmpdir(), `htm-trace-${randomBytes(8).toString('hex')}.records`);
-  private readonly file = onFile('write', this.path, () => openSync(this.path, 'wx+', 0o600));
+  private readonly path: string;
+  private readonly file: number;
 
   constructor(private readonly firstIndex: number) {
-    unlinkSync(this.path);
+    ({ path: this.path, file: this.file } = namelessFile('records'));
   }
 
   append(bytes: Buffer): void {
