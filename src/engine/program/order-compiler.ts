@@ -39,6 +39,8 @@ export class OrderCompiler {
     if (inTransaction) return;
     const { holds } = this;
     const place = holds.findLastIndex(({ use }) => use.lock === lock);
+    // A live run compiles each stretch alone, so the lock may have been taken in an earlier one.
+    if (place < 0) return;
     const [{ opener }] = holds.splice(place, 1);
     for (const later of holds.slice(place)) later.opener = Math.min(later.opener, opener);
   }
