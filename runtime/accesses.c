@@ -48,7 +48,7 @@ static inline void touch_as(unsigned flags, enum kind kind, const volatile void 
   repeats = self->depth && kind == READ && address == last ? repeats + 1 : 0;
   last = address;
   if (repeats == SPIN_LIMIT) fail(pc, "it spins inside a transaction, where no other thread can run");
-  if (is_driven && kind != RELEASE) note_value(kind, (char *)address, size);
+  if (is_driven && kind != RELEASE) note_value(kind, (char *)address, size, pc);
   if (kind == WRITE) log_write(pointer, size);
   if (kind == WRITE && self->locks_held) watch_write(pointer, size);
   event(kind, address, size | flags, in_region ? site_at(pc) : 0, allocation_at(address));

@@ -95,7 +95,10 @@ WEAK int posix_memalign(void **block, size_t to, size_t size) {
   return (*block = allocated(new_aligned(to, size), CALLER)) ? 0 : ENOMEM;
 }
 
+static void irrevocable(uintptr_t pc);
+
 WEAK int munmap(void *start, size_t size) {
+  if (in_program(CALLER)) irrevocable(CALLER);
   if (has_turn()) settle_values();
   return REAL(syscall)(SYS_munmap, start, size);
 }

@@ -33,6 +33,7 @@ static struct {
   struct log stack, forced;
   uint8_t may_be_forced[FORCED_FILTER];
   uint32_t first_place;
+  uintptr_t touching; /* the access whose bytes are being fetched, to blame for a crash */
   uint64_t began, limit, longest;
 } body;
 
@@ -77,9 +78,11 @@ static void prepare_read(char *address, unsigned size, char *bytes) {
 }
 
 /* Comes before an access's event, so that a bad address leaves neither an event nor a value. */
-static void note_value(enum kind kind, char *address, unsigned size) {
+static void note_value(enum kind kind, char *address, unsigned size, uintptr_t pc) {
   char bytes[LOGGED_BYTES];
+  body.touching = pc;
   __real_memcpy(bytes, address, size);
+  body.touching = 0;
   if (is_planning && kind == READ) prepare_read(address, size, bytes);
   if (is_planning && kind == WRITE) unforce(address, size, bytes);
   if (is_planning && kind == WRITE && !is_in_body_frames(address)) {
@@ -156,7 +159,7 @@ static void finish_transaction(struct plan *plan, int has_committed) {
 
 static __attribute__((noinline)) _Noreturn void await_verdict(void) {
   struct plan *plan = own_plan();
-  is_planning = 0;
+  is_planning = body.touching = 0;
   settle_values();
   take_writes_back(plan);
   take_stack_back(plan);

@@ -22,7 +22,7 @@ static void crash(int signal, siginfo_t *cause, void *context) {
   if (signal == SIGILL || (signal == SIGSEGV && cause->si_code == SI_KERNEL && in_program(((ucontext_t *)context)->uc_mcontext.gregs[REG_RIP])))
     refuse_stray_tsx(context);
 #endif
-  if (in_plan()) fault(pc, signal == SIGFPE ? "it gets SIGFPE" : signal == SIGSEGV ? "it gets SIGSEGV" : "it crashes");
+  if (in_plan()) fault(body.touching ?: pc, signal == SIGFPE ? "it gets SIGFPE" : signal == SIGSEGV ? "it gets SIGSEGV" : "it crashes");
   if (has_turn()) flush();
   sigaction(signal, &(struct sigaction){.sa_handler = SIG_DFL}, NULL);
   raise(signal);

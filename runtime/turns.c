@@ -119,7 +119,7 @@ static __attribute__((noinline)) uint64_t digest_from(const uint64_t *word) {
 static __attribute__((noinline)) uint64_t digest_of_thread(void) {
   jmp_buf registers = {0};
   _setjmp(registers);
-  return on_own_stack(registers) ? digest_from((uint64_t *)registers) : 0;
+  return (size_t)(self->stack_top - (char *)registers) < LOG_LIMIT ? digest_from((uint64_t *)registers) : 0;
 }
 
 /* Lets the engine catch up, so that what comes next happens at its simulated time. */

@@ -9,7 +9,7 @@ import { Translator } from './translator.js';
 /** A spinning thread is run again after so many polls, in case its word changed unseen. */
 const POLLS = 4096;
 /** A run hangs after so many of those in a row, or when it has done so many times the recording's work. */
-const IDLE_ROUNDS = 20_000;
+const IDLE_ROUNDS = 10_000;
 const OVERRUN = 50;
 const SPARE_EVENTS = 10_000_000;
 /** What a turn costs in that count, beside its events. */

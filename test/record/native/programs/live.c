@@ -51,11 +51,11 @@ static void fall_back(int round) {
   __atomic_store_n(&lock, 0, __ATOMIC_RELEASE);
 }
 
-/* The two counters differ only for an attempt that reads one before a commit and the other after it. */
+/* The two counters differ only for an attempt that releases one before a commit and reads the other after it. */
 static void doom(int round) {
   HTM_BEGIN();
   long first = *(volatile long *)&counter;
-  for (volatile int i = 0; i < 20; i++) continue;
+  HTM_RELEASE(&counter, 64);
   if (first != *(volatile long *)&twin) {
     if (round % 4 == 0) *(volatile int *)8 = 1;
     if (round % 4 == 1) TM_RESTART();
@@ -106,7 +106,7 @@ int main(int argc, char **argv) {
   for (int id = 1; id < THREADS; id++) pthread_join(threads[id], NULL);
   /* These go wrong only after the recording. */
   if (getenv("HTM_TRACE_LIVE_CORES")) {
-    if (is("crash")) count(NULL);
+    if (is("crash")) count(pointer = (long *)(long)argc);
     if (is("plain-crash")) *(volatile int *)8 = 1;
     while (is("hang") && !flag) continue;
     if (is("wrong")) return 1;
