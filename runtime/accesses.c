@@ -121,7 +121,7 @@ static void touch_expected(enum kind kind, void *expected, unsigned size, uintpt
 #define SWAP(bits, T, name, flags, result)                             \
   T __tsan_atomic##bits##_##name(volatile T *at, T value, int order) { \
     check_order(order, CALLER);                                        \
-    pause_stretch();                                                   \
+    pause_to_write(at);                                                \
     touch_as(ATOMIC | UPDATE | flags, READ, at, sizeof(T), CALLER);    \
     T old = *at, new = result;                                         \
     unsigned how = ATOMIC | UPDATE | flags | CHANGE_OF(old, new);      \
@@ -133,7 +133,7 @@ static void touch_expected(enum kind kind, void *expected, unsigned size, uintpt
 #define EXCHANGE(bits, T, name)                                                                    \
   int __tsan_atomic##bits##_##name(volatile T *at, T *expected, T value, int order, int failure) { \
     check_order(order, CALLER);                                                                    \
-    pause_stretch();                                                                               \
+    pause_to_write(at);                                                                            \
     touch_expected(READ, expected, sizeof(T), CALLER);                                             \
     touch_as(ATOMIC, READ, at, sizeof(T), CALLER);                                                 \
     if (*at != *expected) touch_expected(WRITE, expected, sizeof(T), CALLER);                      \
@@ -145,14 +145,14 @@ static void touch_expected(enum kind kind, void *expected, unsigned size, uintpt
   void __tsan_read##bytes(void *at) { report(READ, at, bytes, CALLER); } \
   void __tsan_write##bytes(void *at) { report(WRITE, at, bytes, CALLER); } \
   void __tsan_volatile_read##bytes(void *at) { pause_stretch(), report(READ, at, bytes, CALLER); } \
-  void __tsan_volatile_write##bytes(void *at) { pause_stretch(), report(WRITE, at, bytes, CALLER); } \
+  void __tsan_volatile_write##bytes(void *at) { pause_to_write(at), report(WRITE, at, bytes, CALLER); } \
   T __tsan_atomic##bits##_load(const volatile T *at, int order) {        \
     pause_stretch();                                                     \
     touch_as(ATOMIC, READ, at, bytes, CALLER);                           \
     return *at;                                                          \
   }                                                                      \
   void __tsan_atomic##bits##_store(volatile T *at, T value, int order) { \
-    pause_stretch();                                                     \
+    pause_to_write(at);                                                  \
     touch_as(ATOMIC | (value ? NONZERO : 0), WRITE, at, bytes, CALLER);  \
     *at = value;                                                         \
     pause_stretch();                                                     \

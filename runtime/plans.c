@@ -85,11 +85,13 @@ static void note_value(enum kind kind, char *address, unsigned size, uintptr_t p
   body.touching = 0;
   if (is_planning && kind == READ) prepare_read(address, size, bytes);
   if (is_planning && kind == WRITE) unforce(address, size, bytes);
-  if (is_planning && kind == WRITE && !is_in_body_frames(address)) {
-    log_planned(address, size, live.values.count - body.first_place);
-    add_value(bytes, size);
-  } else if (kind == WRITE) settle_later(address, size, add_value(bytes, size));
-  else add_value(bytes, size);
+  if (is_planning && kind == WRITE) {
+    /* No other thread sees the body's own frames, so what is written there needs no value. */
+    if (is_in_body_frames(address)) __real_memset(bytes, 0, size);
+    else log_planned(address, size, live.values.count - body.first_place);
+  }
+  uint32_t place = add_value(bytes, size);
+  if (!is_planning && kind == WRITE) settle_later(address, size, place);
 }
 
 /* Going backwards, each write finds in memory just what it wrote. */
@@ -160,7 +162,6 @@ static void finish_transaction(struct plan *plan, int has_committed) {
 static __attribute__((noinline)) _Noreturn void await_verdict(void) {
   struct plan *plan = own_plan();
   is_planning = body.touching = 0;
-  settle_values();
   take_writes_back(plan);
   take_stack_back(plan);
   struct command command = stop_in(plan->outcome, 0);

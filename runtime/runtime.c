@@ -63,6 +63,7 @@ struct thread {
   const void *awaited;
   int meets_all; /* what it awaits is a barrier of all of a live run's threads */
   const volatile void *wanted; /* a lock that it has asked the engine for */
+  const volatile void *in_flight; /* an atomic word that it has written, and the engine has not yet */
   uint64_t deadline, ticket;
   int timed_out;
   int64_t time_offset; /* native nanoseconds less its clock */

@@ -102,9 +102,11 @@ static struct thread *serve(void) {
 static struct command stop_in(enum stop stop, uint64_t state) {
   int saved = errno;
   struct command *command = &live.commands[self - threads];
+  if (stop != PAUSED) self->in_flight = NULL;
   answer(stop, state);
   *command = (struct command){RUN};
   hand_turn(serve());
+  self->in_flight = NULL;
   errno = saved;
   return *command;
 }
@@ -127,6 +129,27 @@ static void pause_stretch(void) {
   if (!is_driven || !has_turn() || self->depth || self->clock == live.since) return;
   settle_gap();
   stop_in(PAUSED, !live.writes && live.accesses && live.accesses <= LONGEST_POLL ? digest_of_thread() : 0);
+}
+
+static int is_in_flight(const volatile void *word) {
+  for (struct thread *t = threads; t < threads + thread_count; t++)
+    if (t != self && t->in_flight == word) return 1;
+  return 0;
+}
+
+/* Comes before an atomic or volatile write. Those of one word take turns, so that the engine sees them in their order. */
+static void pause_to_write(const volatile void *word) {
+  enum { FIRST_SLICE = 8, SLICES_TO_DOUBLE = 4 };
+  pause_stretch();
+  if (!is_driven || !has_turn() || self->depth) return;
+  for (uint64_t since = self->clock; is_driven && is_in_flight(word); pause_stretch()) {
+    uint64_t slice = FIRST_SLICE + (self->clock - since) / SLICES_TO_DOUBLE;
+    self->gap += slice;
+    self->clock += slice;
+  }
+  if (!is_driven) return;
+  self->in_flight = word;
+  live.accesses = STRETCH_ACCESSES;
 }
 
 /* A wait with a time limit passes in slices of work, which grow as it lasts. */

@@ -6,71 +6,68 @@ import { box, build, lineOf, withCompiler } from './helpers.js';
 
 const MAIN = fileURLToPath(new URL('../../../dist/cli/main.js', import.meta.url));
 
-function live(mode, policy, { flags = [], input = '' } = {}) {
-  const args = [MAIN, 'replay', '--live', '--policy', policy, '--format', 'json', ...flags];
-  const run = spawnSync(process.execPath, [...args, '--', join(box.dir, 'live'), mode], {
-    encoding: 'utf8',
-    input,
-    timeout: 60_000,
-  });
+/** The program's status says whether its total is right. */
+async function live(mode, policy, ...flags) {
+  const command = ['replay', '--live', '--policy', policy, '--format', 'json', ...flags];
+  const run = await box.call(...command, '--', join(box.dir, 'live'), mode);
   return { ...run, result: run.stdout ? JSON.parse(run.stdout) : undefined };
 }
+
+const passed = (result) => ({ result: { ...result, live: { verified: true } } });
 
 withCompiler('a C program that runs live', () => {
   beforeAll(() => build('live.c'), 60_000);
 
-  it("loses no update to a counter on another thread's stack, and gives the same bytes again", () => {
-    const { status, stdout, stderr, result } = live('stack', 'logtm');
-    expect({ status, stderr }).toEqual({ status: 0, stderr: 'total 100\n' });
-    expect(result).toMatchObject({ commits: 100, live: { verified: true } });
-    expect(result.aborts).toBeGreaterThan(0);
-    expect(live('stack', 'logtm').stdout).toBe(stdout);
+  it("loses no update to a counter on another thread's stack", async () => {
+    const run = await live('stack', 'logtm');
+    expect(run).toMatchObject(passed({ commits: 100 }));
+    expect(run.result.aborts).toBeGreaterThan(0);
   });
 
-  it('shares a queue whose nodes transactions allocate and free', () => {
-    expect(live('queue', 'overlaytm')).toMatchObject({ stderr: 'total 100\n', result: { commits: 200 } });
+  it('shares a queue whose nodes transactions allocate and free, and gives the same bytes again', async () => {
+    const run = await live('queue', 'overlaytm');
+    expect(run).toMatchObject(passed({ commits: 200 }));
+    expect((await live('queue', 'overlaytm')).stdout).toBe(run.stdout);
   });
 
-  it('runs its own fallback after _xabort', () => {
-    const { stderr, result } = live('fallback', 'logtm');
-    expect(stderr).toBe('total 100 with fallbacks\n');
-    expect(result.abortsByCause.explicit).toBeGreaterThanOrEqual(20);
+  it('runs its own fallback after _xabort', async () => {
+    const run = await live('fallback', 'logtm');
+    expect(run).toMatchObject(passed({}));
+    expect(run.result.abortsByCause.explicit).toBeGreaterThanOrEqual(20);
+    expect(run.result.commits).toBe(100 - run.result.abortsByCause.explicit);
   });
 
-  it('survives crashes, loops and restarts in doomed attempts', () => {
-    const { stderr, result } = live('doomed', 'logtm');
-    expect(stderr).toBe('total 100\n');
-    expect(result.abortsByCause.fault).toBeGreaterThan(0);
-    expect(result.abortsByCause.explicit).toBeGreaterThan(0);
+  it('survives crashes, loops and restarts in doomed attempts', async () => {
+    const run = await live('doomed', 'logtm');
+    expect(run).toMatchObject(passed({}));
+    expect(run.result.abortsByCause.fault).toBeGreaterThan(0);
+    expect(run.result.abortsByCause.explicit).toBeGreaterThan(0);
   });
 
-  it('takes turns on a condition, with and without elision', () => {
-    expect(live('turns', 'tsx')).toMatchObject({ stderr: 'total 100\n', result: { commits: 0 } });
-    const { stderr, result } = live('turns', 'tsx', { flags: ['--elide-locks'] });
-    expect(stderr).toBe('total 100\n');
-    expect(result.commits).toBeGreaterThanOrEqual(100);
+  it('takes turns on a condition, with and without elision', async () => {
+    expect(await live('turns', 'tsx')).toMatchObject(passed({ commits: 0 }));
+    const run = await live('turns', 'tsx', '--elide-locks');
+    expect(run).toMatchObject(passed({}));
+    expect(run.result.commits).toBeGreaterThanOrEqual(100);
   });
 
-  it("prints a transaction's output once, in the order of commits", () => {
-    const lines = Array.from({ length: 100 }, (_, i) => `line ${i}\n`);
-    expect(live('print', 'tsx').stderr).toBe(`${lines.join('')}total 100\n`);
+  it("gets its input in every run, and prints a transaction's output once, in the order of commits", () => {
+    const args = [MAIN, 'replay', '--live', '--policy', 'tsx', '--runs', '2', '--', './live', 'print'];
+    const { status, stdout } = spawnSync(process.execPath, args, { cwd: box.dir, encoding: 'utf8', input: 'word' });
+    expect(status).toBe(0);
+    expect(stdout.match(/^word \d+$/gm)).toEqual(Array.from({ length: 100 }, (_, i) => `word ${i}`));
   });
 
-  it('gets its input in every run, and prints in one', () => {
-    const run = live('input', 'tsx', { flags: ['--runs', '2'], input: 'word' });
-    expect(run).toMatchObject({ status: 0, stderr: 'total 100word\n' });
-  });
-
-  it('fails its check by its exit status', () => {
-    expect(live('wrong', 'tsx')).toMatchObject({ status: 3, result: { live: { verified: false } } });
+  it('fails its check by its exit status', async () => {
+    expect(await live('wrong', 'tsx')).toMatchObject({ status: 3, result: { live: { verified: false } } });
   });
 
   it.each([
     ['crash', `SIGSEGV (at ${lineOf('live.c', '++*total')})`],
     ['plain-crash', 'was killed by SIGSEGV'],
     ['hang', 'seems to hang'],
-  ])('ends with a message after a %s', (mode, message) => {
-    const { status, stderr } = live(mode, 'tsx');
+  ])('ends with a message after a %s', async (mode, message) => {
+    const { status, stderr } = await live(mode, 'tsx');
     expect(stderr).toContain(message);
     expect(status).toBe(1);
   });

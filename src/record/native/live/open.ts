@@ -2,7 +2,7 @@ import { closeSync, openSync, readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { InputError } from '../../../support/errors.js';
 import { LOCK, LOCK_SHARED, type Trace } from '../../../trace/events.js';
-import type { LiveTrace } from '../../../trace/guest.js';
+import type { Guest, LiveTrace } from '../../../trace/guest.js';
 import { MemoryTrace } from '../../../trace/memory.js';
 import { DEFAULTS } from '../../defaults.js';
 import { startGuest } from '../../live/guest.js';
@@ -89,12 +89,18 @@ export async function openProgram(command: readonly string[], elideLocks: boolea
     const id = Atomics.exchange(pid, 0, 0);
     if (id !== 0) process.kill(id, 'SIGKILL');
   };
-  process.prependListener('exit', kill);
+  const ask: Guest['ask'] = (request) => {
+    try {
+      return guest.ask(request);
+    } catch (error) {
+      kill();
+      throw error;
+    }
+  };
   const close = async (): Promise<void> => {
-    process.off('exit', kill);
     kill();
     await guest.close();
     input.close();
   };
-  return { ...trace, guest: { ...guest, close } };
+  return { ...trace, guest: { ask, close } };
 }

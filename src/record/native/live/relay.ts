@@ -8,8 +8,8 @@ import { Translator } from './translator.js';
 
 /** A spinning thread is run again after so many polls, in case its word changed unseen. */
 const POLLS = 4096;
-/** A run hangs after so many of those in a row, or when it has done so many times the recording's work. */
-const IDLE_ROUNDS = 10_000;
+/** A run hangs after so many of those in a row for each thread, or when it has done so many times the recording's work. */
+const IDLE_ROUNDS = 200;
 const OVERRUN = 50;
 const SPARE_EVENTS = 10_000_000;
 /** What a turn costs in that count, beside its events. */
@@ -33,6 +33,7 @@ export class Relay {
   private readonly translator: Translator;
   /** The threads whose plan will be memory by their next advance, and is not yet. */
   private readonly unpublished = new Set<number>();
+  private readonly inTransaction = new Set<number>();
   private readonly atBarrier = new Set<number>();
   /** The thread that ends the region, and whether all have met at the barrier that stands for that. */
   private leaver?: number;
@@ -67,6 +68,7 @@ export class Relay {
   advance(thread: number): Reply {
     // A section that ran under its lock has no commit of its own.
     this.publish(thread);
+    this.inTransaction.delete(thread);
     if (this.mayLeave) {
       this.runToRegion(this.link.ask(Command.leave, this.leaver as number));
       this.leaver = undefined;
@@ -80,7 +82,8 @@ export class Relay {
     const poll = this.polls[thread];
     if (!poll?.isSpin) return this.run(thread);
     poll.isSpin = false;
-    if (++this.idleRounds > IDLE_ROUNDS) this.hang('its threads only spin or wait');
+    if (this.inTransaction.size === 0 && ++this.idleRounds > IDLE_ROUNDS * this.recorded.threads)
+      this.hang('its threads only spin or wait');
     return { polls: POLLS };
   }
 
@@ -127,6 +130,7 @@ export class Relay {
 
   private takePlan(thread: number, stop: number): Plan {
     const plan = this.steps.take();
+    this.inTransaction.add(thread);
     this.unpublished.delete(thread);
     if (stop === Stop.faults) return { ...plan, fault: `${this.recorded.program} ${this.naming.fault}` };
     if (stop === Stop.aborts) return { ...plan, aborts: true };

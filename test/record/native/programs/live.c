@@ -4,11 +4,10 @@
 #include <immintrin.h>
 #include <pthread.h>
 #include <string.h>
-#include <unistd.h>
 
 enum { THREADS = 4, ROUNDS = 25 };
 #define LINE __attribute__((aligned(64)))
-static long counter LINE, twin LINE, fallbacks LINE, *pointer LINE = &counter;
+static long counter LINE, twin LINE, *pointer LINE = &counter;
 static int lock LINE;
 static volatile int flag LINE;
 static struct node { struct node *next; long value; } *head LINE;
@@ -16,6 +15,7 @@ static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 static pthread_cond_t changed = PTHREAD_COND_INITIALIZER;
 static pthread_barrier_t barrier;
 static const char *mode;
+static char word[16];
 static int is(const char *name) { return strcmp(mode, name) == 0; }
 
 static void count(long *total) {
@@ -47,7 +47,7 @@ static void fall_back(int round) {
   }
   while (__atomic_exchange_n(&lock, 1, __ATOMIC_ACQUIRE))
     while (__atomic_load_n(&lock, __ATOMIC_RELAXED)) continue;
-  counter++, fallbacks++;
+  counter++;
   __atomic_store_n(&lock, 0, __ATOMIC_RELEASE);
 }
 
@@ -76,7 +76,7 @@ static void take_turn(long id) {
 
 static void print(void) {
   HTM_BEGIN();
-  printf("line %ld\n", counter);
+  printf("%s %ld\n", word, counter);
   counter++;
   HTM_COMMIT();
 }
@@ -96,10 +96,9 @@ static void *work(void *id) {
 int main(int argc, char **argv) {
   long on_stack = 0;
   pthread_t threads[THREADS];
-  char word[16] = "";
   mode = argv[1];
   if (is("stack")) pointer = &on_stack;
-  if (is("input") && scanf("%15s", word) != 1) return 2;
+  if (is("print") && scanf("%15s", word) != 1) return 2;
   pthread_barrier_init(&barrier, NULL, THREADS);
   for (long id = 1; id < THREADS; id++) pthread_create(&threads[id], NULL, work, (void *)id);
   work(0);
@@ -111,6 +110,5 @@ int main(int argc, char **argv) {
     while (is("hang") && !flag) continue;
     if (is("wrong")) return 1;
   }
-  printf("total %ld%s%s\n", *pointer, fallbacks >= ROUNDS / 5 * THREADS ? " with fallbacks" : "", word);
   return *pointer != THREADS * ROUNDS;
 }
