@@ -13,6 +13,8 @@ import { Values } from './values.js';
 /** Beyond ten times the recording's transactions, so many commits that change nothing are a livelock. */
 const EMPTY_COMMITS = 20_000;
 const NOTHING_SEEN = new Uint8Array(0);
+/** In events. */
+const LONG_PLAN = 2000;
 const UNREPEATABLE = 'does not do the same when it runs again on the same values';
 const ADVICE = 'Its body must depend only on shared memory and on random numbers that an abort sets back.';
 
@@ -35,6 +37,8 @@ export class Planner implements History, Observer {
   readonly sleepers = new Map<number, (line: number) => void>();
   private engine!: Engine;
   private effects: number[] = [];
+  /** The plans that were made with forced reads. */
+  private readonly forced = new WeakSet<Part>();
   private hasRaced = false;
   /** Commits since memory last changed. */
   private emptyCommits = 0;
@@ -90,6 +94,7 @@ export class Planner implements History, Observer {
     // A first attempt was planned with the stretch before it, and its reads will show if that is too long ago.
     const isStale = place.since < this.values.publications || place.slot.part.steps.isCut;
     if (retries === 0 && !(irrevocable && isStale)) return;
+    if (!irrevocable && this.isWorthKeeping(place.slot.part)) return;
     const part = this.planAfresh(id);
     if (!repeats(place.slot.part, part))
       this.engine.notes.add(`${this.nameOf(cpu)} ${UNREPEATABLE}. ${ADVICE}`);
@@ -158,6 +163,11 @@ export class Planner implements History, Observer {
     this.effects.push(active ? Effect.storeOfPlan : Effect.storeOfStretch, thread, part.places[pc]);
   }
 
+  /** A retry may abort long before its end, so a long plan of committed memory serves until a read differs. */
+  private isWorthKeeping(part: Part): boolean {
+    return part.segment.length > LONG_PLAN && part.steps.fault === undefined && !this.forced.has(part);
+  }
+
   /** Plans again if the read that is being executed gets other bytes than were planned. */
   private follow(cpu: Cpu, asOf: number): void {
     const { part } = this.places[cpu.id].slot;
@@ -173,6 +183,7 @@ export class Planner implements History, Observer {
         `${this.program.trace.name}: ${this.nameOf(cpu)} ${UNREPEATABLE}, so it cannot run live. ${ADVICE}${fault}`,
       );
     }
+    this.forced.add(next);
     this.adopt(cpu, next);
   }
 
