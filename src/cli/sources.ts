@@ -33,7 +33,11 @@ export async function sourcesFrom<Given extends LiveValues>(
   const { parseSettings } = await import('../support/options.js');
   const settings = { threads, set: parseSettings('--set', set), args: program?.slice(1), elideLocks };
   for (const source of program?.slice(0, 1) ?? (references.length > 0 ? references : [DEFAULTS.workload]))
-    traces.push(await withProgress('Recording', (progress) => openLive(source, settings, progress, format === 'table' ? 1 : 2)));
+    traces.push(
+      await withProgress('Recording', (progress) =>
+        openLive(source, settings, progress, format === 'table' ? 1 : 2),
+      ),
+    );
   return [traces, options];
 }
 

@@ -42,7 +42,12 @@ export type Request =
           readonly thread: number;
         }
         /** Run the body again. Its first reads get the bytes of `seen`, each for that one read alone. */
-      | { readonly kind: 'plan'; readonly thread: number; readonly seen: Uint8Array; readonly irrevocable?: boolean }
+      | {
+          readonly kind: 'plan';
+          readonly thread: number;
+          readonly seen: Uint8Array;
+          readonly irrevocable?: boolean;
+        }
       | { readonly kind: 'finish' }
     ));
 

@@ -202,7 +202,13 @@ export class Planner implements History, Observer {
 
   private plan(thread: number, seen: Uint8Array): Part {
     const { irrevocable } = this.engine.cores[thread];
-    const { plan } = this.program.ask({ kind: 'plan', thread, seen, irrevocable, effects: this.takeEffects() });
+    const { plan } = this.program.ask({
+      kind: 'plan',
+      thread,
+      seen,
+      irrevocable,
+      effects: this.takeEffects(),
+    });
     return this.program.partOf(plan as Plan, thread, this.values.publications);
   }
 

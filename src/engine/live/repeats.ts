@@ -21,7 +21,8 @@ export function isSameEvent({ segment: a }: Part, { segment: b }: Part, event: n
 /** Whether two plans of one transaction do the same for as long as they read the same. */
 export function repeats(a: Part, b: Part): boolean {
   for (let event = 0; event < a.segment.length; event++) {
-    if (!isSameEvent(a, b, event)) return [a, b].some(({ steps }) => steps.fault !== undefined || steps.isCut);
+    if (!isSameEvent(a, b, event))
+      return [a, b].some(({ steps }) => steps.fault !== undefined || steps.isCut);
     if ((a.segment.marksOf(event) & ANY_ACCESS) !== 0 && !hasSameBytes(a, b, event))
       return !a.segment.isWrite(event);
   }

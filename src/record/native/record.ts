@@ -129,7 +129,9 @@ export async function recordProgram(
   };
   let exitStatus: number | null = null;
   const decode = async (decoder: Decoder, sink: TraceSink): Promise<void> => {
-    const { flaw, status } = await run(command, decoder, options, { stdio: ['inherit', options.output, 'inherit'] });
+    const { flaw, status } = await run(command, decoder, options, {
+      stdio: ['inherit', options.output, 'inherit'],
+    });
     if (!decoder.names) {
       const how = status === 0 ? '' : ` It ${flaw}.`;
       throw new InputError(`${program} sent no records.${how} Compile and link it with trace cc.`);

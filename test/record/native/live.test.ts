@@ -53,7 +53,11 @@ withCompiler('a C program that runs live', () => {
 
   it("gets its input in every run, and prints a transaction's output once, in the order of commits", () => {
     const args = [MAIN, 'replay', '--live', '--policy', 'tsx', '--runs', '2', '--', './live', 'print'];
-    const { status, stdout } = spawnSync(process.execPath, args, { cwd: box.dir, encoding: 'utf8', input: 'word' });
+    const { status, stdout } = spawnSync(process.execPath, args, {
+      cwd: box.dir,
+      encoding: 'utf8',
+      input: 'word',
+    });
     expect(status).toBe(0);
     expect(stdout.match(/^word \d+$/gm)).toEqual(Array.from({ length: 100 }, (_, i) => `word ${i}`));
   });

@@ -34,12 +34,15 @@ function notesOf({ unseen, hasTimedWaits }: LiveNaming): string[] {
 
 /** Returns whether the run was finished, and not abandoned. */
 function serve(relay: Relay, steps: StepWriter, exchange: Exchange): boolean {
-  for (let reply: Reply = {}; ; ) {
+  for (let reply: Reply = {}; ;) {
     const request = exchange(steps.named(reply));
     if (!('effects' in request)) return false;
     if (request.kind === 'finish') return true;
     relay.apply(request.effects);
-    reply = request.kind === 'plan' ? relay.plan(request.thread, request.seen, request.irrevocable) : relay.advance(request.thread);
+    reply =
+      request.kind === 'plan'
+        ? relay.plan(request.thread, request.seen, request.irrevocable)
+        : relay.advance(request.thread);
   }
 }
 
@@ -65,7 +68,11 @@ export async function hostOf(settings: ProgramSettings): Promise<Host> {
       // A failed assertion after the region is the program's own check.
       if (exit.signal && exit.signal !== 'SIGABRT') throw new Ended();
       const verified = exit.status === 0 || exit.status === settings.status;
-      return { verified, failure: verified ? undefined : `${program} ${describe(exit)}.`, notes: notesOf(naming) };
+      return {
+        verified,
+        failure: verified ? undefined : `${program} ${describe(exit)}.`,
+        notes: notesOf(naming),
+      };
     } catch (error) {
       if (!(error instanceof Ended)) throw error;
       return { error: `In the live run, ${program} ${describe(await link.exit)}.` };

@@ -62,7 +62,11 @@ export class Link {
   private bytes = Buffer.alloc(1 << 17);
   private queued: number[] = [];
 
-  constructor([program, ...args]: readonly string[], env: NodeJS.ProcessEnv, stdio: readonly ('ignore' | number)[]) {
+  constructor(
+    [program, ...args]: readonly string[],
+    env: NodeJS.ProcessEnv,
+    stdio: readonly ('ignore' | number)[],
+  ) {
     const [[answers, theirAnswers], [theirCommands, commands]] = openPipes();
     this.answers = answers;
     this.commands = commands;
@@ -85,7 +89,7 @@ export class Link {
     const message = Buffer.concat([new Uint8Array(Uint32Array.from(this.queued).buffer), seen]);
     this.queued = [];
     try {
-      for (let at = 0; at < message.length; ) at += writeSync(this.commands, message, at);
+      for (let at = 0; at < message.length;) at += writeSync(this.commands, message, at);
     } catch (error) {
       // The answer will show that it has ended.
       if ((error as NodeJS.ErrnoException).code !== 'EPIPE') throw error;
@@ -94,7 +98,7 @@ export class Link {
   }
 
   read(): Answer {
-    for (let length = 0, at = 0; ; ) {
+    for (let length = 0, at = 0; ;) {
       if (length === this.bytes.length) this.bytes = Buffer.concat([this.bytes], 2 * length);
       const { bytes } = this;
       const count = readSync(this.answers, bytes, length, bytes.length - length, null);

@@ -76,7 +76,9 @@ export class LiveNaming {
     const { cache } = this;
     const path = this.takeText();
     if (version !== LIVE_VERSION)
-      throw new Error(`${this.program} cannot run live: another release of trace cc built it. Build it again.`);
+      throw new Error(
+        `${this.program} cannot run live: another release of trace cc built it. Build it again.`,
+      );
     if (cache.loadBias === loadBias) return;
     cache.loadBias = loadBias;
     cache.names = new ProgramNames(path, loadBias);

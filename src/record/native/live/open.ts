@@ -26,7 +26,12 @@ function lastLinesOf(file: number): string {
 }
 
 /** Records in memory, with the program's output hidden. Any exit status will do. */
-async function recordQuietly(command: readonly string[], elideLocks: boolean, input: KeptInput, stallLimit: number): Promise<Recording> {
+async function recordQuietly(
+  command: readonly string[],
+  elideLocks: boolean,
+  input: KeptInput,
+  stallLimit: number,
+): Promise<Recording> {
   const [program] = command;
   const options = { elideLocks, elide: [], keepLocks: [], maxEvents: DEFAULTS.maxEvents, stallLimit };
   const memory = new MemoryTrace(basename(program));
@@ -41,11 +46,16 @@ async function recordQuietly(command: readonly string[], elideLocks: boolean, in
           stdio: [source, 'ignore', errors],
           onSpawn: (child) => input.feed(child),
         });
-        if (!decoder.names) throw new InputError(`${program} sent no records. Compile and link it with trace cc.`);
+        if (!decoder.names)
+          throw new InputError(`${program} sent no records. Compile and link it with trace cc.`);
         if (!decoder.ended || status === null)
-          throw new InputError(`${program} ${flaw} while it was recorded, so it cannot run live.${lastLinesOf(errors)}`);
+          throw new InputError(
+            `${program} ${flaw} while it was recorded, so it cannot run live.${lastLinesOf(errors)}`,
+          );
         if (decoder.events === 0)
-          throw new InputError(`${program} recorded nothing. Does it reach HTM_ROI_BEGIN?${lastLinesOf(errors)}`);
+          throw new InputError(
+            `${program} recorded nothing. Does it reach HTM_ROI_BEGIN?${lastLinesOf(errors)}`,
+          );
         decoder.finish();
         if (flaw) sink.warn(`${program} ${flaw} when it was recorded.`);
         for (const text of cautions(decoder, sink.transactions, elideLocks)) sink.warn(text);
@@ -65,24 +75,42 @@ function lockedLines(trace: Trace): string[] {
   const lines = new Set<string>();
   for (let thread = 0; thread < trace.counts.threads; thread++)
     for (const { length, op, site } of trace.batches(thread))
-      for (let i = 0; i < length; i++) if (op[i] === LOCK || op[i] === LOCK_SHARED) lines.add(trace.sites[site[i]]);
+      for (let i = 0; i < length; i++)
+        if (op[i] === LOCK || op[i] === LOCK_SHARED) lines.add(trace.sites[site[i]]);
   return [...lines];
 }
 
 /** Records a program built with `trace cc`, and keeps it at hand. The caller closes its guest. */
-export async function openProgram(command: readonly string[], elideLocks: boolean, output: 1 | 2, stallSeconds: number): Promise<LiveTrace> {
+export async function openProgram(
+  command: readonly string[],
+  elideLocks: boolean,
+  output: 1 | 2,
+  stallSeconds: number,
+): Promise<LiveTrace> {
   const [program, ...args] = command;
   const input = new KeptInput();
   const began = performance.now();
-  const { trace, ...recording } = await recordQuietly(command, elideLocks, input, stallSeconds).catch((error) => {
-    input.close();
-    throw error;
-  });
+  const { trace, ...recording } = await recordQuietly(command, elideLocks, input, stallSeconds).catch(
+    (error) => {
+      input.close();
+      throw error;
+    },
+  );
   const seconds = stallSeconds + Math.floor((PATIENCE * (performance.now() - began)) / 1000);
   const pid = new Int32Array(new SharedArrayBuffer(4));
   const { threads, events } = trace.counts;
   const keptLines = elideLocks ? lockedLines(trace) : undefined;
-  const settings: ProgramSettings = { ...recording, program, args, threads, events, keptLines, input: input.path, output, pid };
+  const settings: ProgramSettings = {
+    ...recording,
+    program,
+    args,
+    threads,
+    events,
+    keptLines,
+    input: input.path,
+    output,
+    pid,
+  };
   const guest = startGuest(program, new URL('host.js', import.meta.url).href, settings, seconds);
   // A thread that waits for a program's answer cannot be stopped until the program is.
   const kill = (): void => {

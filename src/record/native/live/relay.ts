@@ -143,7 +143,12 @@ export class Relay {
     if (this.unpublished.delete(thread)) this.link.queue(Command.publish, thread);
   }
 
-  private ask(command: number, thread: number, seen?: Uint8Array, irrevocable?: boolean): { stop: number; digest: bigint } {
+  private ask(
+    command: number,
+    thread: number,
+    seen?: Uint8Array,
+    irrevocable?: boolean,
+  ): { stop: number; digest: bigint } {
     const answer = this.link.ask(command, thread, seen, irrevocable);
     if (answer.stop === undefined) {
       this.translator.skim(answer);

@@ -115,7 +115,10 @@ export class Translator {
         open.push(record);
         return this.add(record.detail ? ELIDE + record.detail - 1 : BEGIN, record, 0, gap);
       case COMMIT:
-        open.splice(open.findLastIndex((each) => each.kind === BEGIN), 1);
+        open.splice(
+          open.findLastIndex((each) => each.kind === BEGIN),
+          1,
+        );
         return this.addBare(COMMIT, gap);
       case SYSCALL:
         return this.add(SYSCALL, record, 0, gap);

@@ -56,6 +56,7 @@ static void doom(int round) {
   HTM_BEGIN();
   long first = *(volatile long *)&counter;
   HTM_RELEASE(&counter, 64);
+  for (int i = 0; i < 50 * (round % 7); i++) __asm__ volatile("");
   if (first != *(volatile long *)&twin) {
     if (round % 4 == 0) *(volatile int *)8 = 1;
     if (round % 4 == 1) TM_RESTART();
