@@ -36,6 +36,7 @@ void __tsan_func_entry(void *caller) {
 
 void __tsan_func_exit(void) {
   if (has_turn() && self->calls) self->calls--;
+  if (in_plan()) settle_values();
 }
 
 /* The ranges that the compiler has just reported, by kind. It may go on to copy them with memcpy. */

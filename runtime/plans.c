@@ -40,6 +40,8 @@ static struct {
 static inline struct plan *own_plan(void) { return &plans[self - threads]; }
 static inline int in_plan(void) { return is_planning && has_turn(); }
 
+/* In the part that outlives the begin. */
+static int is_on_stack(const struct thread *t, const char *address) { return address >= plans[t - threads].low && address < t->stack_top; }
 static int is_in_body_frames(const char *address) { return address < own_plan()->low && on_own_stack(address); }
 
 static void log_planned(char *address, unsigned size, uint32_t place) {
@@ -85,13 +87,10 @@ static void note_value(enum kind kind, char *address, unsigned size, uintptr_t p
   body.touching = 0;
   if (is_planning && kind == READ) prepare_read(address, size, bytes);
   if (is_planning && kind == WRITE) unforce(address, size, bytes);
-  if (is_planning && kind == WRITE) {
-    /* No other thread sees the body's own frames, so what is written there needs no value. */
-    if (is_in_body_frames(address)) __real_memset(bytes, 0, size);
-    else log_planned(address, size, live.values.count - body.first_place);
-  }
+  if (is_planning && kind == WRITE && !is_in_body_frames(address)) log_planned(address, size, live.values.count - body.first_place);
   uint32_t place = add_value(bytes, size);
-  if (!is_planning && kind == WRITE) settle_later(address, size, place);
+  /* By the end of a plan, a frame may have been used again. */
+  if (kind == WRITE && (!is_planning || on_own_stack(address))) settle_later(address, size, place);
 }
 
 /* Going backwards, each write finds in memory just what it wrote. */
@@ -102,7 +101,7 @@ static void take_writes_back(struct plan *plan) {
     /* A write that crashed has changed nothing, and would crash again. */
     if (__real_memcmp(written, w->other, w->size)) __real_memcpy(w->address, w->other, w->size);
     __real_memcpy(w->other, written, w->size);
-    if (w->place != FORCED) __real_memcpy((char *)live.values.items + body.first_place + w->place, written, w->size);
+    if (w->place != FORCED && !is_on_stack(self, w->address)) __real_memcpy((char *)live.values.items + body.first_place + w->place, written, w->size);
   }
 }
 
@@ -130,10 +129,8 @@ static void publish_writes(struct thread *thread) {
   struct plan *plan = &plans[thread - threads];
   for (struct stack_word *w = plan->stack_words.items, *end = w + plan->stack_words.count; w < end; w++)
     *w->address = (*w->address & ~w->mask) | (w->value & w->mask);
-  for (struct write *w = plan->writes.items, *end = w + plan->writes.count; w < end; w++) {
-    int is_on_stack = w->address >= plan->low && w->address < thread->stack_top;
-    if (w->place != FORCED && (w->place >= plan->stored || is_on_stack)) __real_memcpy(w->address, w->other, w->size);
-  }
+  for (struct write *w = plan->writes.items, *end = w + plan->writes.count; w < end; w++)
+    if (w->place != FORCED && (w->place >= plan->stored || is_on_stack(thread, w->address))) __real_memcpy(w->address, w->other, w->size);
 }
 
 /* A new plan gets the blocks of the earlier ones, so that it repeats their addresses. */
@@ -175,6 +172,7 @@ static __attribute__((noinline)) _Noreturn void await_verdict(void) {
 static __attribute__((noinline)) _Noreturn void end_plan(enum stop outcome) {
   char *here = __builtin_frame_address(0), *low = own_plan()->low;
   own_plan()->outcome = outcome;
+  settle_values();
   /* Get below the frames that are about to be overwritten. */
   char *room = alloca(here > low && here < self->stack_top ? here - low + 64 : 1);
   __asm__ volatile("" : : "r"(room));
@@ -258,6 +256,7 @@ static __attribute__((noinline)) void close_plan(uintptr_t pc) {
 
 /* At each basic block. */
 static inline void limit_turn(uintptr_t pc) {
+  if (is_planning) settle_values();
   if (is_planning && self->clock > body.limit) fault(pc, "a transaction does not seem to end");
   if (!is_planning && (live.accesses >= STRETCH_ACCESSES || self->clock - live.since >= STRETCH_INSTRUCTIONS)) pause_stretch();
 }

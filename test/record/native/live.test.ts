@@ -38,7 +38,7 @@ withCompiler('a C program that runs live', () => {
   });
 
   it('survives crashes, loops and restarts in doomed attempts', async () => {
-    const run = await live('doomed', 'logtm');
+    const run = await live('doomed', 'logtm:release=true');
     expect(run).toMatchObject(passed({}));
     expect(run.result.abortsByCause.fault).toBeGreaterThan(0);
     expect(run.result.abortsByCause.explicit).toBeGreaterThan(0);
