@@ -5,10 +5,11 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { format, resolveConfig } from 'prettier';
 import { familyOf } from '../dist/analysis/common/symbol-paths.js';
-import { replay, type ReplayResult } from '../dist/index.js';
+import { replay, type ReplayResult, type Trace } from '../dist/index.js';
 import { type LiveSettings, openLive } from '../dist/library/live.js';
 import { workloadNames } from '../dist/record/load.js';
 import { toMarkdown } from '../dist/report/format/markdown.js';
+import type { LiveTrace } from '../dist/trace/guest.js';
 import { runMain } from './main.js';
 
 const PAGE = fileURLToPath(new URL('../docs/live.md', import.meta.url));
@@ -16,7 +17,7 @@ const POLICIES = ['logtm', 'overlaytm', 'tsx'];
 const TABLE = /(<!-- replay-error -->\n)[^]*(<!-- end replay-error -->)/;
 const USAGE = `Usage: npm run replay-error -- [--keep FOLDER] [PROGRAMS.json]
 PROGRAMS.json lists programs built with trace cc: [{ "name", "program", "arguments" }].
---keep stores each live result as NAME.POLICY.json, a workload's under workloads/, and takes those that are there.`;
+--keep stores each result, and takes those that are there.`;
 
 interface Source extends LiveSettings {
   readonly name: string;
@@ -39,6 +40,12 @@ function worstSymbol({ abortsByAddress }: ReplayResult): string | undefined {
   return [...sums].sort((a, b) => b[1] - a[1])[0]?.[0];
 }
 
+function withoutGuest(trace: LiveTrace): Trace {
+  const recording: Trace & { guest?: unknown } = { ...trace };
+  delete recording.guest;
+  return recording;
+}
+
 function orderOf(results: readonly ReplayResult[]): string {
   return results
     .toSorted((a, b) => a.cycles - b.cycles)
@@ -50,19 +57,23 @@ async function rowOf(
   { name, path, ...settings }: Source,
   keep: string | undefined,
 ): Promise<Record<string, string>> {
-  const trace = await openLive(path, settings);
-  const { guest, ...recording } = trace;
+  let recording: Trace | undefined;
+  let trace: LiveTrace | undefined;
+  const resultOf = async (policy: string, isLive: boolean): Promise<ReplayResult> => {
+    const file = keep && join(keep, `${name}.${policy}${isLive ? '' : '.replayed'}.json`);
+    if (file && existsSync(file)) return JSON.parse(readFileSync(file, 'utf8'));
+    trace ??= await openLive(path, settings);
+    const result = await replay(isLive ? trace : (recording ??= withoutGuest(trace)), { policy });
+    if (file) writeFileSync(file, JSON.stringify(result));
+    return result;
+  };
   const [lives, replays]: ReplayResult[][] = [[], []];
   for (const policy of POLICIES) {
-    const file = keep && join(keep, `${name}.${policy}.json`);
-    const live: ReplayResult =
-      file && existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')) : await replay(trace, { policy });
-    if (live.live?.verified === false) throw new Error(`${name} fails its own check under ${policy}.`);
-    if (file) writeFileSync(file, JSON.stringify(live));
-    lives.push(live);
-    replays.push(await replay(recording, { policy }));
+    lives.push(await resultOf(policy, true));
+    replays.push(await resultOf(policy, false));
   }
-  await guest.close();
+  await trace?.guest.close();
+  if (lives.some(({ live }) => live?.verified === false)) throw new Error(`${name} fails its own check.`);
   console.error(name);
   const errors = (measure: 'cycles' | 'aborts'): string =>
     lives.map((live, i) => error(replays[i][measure], live[measure])).join(', ');

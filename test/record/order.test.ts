@@ -141,6 +141,19 @@ describe('a hand-over', () => {
     expect([all(trace, 'wait'), trace.warnings]).toEqual([[], []]);
   });
 
+  test('is left free, and counted, in a pool that gives a thread its own items too', async () => {
+    const trace = await threads(
+      3,
+      `for (let i = 0; i < 20; i++) {
+         await t.transaction('put', () => { s.slots[s.count.value++] = 1 + t.random(1000); });
+         t.work(t.random(100));
+         await t.transaction('take', () => s.slots[s.n.value++]);
+       }`,
+    );
+    expect(all(trace, 'wait')).toEqual([]);
+    expect(trace.warnings.join()).toContain('may run before it is made');
+  });
+
   test('is not found at the end of a long search', async () => {
     const trace = await threads(
       2,

@@ -41,6 +41,8 @@ export class EdgeFinder implements Listener {
   private readonly doubts: (Moment & { readonly site: number })[][];
   /** By thread, the site of its last access. A free has none of its own. */
   private readonly lastSite: number[] = [];
+  /** By thread, the last section whose item was counted as unordered. */
+  private readonly leftFree: number[] = [];
   private now = 0;
 
   constructor(threads: number, { sites, awaited }: Findings) {
@@ -108,7 +110,8 @@ export class EdgeFinder implements Listener {
     const contact = this.contacts[event.thread][writer];
     const { sectionStart } = contact;
     const tookIt = sectionStart === this.sections.latestStart[event.thread] && contact.written >= written;
-    if (tookIt) this.link({ thread: writer, time: contact.written }, event, sectionStart);
+    if (tookIt && this.isFromPool(event)) this.leaveFreeOnce(event, sectionStart);
+    else if (tookIt) this.link({ thread: writer, time: contact.written }, event, sectionStart);
     else this.awaitWrite(event, start);
   }
 
@@ -121,8 +124,8 @@ export class EdgeFinder implements Listener {
     if (shadow.isUpdated || this.sites.at(this.sections.site[event.thread])?.hasOwnWaits) return;
     const isDelivered = this.sites[shadow.writeSite].isDelivering;
     const looksTaken = isDelivered && (use.isTaking || use.rare !== undefined);
-    if (looksTaken && !use.isSearching) this.awaitWrite(event, start);
-    else if (isNews && (shadow.made !== 0 || (isDelivered && use.isPartlyTaking)))
+    if (looksTaken && !use.isSearching && !this.isFromPool(event)) this.awaitWrite(event, start);
+    else if (isNews && (shadow.made !== 0 || (isDelivered && (use.isPartlyTaking || this.isFromPool(event)))))
       this.doubts[event.thread].push({ thread: writer, time: written, site: event.site });
   }
 
@@ -152,9 +155,26 @@ export class EdgeFinder implements Listener {
     const making = { thread: shadow.maker, time: shadow.made };
     const start = this.sections.start[event.thread];
     const isCommon = shadow.claim(address);
-    if (start !== 0 && (isCommon || this.sites[event.site].isSearching))
+    if (start === 0 && this.leftFree[event.thread] === this.sections.latestStart[event.thread]) return;
+    if (
+      start !== 0 &&
+      (isCommon || this.sites[event.site].isSearching || this.sites[event.site].ownSources.size > 0)
+    )
       this.doubts[event.thread].push({ ...making, site: event.site });
     else this.link(making, event, start);
+  }
+
+  /**
+   * A line that also gets its own thread's items takes from a pool, where one who comes early gets another item. To
+   * wait for the recorded one would hold the threads in their recorded order, and remove their conflicts.
+   */
+  private isFromPool({ site }: RunEvent): boolean {
+    return this.sites[site].ownSources.has(this.shadow.writeSite);
+  }
+
+  private leaveFreeOnce({ thread, site }: RunEvent, sectionStart: number): void {
+    if (this.leftFree[thread] !== sectionStart) this.leaveFree(site);
+    this.leftFree[thread] = sectionStart;
   }
 
   private awaitWrite(event: RunEvent, start: number): void {

@@ -35,6 +35,10 @@ export class SiteUse {
   /** While no thread has read here often: by thread how often, and the words involved. */
   rare: { readonly reads: number[]; readonly words: number[] } | undefined = { reads: [], words: [] };
 
+  /** The lines whose stores this one has met when they were its own thread's, from before its section. */
+  readonly ownSources = new Set<number>();
+
+  private lastOwnSource = -1;
   private firstRead = 0;
   private section = 0;
   private onTheWay = 0;
@@ -53,6 +57,11 @@ export class SiteUse {
     const mayLeadThere = isUpdated || written < this.firstRead;
     if (!mayLeadThere || ++this.onTheWay > READS_ON_THE_WAY) this.browses++;
     return false;
+  }
+
+  meet({ writer, written, writeSite, isUpdated }: Shadow, thread: number, sectionStart: number): void {
+    if (writeSite === this.lastOwnSource || written === 0 || writer !== thread || isUpdated) return;
+    if (sectionStart === 0 || written < sectionStart) this.ownSources.add((this.lastOwnSource = writeSite));
   }
 
   /** A queue's slot is read once, where a tree's key is read again and again. */
@@ -132,6 +141,7 @@ export class Survey implements Listener {
     }
     for (let next = address; next < address + event.size;) {
       next = shadow.seek(next);
+      use.meet(shadow, thread, start);
       const isNews = shadow.read(event, start);
       if (start === 0 || (shadow.written !== 0 && shadow.writer === thread)) continue;
       if (use.read(shadow, isNews, start)) this.news[thread].push(use);
@@ -150,6 +160,7 @@ export class Survey implements Listener {
     }
     for (let next = address; next < address + size;) {
       next = shadow.seek(next, size);
+      use.meet(shadow, thread, start);
       const isFinal = start === 0 || shadow.written < start;
       if (!shadow.isRead && shadow.writeSite !== 0 && !shadow.isUpdated && isFinal)
         this.sites[shadow.writeSite].lost++;
