@@ -1,160 +1,166 @@
-// After the GEMS microbenchmark Btree with the input priv-alloc-20pct, which we read as 20% inserts and nodes
-// from each thread's own pool. Mashita et al., "Exclusive Control for Compound Operations on Hardware
-// Transactional Memory", sketch the two transactions. The splits, the fan-out, the sizes and the instruction
-// counts are ours.
+// The GEMS microbenchmark Btree with the input priv-alloc-20pct: a B+tree, with 20% inserts and nodes from each thread's
+// own pool. Links are 4 bytes, as on the 32-bit machine that GEMS simulates. The hash and the instruction counts are ours.
 import assert from 'node:assert/strict';
-import { array, bool, defineWorkload, i32, i64, integer, pointer, real, struct } from 'htm-trace';
-import type { Context, SharedArray, SharedScalar, Type } from 'htm-trace';
+import { array, bool, choice, defineWorkload, i32, i64, integer, padded, real, struct } from 'htm-trace';
+import type { SharedArray, SharedScalar, ValueOf } from 'htm-trace';
 
-/** The fewest keys in any node but the root. A full node splits into two of these and a median. */
-const HALF = 3;
-const FULL = 2 * HALF + 1;
+const FULL = 9;
+/** The keys that stay in a node that splits. */
+const KEPT = 5;
 
-interface Node {
-  isLeaf: boolean;
-  count: number;
-  keys: SharedArray<number>;
-  children: SharedArray<Node | null>;
-}
-const Node: Type<Node> = struct('node', {
-  isLeaf: bool,
-  count: i32,
-  keys: array(i64, FULL),
-  children: array(
-    pointer(() => Node),
-    FULL + 1,
-  ),
-});
+// The count and the flag lie in the second line. A leaf's links stand for its values.
+const Node = padded(
+  struct('node', { keys: array(i64, FULL), children: array(i32, FULL + 1), count: i32, isLeaf: bool }),
+  128,
+);
+type Node = ValueOf<typeof Node>;
 
-type Root = SharedScalar<Node | null>;
-
-/** What the tree needs of a thread. `setup` builds it with the same code, and counts no work. */
-type Worker = Pick<Context, 'alloc'> & { work(instructions: number): void };
-
-function follow(link: Node | null): Node {
-  assert(link, 'A node is missing.');
-  return link;
+/** The tree, as one thread or `setup` uses it. */
+interface Tree {
+  root: SharedScalar<number>;
+  nodes: SharedArray<Node>;
+  /** For each pool, its next free node. */
+  pools: SharedArray<number>;
+  pool: number;
+  work(instructions: number): void;
 }
 
-/** Where `key` is in the node, or else the child under which it belongs. */
-function search(t: Worker, node: Node, key: number): { index: number; found: boolean } {
-  const count = node.count;
+/** Spreads numbers over a range above all of them. No two collide. */
+const hash = (number: number): number => 2 ** 32 + (Math.imul(number, 0x9e3779b1) >>> 0) * 2 ** 20;
+
+/** How many of the node's keys are no greater: the child under which `key` belongs. */
+function search(tree: Tree, node: Node, key: number): number {
+  const { count } = node;
   for (let index = 0; index < count; index++) {
-    const other = node.keys[index];
-    t.work(4); // Compare, count and two branches.
-    if (key <= other) return { index, found: key === other };
+    tree.work(4); // Compare, count and two branches.
+    if (key < node.keys[index]) return index;
   }
-  return { index: count, found: false };
+  return count;
 }
 
-function lookUp(t: Worker, root: Root, key: number): boolean {
-  let node = follow(root.value);
-  for (;;) {
-    const { index, found } = search(t, node, key);
-    if (found || node.isLeaf) return found;
-    node = follow(node.children[index]);
-  }
+function lookUp(tree: Tree, key: number): boolean {
+  let node = tree.nodes[tree.root.value];
+  while (!node.isLeaf) node = tree.nodes[node.children[search(tree, node, key)]];
+  const index = search(tree, node, key);
+  return index > 0 && node.keys[index - 1] === key;
 }
 
-/** Puts a key into a node that has room. In an inner node, the subtree `right` comes after it. */
-function put(t: Worker, node: Node, index: number, key: number, right?: Node): void {
+function allocate(tree: Tree, isLeaf: boolean, count: number): number {
+  const at = tree.pools[tree.pool]++;
+  tree.nodes[at] = { count, isLeaf } as Node;
+  tree.work(10);
+  return at;
+}
+
+/** Puts a key into a node that has room, with its link after it. */
+function put(tree: Tree, node: Node, index: number, key: number, link: number): void {
   for (let i = node.count++; i > index; i--) {
     node.keys[i] = node.keys[i - 1];
-    if (right) node.children[i + 1] = node.children[i];
-    t.work(3);
+    node.children[i + 1] = node.children[i];
+    tree.work(3);
   }
   node.keys[index] = key;
-  if (right) node.children[index + 1] = right;
+  node.children[index + 1] = link;
 }
 
-/** Moves a full child's upper half into a new node, and its median up into the parent. */
-function split(t: Worker, parent: Node, index: number, child: Node): void {
-  const isLeaf = child.isLeaf;
-  const right = t.alloc(Node, { isLeaf, count: HALF });
-  t.work(20); // Allocate and copy.
-  for (let i = 0; i < HALF; i++) right.keys[i] = child.keys[HALF + 1 + i];
-  if (!isLeaf) for (let i = 0; i <= HALF; i++) right.children[i] = child.children[HALF + 1 + i];
-  child.count = HALF;
-  put(t, parent, index, child.keys[HALF], right);
+/** Moves a full child's upper keys into a new node. A leaf's first of them is copied up, and an inner node's moves up. */
+function split(tree: Tree, parent: Node, index: number, child: Node): void {
+  const { isLeaf } = child;
+  const from = isLeaf ? KEPT : KEPT + 1;
+  const at = allocate(tree, isLeaf, FULL - from);
+  const right = tree.nodes[at];
+  for (let i = from; i < FULL; i++) right.keys[i - from] = child.keys[i];
+  for (let i = from; i <= FULL; i++) right.children[i - from] = child.children[i];
+  child.count = KEPT;
+  put(tree, parent, index, child.keys[KEPT], at);
 }
 
-/** Splits full nodes on the way down, so that there is always room for a median. */
-function insert(t: Worker, root: Root, key: number): void {
-  let node = follow(root.value);
+/** Splits full nodes on the way down, so that there is always room for one more key. */
+function insert(tree: Tree, key: number): void {
+  const { nodes, root } = tree;
+  const top = root.value;
+  let node = nodes[top];
   if (node.count === FULL) {
-    const top = t.alloc(Node);
-    top.children[0] = node;
-    split(t, top, 0, node);
-    node = root.value = top;
+    node = nodes[(root.value = allocate(tree, false, 0))];
+    node.children[0] = top;
+    split(tree, node, 0, nodes[top]);
   }
-  for (;;) {
-    const { index, found } = search(t, node, key);
-    if (found) return;
-    if (node.isLeaf) return put(t, node, index, key);
-    const child = follow(node.children[index]);
-    if (child.count === FULL) split(t, node, index, child);
+  while (!node.isLeaf) {
+    const index = search(tree, node, key);
+    const child = nodes[node.children[index]];
+    if (child.count === FULL) split(tree, node, index, child);
     else node = child;
   }
+  const index = search(tree, node, key);
+  if (index === 0 || node.keys[index - 1] !== key) put(tree, node, index, key, 0);
 }
 
-/** The keys from left to right. `levels` is how far below the node every leaf must be. */
-function keysOf(node: Node, levels: number): number[] {
-  assert.equal(node.isLeaf, levels === 0, 'The leaves are at different depths.');
+/** The leaves' keys from left to right, which must lie from `low` to just under `high`. */
+function keysOf(nodes: SharedArray<Node>, node: Node, low: number, high: number): number[] {
   const keys = node.keys.slice(0, node.count);
+  assert(
+    keys.every((key) => key >= low && key < high),
+    'A key is in the wrong subtree.',
+  );
   if (node.isLeaf) return keys;
   return node.children
     .slice(0, node.count + 1)
-    .map(follow)
-    .flatMap((child, i) => {
-      assert(child.count >= HALF, 'A node has too few keys.');
-      return [...keysOf(child, levels - 1), ...keys.slice(i, i + 1)];
-    });
+    .flatMap((child, i) => keysOf(nodes, nodes[child], keys[i - 1] ?? low, keys[i] ?? high));
 }
 
-const height = (node: Node): number => (node.isLeaf ? 0 : 1 + height(follow(node.children[0])));
-
 export default defineWorkload({
-  summary: 'Look-ups and inserts of random keys in a B-tree.',
+  summary: 'Look-ups and inserts of random keys in a B+tree.',
   threads: 16,
   options: {
     operations: integer(8192, 'Operations, shared among the threads (our value).'),
     inserts: real(0.2, 'The share of operations that are inserts.', { max: 1 }),
-    preload: integer(1000, 'Random keys inserted before the start (our value).', { max: 1_000_000 }),
-    keys: integer(100_000, 'Possible keys (our value).', { min: 1, max: 1_000_000_000 }),
-    think: integer(50, 'Instructions between two operations (our value).'),
+    preload: integer(20_000, 'Random keys inserted before the start.', { max: 1_000_000 }),
+    keys: integer(2 ** 31, 'Possible keys.', { min: 1, max: 2 ** 31 }),
+    lookups: choice(
+      ['raw', 'hashed'],
+      'Inserted keys are hashed. GEMS seems to look up raw ones, which all take the leftmost path.',
+    ),
+    think: integer(0, 'Instructions between two operations.'),
   },
 
-  setup(heap, { preload, keys }) {
-    const root = heap.scalar(
-      'root',
-      pointer(() => Node),
-      heap.alloc(Node, { isLeaf: true }),
-    );
-    const builder: Worker = { alloc: heap.alloc.bind(heap), work() {} };
-    const inserted = new Set(Array.from({ length: preload }, () => heap.random(keys)));
-    for (const key of inserted) insert(builder, root, key);
-    return { root, inserted }; // A JavaScript set is not recorded: it is only for checking.
+  setup(heap, { preload, keys, operations }) {
+    // An insert adds at most a node to each level, and a split leaves at least three keys in each half.
+    const nodesFor = (count: number): number => Math.ceil(count / 3) + 16;
+    const perPool = Math.min(12 * Math.ceil(operations / heap.threads), nodesFor(preload + operations));
+    const shared = {
+      root: heap.scalar('root', padded(i32)),
+      nodes: heap.array('node', Node, heap.threads * perPool + nodesFor(preload)),
+      pools: heap.array('pools', padded(i32, 128), heap.threads + 1, (pool) => pool * perPool),
+    };
+    const builder: Tree = { ...shared, pool: heap.threads, work() {} };
+    shared.root.value = allocate(builder, true, 0);
+    const inserted = new Set(Array.from({ length: preload }, () => hash(heap.random(keys))));
+    for (const key of inserted) insert(builder, key);
+    return { shared, inserted }; // A JavaScript set is not recorded: it is only for checking.
   },
 
-  async thread(t, { root, inserted }, { operations, inserts, keys, think }) {
+  async thread(t, { shared, inserted }, { operations, inserts, keys, lookups, think }) {
+    const tree: Tree = { ...shared, pool: t.id, work: (instructions) => t.work(instructions) };
     const mine = t.share(operations).length;
     for (let i = 0; i < mine; i++) {
-      const key = t.random(keys);
+      const number = t.random(keys);
       if (t.chance(inserts)) {
-        await t.transaction('insert', () => insert(t, root, key));
-        inserted.add(key);
+        await t.transaction('insert', () => insert(tree, hash(number)));
+        inserted.add(hash(number));
       } else {
+        const key = lookups === 'raw' ? number : hash(number);
         const known = inserted.has(key);
-        const found = await t.transaction('lookup', () => lookUp(t, root, key));
+        const found = await t.transaction('lookup', () => lookUp(tree, key));
         assert(found || !known, `Key ${key} was inserted, but not found.`);
       }
       t.work(think);
     }
   },
 
-  verify({ root, inserted }) {
-    const sorted = [...inserted].sort((a, b) => a - b);
-    const top = follow(root.value);
-    assert.deepEqual(keysOf(top, height(top)), sorted);
+  verify({ shared: { nodes, root }, inserted }) {
+    assert.deepEqual(
+      keysOf(nodes, nodes[root.value], 0, Infinity),
+      [...inserted].sort((a, b) => a - b),
+    );
   },
 });

@@ -1,28 +1,43 @@
-// After the GEMS microbenchmark Contention, as listed in Tajimi et al., "Isolation-Safe Speculative Access
-// Control for Hardware Transactional Memory": 10 loads or stores on an array of one element, then 90 at
-// random in an array of 1024. They store zeros. Here a transaction stores its own number, which makes the
-// same accesses and lets the result be checked. The instruction counts are ours.
+// The GEMS microbenchmark Contention, in its configuration 1. It stores zeros. Here a transaction stores its own
+// number, which makes the same accesses and lets the result be checked. The instruction counts are ours.
 import assert from 'node:assert/strict';
-import { array, defineWorkload, i32, integer, padded, real } from 'htm-trace';
+import { array, defineWorkload, f64, i32, integer, padded, real } from 'htm-trace';
 import type { SharedArray, Thread } from 'htm-trace';
 
-interface Access {
-  index: number;
-  isStore: boolean;
+const Element = padded(i32, 128);
+/** Random numbers that each thread draws from, round and round. */
+const RING = 512;
+const SCRATCH = 128;
+const GEMS_STORES = { a: 0.9, b: 0.1 };
+const share = real(0, '', { max: 1 });
+
+interface Phase {
+  cells: SharedArray<number>;
+  accesses: number;
+  stores: number;
 }
 
-/** Drawn before the transaction, so that a retry would repeat the same accesses. */
-function plan(t: Thread, cells: SharedArray<number>, length: number, stores: number): Access[] {
-  t.work(10 * length); // Two random numbers for each access.
-  return Array.from({ length }, () => ({ index: t.random(cells.length), isStore: t.chance(stores) }));
-}
-
-function perform(t: Thread, cells: SharedArray<number>, accesses: Access[], stamp: number): void {
-  for (const { index, isStore } of accesses) {
-    t.work(5); // Fetch the plan, branch and count.
-    if (isStore) cells[index] = stamp;
-    else void cells[index];
+/** Takes two numbers of the ring for each access, from `start` on. Returns the elements that it stored to. */
+function perform(
+  t: Thread,
+  { cells, accesses, stores }: Phase,
+  ring: SharedArray<number>,
+  start: number,
+  stamp: number,
+): number[] {
+  const stored: number[] = [];
+  for (let i = 0; i < accesses; i++) {
+    const index = Math.floor(ring[(start + 2 * i) % RING] * cells.length);
+    const isStore = ring[(start + 2 * i + 1) % RING] < stores;
+    t.work(12); // Step round the ring twice, scale, compare and count.
+    if (isStore) {
+      cells[index] = stamp;
+      stored.push(index);
+    } else {
+      void cells[index];
+    }
   }
+  return stored;
 }
 
 /** Each cell must hold what some thread stored there last, or zero if none did. */
@@ -34,35 +49,50 @@ function checkStores(cells: SharedArray<number>, lastStores: Map<number, number>
 }
 
 export default defineWorkload({
-  summary: 'Each transaction has a short phase on one hot word, then a long one spread over an array.',
+  summary: 'Each transaction has a short phase on one hot element, then a long one spread over an array.',
   threads: 16,
   options: {
-    transactions: integer(2048, 'Transactions, shared among the threads (our value).'),
+    transactions: integer(1024, 'Transactions, shared among the threads.'),
     hot: integer(1, 'Elements of A, the array of the first phase.', { min: 1, max: 1_000_000 }),
     cold: integer(1024, 'Elements of B, the array of the second phase.', { min: 1, max: 1_000_000 }),
-    first: integer(10, 'Accesses in the first phase.', { max: 1_000_000 }),
-    second: integer(90, 'Accesses in the second phase.', { max: 1_000_000 }),
-    stores: real(0.1, 'The share of accesses that are stores (our value).', { max: 1 }),
+    first: integer(7, 'Accesses in the first phase.', { max: 1_000_000 }),
+    second: integer(59, 'Accesses in the second phase.', { max: 1_000_000 }),
+    stores: {
+      default: 'gems' as number | 'gems',
+      help: 'The share of accesses that are stores. GEMS has 0.9 in the first phase and 0.1 in the second.',
+      accepts: `gems, or ${share.accepts}`,
+      parse: (text: string) => (text === 'gems' ? text : share.parse(text)),
+    },
   },
 
-  // In the paper the second phase is done with A, and conflicts are found by line, so A shares no line with B.
   setup: (heap, { hot, cold }) => ({
-    a: heap.struct('A', padded(array(i32, hot))),
-    b: heap.array('B', i32, cold),
+    a: heap.array('A', Element, hot),
+    b: heap.array('B', Element, cold),
+    scratch: heap.array('scratch', Element, SCRATCH),
+    rings: heap.array('rings', padded(array(f64, RING), 128), heap.threads, () =>
+      Array.from({ length: RING }, () => heap.fraction()),
+    ),
   }),
 
-  async thread(t, { a, b }, { transactions, first, second, stores }) {
+  async thread(t, { a, b, scratch, rings }, { transactions, first, second, stores }) {
     const last = { a: new Map<number, number>(), b: new Map<number, number>() };
+    const onA = { cells: a, accesses: first, stores: stores === 'gems' ? GEMS_STORES.a : stores };
+    const onB = { cells: b, accesses: second, stores: stores === 'gems' ? GEMS_STORES.b : stores };
+    const ring = rings[t.id];
+    let drawn = 0;
     for (const number of t.share(transactions)) {
       const stamp = number + 1;
-      const onA = plan(t, a, first, stores);
-      const onB = plan(t, b, second, stores);
-      await t.transaction('contend', () => {
-        t.nested('phase-1', () => perform(t, a, onA, stamp));
-        t.nested('phase-2', () => perform(t, b, onB, stamp));
-      });
-      for (const { index, isStore } of onA) if (isStore) last.a.set(index, stamp);
-      for (const { index, isStore } of onB) if (isStore) last.b.set(index, stamp);
+      const [inA, inB] = await t.transaction('contend', () => [
+        t.nested('phase-1', () => perform(t, onA, ring, drawn, stamp)),
+        t.nested('phase-2', () => perform(t, onB, ring, drawn + 2 * first, stamp)),
+      ]);
+      drawn += 2 * (first + second);
+      for (const index of inA) last.a.set(index, stamp);
+      for (const index of inB) last.b.set(index, stamp);
+      for (let i = 0, count = t.random(SCRATCH + 1); i < count; i++) {
+        scratch[i] = 0;
+        t.work(3);
+      }
     }
     return last;
   },

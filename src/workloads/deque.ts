@@ -1,40 +1,37 @@
-// After the GEMS microbenchmark Deque with the input "4096ops 128bkoff". As in Tajimi et al., "Isolation-Safe
-// Speculative Access Control for Hardware Transactional Memory", a transaction has two phases: it increments
-// a shared count, then pushes or pops at either end. The ring buffer, the even mix, the instruction counts
-// and the reading of "bkoff" as a pause between operations are ours.
+// The GEMS microbenchmark Deque. A transaction has two phases: it increments a shared count, then pushes or pops at
+// either end of a linear array. The instruction counts are ours.
 import assert from 'node:assert/strict';
 import { defineWorkload, i32, integer, padded } from 'htm-trace';
 import type { SharedArray, SharedScalar } from 'htm-trace';
 
-/** The items run from `left` to just before `right`. One slot stays free, to tell full from empty. */
-interface Deque {
-  left: SharedScalar<number>;
-  right: SharedScalar<number>;
-  slots: SharedArray<number>;
+/** Marks fill the array beyond the items. Each end's index is that of its innermost mark. */
+interface End {
+  index: SharedScalar<number>;
+  mark: number;
+  /** The way out. */
+  step: -1 | 1;
 }
-type End = 'left' | 'right';
-const ENDS: End[] = ['left', 'right'];
+const [LEFT_MARK, RIGHT_MARK] = [-1, -2];
+const FIRST_ITEMS = 128;
+const IDLE_TURNS = 7;
 
-const after = ({ slots }: Deque, index: number): number => (index + 1) % slots.length;
-const before = ({ slots }: Deque, index: number): number => (index + slots.length - 1) % slots.length;
-
-/** False if the deque is full. */
-function push(deque: Deque, end: End, item: number): boolean {
-  const left = deque.left.value;
-  const right = deque.right.value;
-  if (after(deque, right) === left) return false;
-  deque.slots[end === 'left' ? before(deque, left) : right] = item;
-  deque[end].value = end === 'left' ? before(deque, left) : after(deque, right);
+/** False if the items have reached that end of the array. */
+function push(slots: SharedArray<number>, { index, step }: End, item: number): boolean {
+  const at = index.value;
+  if (at === 0 || at === slots.length - 1) return false;
+  slots[at] = item;
+  index.value = at + step;
   return true;
 }
 
-/** Null if the deque is empty. */
-function pop(deque: Deque, end: End): number | null {
-  const left = deque.left.value;
-  const right = deque.right.value;
-  if (left === right) return null;
-  deque[end].value = end === 'left' ? after(deque, left) : before(deque, right);
-  return deque.slots[end === 'left' ? left : before(deque, right)];
+/** Null if the deque is empty, which the other end's mark shows. */
+function pop(slots: SharedArray<number>, { index, mark, step }: End): number | null {
+  const at = index.value - step;
+  const item = slots[at];
+  if (item < 0) return null;
+  slots[at] = mark;
+  index.value = at;
+  return item;
 }
 
 const sorted = (items: number[]): number[] => items.sort((a, b) => a - b);
@@ -44,36 +41,44 @@ export default defineWorkload({
   threads: 16,
   options: {
     operations: integer(4096, 'Pushes and pops, shared among the threads.'),
-    pause: integer(128, 'The most instructions in the random pause after an operation.'),
-    capacity: integer(1024, 'The most items in the deque (our value).', { min: 1, max: 1_000_000 }),
+    pause: integer(0, 'The most instructions in the random pause after an operation.'),
+    capacity: integer(16_384, 'The most items in the deque.', { min: 1, max: 1_000_000 }),
   },
 
-  // The count has a line of its own, so that the two phases touch different lines. The layout is ours.
-  setup: (heap, { capacity }) => ({
-    count: heap.scalar('count', padded(i32)),
-    deque: {
-      left: heap.scalar('left', i32),
-      right: heap.scalar('right', i32),
-      slots: heap.array('slots', i32, capacity + 1),
-    },
-  }),
+  setup(heap, { capacity, operations }) {
+    const items = Array.from({ length: Math.min(FIRST_ITEMS, capacity >> 1) }, (_, i) => operations + i);
+    const left = (capacity - items.length) >> 1;
+    const ends: End[] = [
+      { index: heap.scalar('left', padded(i32), left), mark: LEFT_MARK, step: -1 },
+      { index: heap.scalar('right', padded(i32), left + items.length + 1), mark: RIGHT_MARK, step: 1 },
+    ];
+    const count = heap.scalar('count', padded(i32));
+    const slots = heap.array('slots', i32, capacity + 2, (i) =>
+      i <= left ? LEFT_MARK : (items[i - left - 1] ?? RIGHT_MARK),
+    );
+    return { count, ends, slots, items };
+  },
 
-  async thread(t, { count, deque }, { operations, pause }) {
+  async thread(t, { count, ends, slots }, { operations, pause }) {
     const operate = <T>(change: () => T): PromiseLike<T> =>
       t.transaction('operate', () => {
         t.nested('count', () => count.value++);
-        t.work(12); // Choose the operation, call it and wrap the indices.
-        return t.nested('change', change);
+        return t.nested('change', () => {
+          t.work(12); // Choose the operation and call it.
+          const result = change();
+          t.work(4 * t.random(IDLE_TURNS + 1));
+          return result;
+        });
       });
 
     const pushed: number[] = [];
     const popped: number[] = [];
     for (const item of t.share(operations)) {
-      const end = t.pick(ENDS);
+      const end = t.pick(ends);
       if (t.chance(0.5)) {
-        if (await operate(() => push(deque, end, item))) pushed.push(item);
+        if (await operate(() => push(slots, end, item))) pushed.push(item);
       } else {
-        const taken = await operate(() => pop(deque, end));
+        const taken = await operate(() => pop(slots, end));
         if (taken !== null) popped.push(taken);
       }
       t.work(t.random(pause + 1));
@@ -81,11 +86,10 @@ export default defineWorkload({
     return { pushed, popped };
   },
 
-  verify({ count, deque }, { operations }, results) {
+  verify({ count, ends, slots, items }, { operations }, results) {
     assert.equal(count.value, operations);
-    const pushed = results.flatMap((result) => result.pushed);
-    const found = results.flatMap((result) => result.popped);
-    for (let i = deque.left.value; i !== deque.right.value; i = after(deque, i)) found.push(deque.slots[i]);
-    assert.deepEqual(sorted(found), sorted(pushed));
+    const pushed = [...items, ...results.flatMap((result) => result.pushed)];
+    const left = slots.slice(ends[0].index.value + 1, ends[1].index.value);
+    assert.deepEqual(sorted([...left, ...results.flatMap((result) => result.popped)]), sorted(pushed));
   },
 });

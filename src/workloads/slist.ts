@@ -1,75 +1,64 @@
-// After the GEMS microbenchmark Slist. Horiba et al., "Fine-Grain Conflict Management for Hardware
-// Transactional Memory Systems Employing Eager Version Management", use it but give neither its code nor its
-// input, so the algorithm and every value are ours: threads count the occurrences of keys in a sorted, singly
-// linked list. They do describe a layout: one variable ends in the first half of a cache block, another starts in
-// the second, and accesses outside transactions stall on that block. Which variables those are is ours too.
+// The GEMS microbenchmark Slist: long searches of a list that never changes, each of which ends by incrementing one
+// counter. Its links are 4 bytes, as on the 32-bit machine that GEMS simulates. The instruction counts are ours.
 import assert from 'node:assert/strict';
-import { defineWorkload, flag, i32, i64, integer, padded, pointer, struct } from 'htm-trace';
-import type { Thread, Type } from 'htm-trace';
+import { defineWorkload, flag, i32, integer, padded, struct } from 'htm-trace';
+import type { SharedScalar, Thread } from 'htm-trace';
 
-interface Node {
-  key: number;
-  count: number;
-  next: Node | null;
-}
-const Node: Type<Node> = struct('node', { key: i32, count: i32, next: pointer(() => Node) });
+const Node = struct('node', { key: i32, next: i32, previous: i32 });
+const END = -1;
 
-/** How many 8-byte counters fill a 64-byte block. */
-const PER_BLOCK = 8;
-
-/** Adds one to the key's count, and links in a node for a key that is new. */
-function tally(t: Thread, head: Node, key: number): void {
-  let previous = head;
-  let node = head.next;
-  for (; node; previous = node, node = node.next) {
-    const other = node.key;
-    t.work(4); // Two comparisons and their branches.
-    if (other > key) break;
-    if (other === key) {
-      node.count++;
-      return;
-    }
+/** A delay loop that reads a variable in each turn. */
+function dwell(t: Thread, variable: SharedScalar<number>, turns: number): void {
+  for (let i = 0; i < turns; i++) {
+    void variable.value;
+    t.work(3); // Count, compare and branch.
   }
-  t.work(20); // Allocate.
-  previous.next = t.alloc(Node, { key, count: 1, next: node });
 }
 
 export default defineWorkload({
-  summary: 'Threads count random keys in a sorted, singly linked list.',
+  summary: 'Slow searches of a list that never changes, each ending with an increment of one counter.',
   threads: 16,
   options: {
-    operations: integer(4096, 'Keys to count, shared among the threads (our value).'),
-    keys: integer(64, 'Possible keys, and so the most nodes (our value).', { min: 1, max: 1_000_000 }),
-    think: integer(100, 'Mean instructions between two operations (our value).'),
+    operations: integer(1024, 'Searches, shared among the threads.'),
+    keys: integer(64, 'Keys in the list, and so its nodes.', { min: 1, max: 1_000_000 }),
+    dwell: integer(275, 'Reads of a global at each node.', { max: 1_000_000 }),
+    linger: integer(200, 'Reads of the counter before its increment.', { max: 1_000_000 }),
+    think: integer(0, 'Mean instructions between two operations.'),
     padded: flag(false, 'Give the head of the list a cache block of its own.'),
   },
 
-  setup(heap, options) {
-    // Each thread's count of finished operations. The array ends in the middle of a block, where the head starts.
-    const length = Math.ceil(heap.threads / PER_BLOCK - 0.5) * PER_BLOCK + PER_BLOCK / 2;
-    const done = heap.array('done', i64, length);
-    return { done, head: heap.struct('head', options.padded ? padded(Node) : Node) };
-  },
+  setup: (heap, options) => ({
+    global: heap.scalar('global', padded(i32)),
+    counter: heap.scalar('counter', padded(i32)),
+    head: heap.scalar('head', options.padded ? padded(i32) : i32),
+    nodes: heap.array('node', Node, options.keys, (i) => ({
+      key: 2 * i,
+      next: i + 1 < options.keys ? i + 1 : END,
+      previous: i - 1,
+    })),
+  }),
 
-  async thread(t, { done, head }, { operations, keys, think }) {
-    const counted: number[] = [];
-    const mine = t.share(operations).length;
+  async thread(t, { global, counter, head, nodes }, options) {
+    const mine = t.share(options.operations).length;
     for (let i = 0; i < mine; i++) {
-      const key = t.random(keys);
-      await t.transaction('tally', () => tally(t, head, key));
-      done[done.length - 1 - t.id]++;
-      counted.push(key);
-      t.work(t.random(2 * think + 1));
+      // The list has the even keys, so half of the searches walk all of it.
+      const key = t.random(Math.ceil(options.keys / 2));
+      const found = await t.transaction('search', () => {
+        let at = head.value;
+        for (; at !== END; at = nodes[at].next) {
+          dwell(t, global, options.dwell);
+          if (nodes[at].key === key) break;
+        }
+        t.nested('count', () => {
+          dwell(t, counter, options.linger);
+          counter.value++;
+        });
+        return at !== END;
+      });
+      assert.equal(found, key % 2 === 0, `Key ${key} was found, or not found, wrongly.`);
+      t.work(t.random(2 * options.think + 1));
     }
-    return counted;
   },
 
-  verify({ done, head }, _options, counted) {
-    counted.forEach((keys, id) => assert.equal(done[done.length - 1 - id], keys.length));
-    const expected = new Map<number, number>();
-    for (const key of counted.flat().sort((a, b) => a - b)) expected.set(key, (expected.get(key) ?? 0) + 1);
-    const found = [];
-    for (let node = head.next; node; node = node.next) found.push([node.key, node.count]);
-    assert.deepEqual(found, [...expected]);
-  },
+  verify: ({ counter }, { operations }) => assert.equal(counter.value, operations),
 });

@@ -4,11 +4,11 @@ import { record, replay } from '../../src/index.js';
 import { sandbox } from '../helpers/cli.js';
 
 const SMALL = {
-  btree: { operations: 300, preload: 20, keys: 400, inserts: 0.6 },
+  btree: { operations: 300, preload: 20, keys: 400, inserts: 0.6, lookups: 'hashed' },
   contention: { transactions: 40 },
   deque: { operations: 200, capacity: 3 },
-  prioqueue: { operations: 300, keys: 32 },
-  slist: { operations: 150, keys: 12 },
+  prioqueue: { operations: 300, keys: 32, entries: 6 },
+  slist: { operations: 150, keys: 12, dwell: 3, linger: 3 },
   'id-counter': { rays: 150, think: 50 },
   'write-skew': { requests: 10, wards: 2 },
 };
@@ -37,7 +37,7 @@ it('shows the write skew under snapshot isolation', async () => {
 });
 
 it.each([
-  ['contention', { transactions: 1, stores: 0 }, [10, 90]],
+  ['contention', { transactions: 1, stores: 0 }, [7, 59]],
   ['deque', { operations: 1 }, [2, 2]],
 ])('%s marks two phases', async (name, set, least) => {
   const box = sandbox();
@@ -67,16 +67,16 @@ it.each([1, 20])('keeps the phases of contention on different lines, with %i hot
   const linesOf = (name) =>
     new Set(rows.filter((row) => row.includes(`${name}[`)).map((row) => BigInt(row.match(/0x\w+/)[0]) / 64n));
   const [a, b] = [linesOf('A'), linesOf('B')];
-  expect([a.size, b.size]).toEqual([Math.ceil(hot / 16), 1]);
+  expect([a.size, b.size]).toEqual([expect.toSatisfy((lines) => lines >= 1 && lines <= hot), 4]);
   expect([...a].filter((line) => b.has(line))).toEqual([]);
 });
 
 it.each([
-  ['btree', 'child.count = HALF;', 'child.count = HALF + 1;'],
+  ['btree', 'child.count = KEPT;', 'child.count = KEPT - 1;'],
   ['contention', 'cells[index] = stamp', 'cells[0] = stamp'],
-  ['deque', '? left : before(deque, right)]', '? left : right]'],
-  ['prioqueue', 'parent.priority >= entry.priority', 'parent.priority <= entry.priority'],
-  ['slist', 'if (other > key) break;', ''],
+  ['deque', 'index.value = at;', ''],
+  ['prioqueue', 'count >= entry.count', 'count <= entry.count'],
+  ['slist', 'counter.value++;', 'counter.value = 1;'],
   ['id-counter', 'ray.id = gm.rid++', 'ray.id = gm.rid++ >> 1'],
   ['write-skew', 'if (present === 2) onCall', 'onCall'],
 ])('%s refuses to record with a bug in it', async (name, right, wrong) => {
@@ -86,4 +86,17 @@ it.each([
   await expect(record(file, { threads: 8, set: SMALL[name] })).rejects.toThrow(
     /verif|Nobody is on call|not found/,
   );
+});
+
+it.each([
+  // Three accesses each, with the two random numbers.
+  ['contention', { transactions: 1 }, 3 * (7 + 59)],
+  // The head; key 0 at the first node; the counter.
+  ['slist', { operations: 1, keys: 2 }, 1 + 275 + 1 + 200 + 2],
+  // The count, its own end's index, and one slot.
+  ['deque', { operations: 1 }, [5, 6]],
+])("%s's transaction has the accesses of the GEMS program", async (name, set, accesses) => {
+  const [{ op }] = (await record(name, { threads: 1, set })).batches(0);
+  const inside = [...op.subarray(0, op.lastIndexOf(4))].filter((code) => code <= 1);
+  expect([accesses].flat()).toContain(inside.length);
 });
