@@ -18,6 +18,7 @@ interface Change {
 }
 
 const CHANGES_PER_SWEEP = 4096;
+const NOTHING: readonly never[] = [];
 
 /** Copies, into the bytes of a read at `offset` of a line, what an access to that line has of them. */
 function overlay(bytes: Uint8Array, offset: number, part: Part, event: number, source: Uint8Array): void {
@@ -36,6 +37,8 @@ export class Values {
   publications = 0;
   private readonly changes = new Map<number, Change[]>();
   private readonly open = new Map<number, Write[]>();
+  /** The open lines that several threads have written. */
+  private readonly mixed = new Set<number>();
   private readonly writesOf: Write[][] = [];
   private untilSweep = CHANGES_PER_SWEEP;
 
@@ -47,7 +50,10 @@ export class Values {
 
   write(write: Write): void {
     const line = write.slot.part.segment.lineOf(write.event);
-    if (!this.open.get(line)?.push(write)) this.open.set(line, [write]);
+    const open = this.open.get(line);
+    if (open === undefined) this.open.set(line, [write]);
+    else open.push(write);
+    if (open !== undefined && open[0].thread !== write.thread) this.mixed.add(line);
     (this.writesOf[write.thread] ??= []).push(write);
   }
 
@@ -62,6 +68,7 @@ export class Values {
       const others = this.open.get(line)?.filter((write) => write.thread !== thread);
       if (others?.length) this.open.set(line, others);
       else this.open.delete(line);
+      if (!others?.length) this.mixed.delete(line);
       if (keepsWrites) this.add({ thread, part: slot.part, event, publication: this.publications });
     }
   }
@@ -70,9 +77,11 @@ export class Values {
   differing(thread: number, part: Part, event: number, asOf: number): Uint8Array | undefined {
     const { segment, steps, places } = part;
     const line = segment.lineOf(event);
-    const changes = this.changes.get(line) ?? [];
-    const open = this.open.get(line) ?? [];
+    const changes = this.changes.get(line) ?? NOTHING;
+    const open = this.open.get(line) ?? NOTHING;
     const common = Math.min(asOf, part.asOf);
+    const isOwn = open.length === 0 || (open[0].thread === thread && !this.mixed.has(line));
+    if (isOwn && (changes.at(-1)?.publication ?? 0) <= common) return undefined;
     const recent = changes.slice(changes.findLastIndex(({ publication }) => publication <= common) + 1);
     const isShown = (write: Write): boolean => write.thread !== thread && write.inPlace && asOf === NEWEST;
     if (recent.length === 0 && !open.some(isShown)) return undefined;
