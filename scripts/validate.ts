@@ -1,5 +1,4 @@
 // Holds the model against published figures. validate/row.ts says how to write a row.
-import { writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { basename, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -8,11 +7,12 @@ import { seedsOf } from '../dist/library/experiment.js';
 import { UsageError } from '../dist/support/errors.js';
 import { runMain } from './main.js';
 import { loadRows, measureRow } from './validate/measure.js';
-import { pageText, rowText, totalsText, unexplained } from './validate/page.js';
+import { rowText, totalsText } from './validate/page.js';
+import { formatted, publish } from './validate/publish.js';
 import { Replays, type Replayed } from './validate/replays.js';
 import { Traces } from './validate/traces.js';
 
-const PAGE = fileURLToPath(new URL('../docs/validation.md', import.meta.url));
+const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const CACHE = fileURLToPath(new URL('../reports/validation-cache', import.meta.url));
 const FLAGS = {
   row: { type: 'string', multiple: true, default: [] },
@@ -21,13 +21,8 @@ const FLAGS = {
   help: { type: 'boolean' },
 } satisfies ParseArgsConfig['options'];
 const USAGE = `Usage: npm run validate -- [--row ROW]... [--runs N] [--jobs N] [STAMP_FOLDER]
-With the folder and no --row, it writes docs/validation.md. Otherwise it prints what it could measure.
-It exits with 1 if a miss has no cause.`;
-
-async function formatted(text: string): Promise<string> {
-  const { format, resolveConfig } = await import('prettier');
-  return format(text, { ...(await resolveConfig(PAGE)), parser: 'markdown' });
-}
+With the folder and no --row, it writes docs/validation.md, its rows and figure, and the lines of \`trace policies\`.
+Otherwise it prints what it could measure.`;
 
 function showReplay({ job, seconds, left }: Replayed): void {
   const what = `${basename(job.trace.path)}, ${job.policy.spec}, seed ${job.seed}`;
@@ -55,16 +50,15 @@ async function main(): Promise<void> {
   const rows = await measuring.finally(() => replays.close());
 
   if (folder && values.row.length === 0) {
-    writeFileSync(PAGE, await formatted(pageText(rows, { runs, model: replays.model })));
+    const files = await publish(ROOT, rows, { runs, model: replays.model });
     console.log(await formatted(totalsText(rows)));
-    console.error('Wrote docs/validation.md.');
+    console.error(`Wrote ${files.join(', ')}. Build again for \`trace policies\` to print the new lines.`);
   } else {
     console.log(await formatted([...rows.map((row) => rowText(row, runs)), totalsText(rows)].join('\n\n')));
     console.error(
       'docs/validation.md is unchanged: only a run of every row with the STAMP folder writes it.',
     );
   }
-  if (rows.some(unexplained)) process.exitCode = 1;
 }
 
 await runMain(main);

@@ -3,10 +3,14 @@ import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { bound, effect, figure, level, rate, ratio, verdictOf } from '../scripts/validate/clauses.js';
+import { average, required } from '../scripts/validate/comparisons.js';
 import { loadRows, measureRow } from '../scripts/validate/measure.js';
 import { rowText, totalsText } from '../scripts/validate/page.js';
+import { publish } from '../scripts/validate/publish.js';
 import { Replays, Stuck } from '../scripts/validate/replays.js';
-import { builtIn, stamp, Traces } from '../scripts/validate/traces.js';
+import { BARNES, builtIn, RAYTRACE, stamp, Traces } from '../scripts/validate/traces.js';
+import { resolveMachine } from '../src/machine/settings.js';
+import { resolvePolicy } from '../src/policies/resolve.js';
 import { sandbox } from './helpers/cli.js';
 
 const SCRIPT = fileURLToPath(new URL('../build/validate.js', import.meta.url));
@@ -24,8 +28,11 @@ test.for([
   [ratio('', 3), 1.9, true, false],
   [ratio('', 3), 0.9, false, false],
   [ratio('', 0.1), 0.15, true, true],
-  [rate('', 5), 15, true, true],
-  [rate('', 5), 15.1, false, false],
+  [rate('', 0.9), 9.8, false, false],
+  [rate('', 0.3), 1.2, true, true],
+  [rate('', 5), 2.4, false, false],
+  [rate('', 50), 60, true, true],
+  [rate('', 50), 60.1, false, false],
   [level('', 26, '%'), 12, false, false],
   [bound('', { above: 0 }), 0, false, undefined],
   [bound('', { below: 7 }), 6, true, undefined],
@@ -53,7 +60,7 @@ test('the totals tell main clauses from all, and a cause shows only for a miss',
   expect(totals).toContain('right direction | 3 of 5 | 4, 5 |');
   expect(totals).toContain('every clause is in the right direction | 2 of 5 | 3, 4, 5 |');
   expect(totals).toContain('in size too | 1 of 5 | 2, 3, 4, 5 |');
-  expect(totals).toContain('no cause given: 3.');
+  expect(totals).toContain('cause not established: 3.');
   expect(rows.map((row) => rowText(row, 2).includes('Because.'))).toEqual([false, true, false, true, true]);
   expect(rowText(rows[3], 2)).toContain('| livelock | **miss** |');
 });
@@ -76,15 +83,75 @@ test('a replay runs once for each seed and policy, and a row that needs STAMP is
     await replays.close();
     expect(replayed).toBe(expected);
     expect(row.clauses.map(({ ours }) => ours?.mean)).toEqual([20, 20, 20, undefined]);
-    expect(totalsText([row])).toBe('Not counted, for want of the STAMP traces: 1.');
+    expect(totalsText([row])).toBe('Skipped and not counted, for want of the traces of yada: 1.');
   }
+});
+
+test('the pages say what failed, what was lacking and how far to trust each policy', async () => {
+  const root = sandbox().dir;
+  const lab = {
+    traces: { has: (source) => !source.inFolder, open: async (source) => source },
+    replays: { run: async () => ({ cycles: 10 }) },
+  };
+  const sources = [BARNES, RAYTRACE];
+  const row = (id, clause, rest = {}) => measured(id, [clause], rest, lab);
+  const rows = await Promise.all([
+    row(
+      'rates',
+      rate(
+        'yada',
+        30,
+        average(sources, 'eazyhtm', ({ cycles }) => cycles),
+      ),
+      { rates: true },
+    ),
+    row(
+      1,
+      effect(
+        'Gain',
+        10,
+        average(sources, 'compound:retries=none', ({ cycles }) => cycles),
+      ),
+    ),
+    row(
+      2,
+      effect(
+        'Gain',
+        10,
+        average(sources, 'puno', () => required(null, 'share')),
+      ),
+    ),
+  ]);
+  const files = await publish(root, rows, { runs: 2, model: 'm' });
+  const [page, details, lines, svg] = files.map((file) => readFileSync(`${root}/${file}`, 'utf8'));
+  expect(page).toMatch(/`compound` +\| Direction and rough size\./);
+  expect(page).toMatch(/`puno` +\| Not confirmed\./);
+  expect(page).toMatch(/`eazyhtm` +\| Not confirmed\. 0 of 1 /);
+  expect(page).toContain('without some of barnes, raytrace');
+  expect(details).toContain('failure: The replay has no share.');
+  expect(details).toContain('id-counter');
+  expect(lines).toMatch(/rock:\s+"Tested on its paper's examples only/);
+  expect(svg).toContain('Abort rates');
+});
+
+test('every row names policies, options and machines that exist', async () => {
+  const traces = { has: () => true, open: async (source) => source };
+  const problems = [];
+  const run = async (_, policy, machine) => {
+    await Promise.all([resolvePolicy(policy), resolveMachine(machine)]).catch((error) =>
+      problems.push(error.message),
+    );
+    return { cycles: 1 };
+  };
+  for (const row of await loadRows()) await measureRow(row, { traces, replays: { run }, runs: 1 });
+  expect(problems).toEqual([]);
 });
 
 test('no published row is dropped', async () => {
   const rows = await loadRows();
   expect(rows.filter((row) => row.rates).flatMap((row) => row.clauses)).toHaveLength(17);
   expect(rows.filter((row) => !row.rates).map((row) => row.id)).toEqual(
-    Array.from({ length: 24 }, (_, i) => i + 1),
+    Array.from({ length: 30 }, (_, i) => i + 1),
   );
 });
 
@@ -96,9 +163,9 @@ test('one row is printed, and the page is left alone', () => {
 });
 
 test('a wrong row or folder is an error', () => {
-  expect(validate('--row', '25')).toMatchObject({
+  expect(validate('--row', '31')).toMatchObject({
     status: 2,
-    stderr: expect.stringContaining('no row "25"'),
+    stderr: expect.stringContaining('no row "31"'),
   });
   expect(validate(sandbox().dir)).toMatchObject({
     status: 1,

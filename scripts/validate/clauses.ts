@@ -11,7 +11,7 @@ export function effect(text: string, published: number, value: Value): Clause {
     direction: ours * published > 0,
     size: withinTwo(ours, published),
   });
-  return { text, value, published: `${published}%`, unit: '%', edges: [0], judge };
+  return { text, value, published: `${published}%`, point: published, unit: '%', edges: [0], judge };
 }
 
 /** So many times as much. 1 is no effect, and the size is that of the excess: 3 is twice the effect of 2. */
@@ -24,18 +24,13 @@ export function ratio(text: string, published: number, value: Value): Clause {
   return { text, value, published: `${published}×`, unit: '×', edges: [1], judge };
 }
 
-/** A share in percent. It holds within 10 points. */
+/** A share in percent. It holds within 10 points, if that is also within a factor of two or one point. */
 export function rate(text: string, published: number, value: Value): Clause {
-  const holds = (ours: number): boolean => Math.abs(ours - published) <= 10;
+  const low = Math.max(published - 10, Math.min(published / 2, published - 1));
+  const high = Math.min(published + 10, Math.max(published * 2, published + 1));
+  const holds = (ours: number): boolean => ours >= low && ours <= high;
   const judge = (ours: number): Judgement => ({ direction: holds(ours), size: holds(ours) });
-  return {
-    text,
-    value,
-    published: `${published}%`,
-    unit: '%',
-    edges: [published - 10, published + 10],
-    judge,
-  };
+  return { text, value, published: `${published}%`, point: published, unit: '%', edges: [low, high], judge };
 }
 
 /** An amount that is compared with no baseline, and so has no sign to get right. It holds within a factor of two. */

@@ -11,6 +11,12 @@ export const cycles: Figure = (result) => result.cycles;
 export const aborts: Figure = (result) => result.aborts;
 export const abortRate: Figure = ({ aborts, commits }) => (100 * aborts) / (aborts + commits);
 
+/** A measure that the replay lacks fails its clause, where a 0 would pass for a result. */
+export function required(value: number | null | undefined, name: string): number {
+  if (value === null || value === undefined) throw new Error(`The replay has no ${name}.`);
+  return value;
+}
+
 /** The percentage of all cores' cycles that lie in these buckets. */
 export const spentIn =
   (...buckets: BucketName[]): Figure =>
@@ -21,7 +27,7 @@ export const spentIn =
 export const average =
   (sources: readonly Source[], policy: string, figure: Figure): Value =>
   async (run) =>
-    mean(await each(sources, async (source) => figure(await run(source, policy))));
+    mean(await each(run.available(sources), async (source) => figure(await run(source, policy))));
 
 /** For each source, the figure under `baseline` and under `policy`. */
 export const pairs = (
@@ -31,7 +37,9 @@ export const pairs = (
   policy: string,
   figure = cycles,
 ): Promise<number[][]> =>
-  each(sources, (source) => each([baseline, policy], async (spec) => figure(await run(source, spec))));
+  each(run.available(sources), (source) =>
+    each([baseline, policy], async (spec) => figure(await run(source, spec))),
+  );
 
 /** By how many percent `policy` lowers the figure: the mean over the sources. */
 export const meanCut =

@@ -20,7 +20,7 @@ export interface Row {
   readonly clauses: readonly Clause[];
   /** `figure`s, which are shown and not judged. */
   readonly evidence?: readonly Clause[];
-  /** The likely cause, shown only if a clause misses. */
+  /** Shown only if a clause misses. Give one only where an experiment has moved the miss. */
   readonly cause?: string;
 }
 
@@ -28,6 +28,8 @@ export interface Clause {
   readonly text: string;
   readonly value: Value;
   readonly published?: string;
+  /** The published percentage, for the figure. */
+  readonly point?: number;
   readonly unit: string;
   /** The values at which the verdict turns between a miss and the rest. */
   readonly edges: readonly number[];
@@ -55,5 +57,7 @@ export interface Run {
   <R = Result>(source: Source, policy: string, options?: RunOptions<R>): Promise<R>;
   /** The same, but null if it is stuck. */
   orStuck(source: Source, policy: string): Promise<Result | null>;
+  /** The sources that there are traces of, with stand-ins for others. The page names what was lacking. */
+  available(sources: readonly Source[]): Source[];
   readonly seed: number;
 }

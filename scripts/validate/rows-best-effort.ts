@@ -1,9 +1,9 @@
 // Extensions of best-effort hardware.
 import { fileURLToPath } from 'node:url';
-import { bound, effect, figure, ratio } from './clauses.js';
-import { average, faster, speedUp, spentIn } from './comparisons.js';
+import { bound, effect, ratio } from './clauses.js';
+import { average, faster, meanCut, required, speedUp } from './comparisons.js';
 import type { Row, Value } from './row.js';
-import { builtIn, STAMP, stamp, type Source } from './traces.js';
+import { builtIn, STAMP, stamp } from './traces.js';
 
 const PARK = 'Park, "Bridging the Gap for Hardware Transactional Memory"';
 const BASELINE = 'requester-wins';
@@ -19,17 +19,12 @@ const CHAPTER_CACHES = fileURLToPath(
   new URL('../../scripts/validate/pre-abort-caches.json', import.meta.url),
 );
 
-const onChapterCaches =
-  (value: Value): Value =>
-  (run) =>
-    value(
-      Object.assign(
-        <R>(source: Source, policy: string) => run<R>(source, policy, { machine: CHAPTER_CACHES }),
-        run,
-      ),
-    );
 const friendlyFire = (policy: string): Value =>
-  average(BUT_BAYES, policy, ({ measures }) => 100 * (measures.friendlyFireShare ?? 0));
+  average(
+    BUT_BAYES,
+    policy,
+    ({ measures }) => 100 * required(measures.friendlyFireShare, 'share of friendly fire'),
+  );
 
 export default [
   {
@@ -39,7 +34,7 @@ export default [
     paper: `${PARK}, section 2.5`,
     machine: 'haswell',
     differences:
-      'The paper has 36 cores, and gives each policy its best number of retries; here all have 12. Its figures are only plotted. It has `pleasetm` ahead in intruder too, and close to `fastm-abort`. Here it is neither: on the hot lines of intruder, a transaction that the rule favours is often hit again while its plea is out, or fails a validation that compares versions and not values.',
+      'The paper has 36 cores, and gives each policy its best number of retries; here all have 12. Its figures are only plotted.',
     clauses: [
       bound(
         '`pleasetm` is faster by',
@@ -65,38 +60,14 @@ export default [
         ),
       ),
     ],
-    evidence: [
-      ...['pleasetm', 'fastm-abort'].map((policy) =>
-        figure(
-          `In intruder, \`${policy}\` is faster than \`requester-wins\` by`,
-          '%',
-          faster([stamp('intruder')], BASELINE, policy),
-        ),
-      ),
-      figure(
-        'Of the conflict aborts of `pleasetm` there, those by a second conflict or a failed validation',
-        '%',
-        average([stamp('intruder')], 'pleasetm', ({ abortsByCause: causes }) => {
-          const own = causes['second-conflict'] + causes.validation;
-          return (100 * own) / (own + causes.plea);
-        }),
-      ),
-      figure(
-        'Cycles that labyrinth waits for the lock under `requester-wins`',
-        '%',
-        average([stamp('labyrinth')], BASELINE, spentIn('wait')),
-      ),
-    ],
-    cause:
-      'Labyrinth runs under the fallback lock nearly all the time, so the rule for conflicts makes next to no difference in it, and the sign is chance.',
   },
   {
     id: 17,
     claim: '`pre-abort` is faster than `requester-wins`',
     paper: `${PARK}, section 3.4`,
-    machine: 'haswell',
+    machine: CHAPTER_CACHES,
     differences:
-      'As in that chapter, there is no overflow set, and kmeans and ssca2 are left out. Its cores are out-of-order, with a 4-way L1, a 64 KB L2 and a 1 MB L3. It gives neither the size of the tree nor the cost of the system call.',
+      'As in that chapter, there is no overflow set, and kmeans and ssca2 are left out. The caches are its own: a 4-way L1, a 64 KB L2 and a 1 MB L3. Its cores are out-of-order. It gives neither the size of the tree nor the cost of the system call.',
     clauses: [
       effect('On STAMP', 25, faster(LARGE_SETS, ...NO_OVERFLOW_SET)),
       effect(
@@ -105,21 +76,6 @@ export default [
         faster([builtIn('syscall-tree', 1)], ...NO_OVERFLOW_SET),
       ),
     ],
-    evidence: [
-      figure('In vacation, where the paper has 22% and 47%', '%', faster(VACATION, ...NO_OVERFLOW_SET)),
-      figure(
-        "The same with the chapter's own caches",
-        '%',
-        onChapterCaches(faster(VACATION, ...NO_OVERFLOW_SET)),
-      ),
-      figure(
-        'On the tree, with a system call that takes no time',
-        '%',
-        faster([builtIn('syscall-tree', 1, { logging: 0 })], ...NO_OVERFLOW_SET),
-      ),
-    ],
-    cause:
-      "The preset's 8-way L1 overflows far less often than the chapter's 4-way one, which leaves less to save. That does not explain genome, the chapter's largest gain at 2.4 times: ours hardly overflows even on the chapter's caches, and gains 12%. On the tree, conversion saves half of the searches one repetition in a warm cache, so a gain of 70% needs an abort that costs more than a search, and ours costs 10 cycles.",
   },
   {
     id: 18,
@@ -139,14 +95,15 @@ export default [
         faster(FEW_CONFLICTS, BASELINE, 'forgive-tm'),
       ),
     ],
-    evidence: [BASELINE, 'forgive-tm'].map((policy) =>
-      figure(
-        `Cycles that intruder and yada wait for the lock or back off under \`${policy}\``,
-        '%',
-        average(['intruder', 'yada'].map(stamp), policy, spentIn('wait', 'backoff')),
-      ),
-    ),
-    cause:
-      'With 16 threads for the 8 of the paper, intruder and yada conflict so often that transactions still use up their retries, and both policies spend much of their time behind the fallback lock. A replay also repeats the accesses that conflicted, where a real retry may find other work.',
+  },
+  {
+    id: 30,
+    claim: '`power-tm` takes less time than `requester-wins`',
+    paper:
+      'Gómez-Hernández et al., "Bounding Speculative Execution of Atomic Regions to a Single Retry" (CLEAR), on its baselines',
+    machine: 'haswell',
+    differences:
+      'The paper has 32 cores, and its own machine and set of programs. We take STAMP at 16 threads.',
+    clauses: [effect('Mean cut in cycles', 12.7, meanCut(STAMP.map(stamp), BASELINE, 'power-tm'))],
   },
 ] satisfies Row[];

@@ -1,8 +1,7 @@
 // The first proposal against locks, and the false positives of a signature.
 import { fileURLToPath } from 'node:url';
 import { measureFalsePositives, regularRate } from '../../dist/mechanisms/signatures/false-positives.js';
-import { bound, each, figure, gain } from './clauses.js';
-import { average, spentIn } from './comparisons.js';
+import { bound, each, gain } from './clauses.js';
 import type { Row, Run } from './row.js';
 import { builtIn } from './traces.js';
 
@@ -11,9 +10,9 @@ const MACHINES: Record<string, string> = {
   bus: fileURLToPath(new URL('../../scripts/validate/gems-bus.json', import.meta.url)),
 };
 const BENCHMARKS = [
-  builtIn('counter', 32, { increments: 2048, think: 10, hint: 'on' }),
-  builtIn('producer-consumer', 32),
-  builtIn('doubly-linked-list', 32, { padded: 'on' }),
+  builtIn('counter', 32, { increments: 256, think: 10, hint: 'on' }),
+  builtIn('producer-consumer', 32, { items: 4096 }),
+  builtIn('doubly-linked-list', 32, { moves: 4096, padded: 'on' }),
 ];
 const CASES = BENCHMARKS.flatMap((source) => Object.keys(MACHINES).map((kind) => ({ source, kind })));
 const FASTER = { above: 0, published: 'faster' };
@@ -43,7 +42,7 @@ export default [
       'Herlihy and Moss, "Transactional Memory: Architectural Support for Lock-Free Data Structures", section 7',
     machine: 'gems',
     differences:
-      "No preset is of that time: the paper has a bus and an Alewife network, with one direct-mapped cache of 8-byte lines. Padding stands in for those lines at the list's head and tail. It runs 1 to 32 threads, and its figures are only plotted.",
+      "No preset is of that time: the paper has a bus and an Alewife network, with one direct-mapped cache of 8-byte lines. Padding stands in for those lines at the list's head and tail. It runs 1 to 32 threads, and its figures are only plotted. Each benchmark runs 8,192 operations, not 65,536, to save time.",
     clauses: [
       bound('Faster than the better lock, in the worst of these cases, by', FASTER, async (run) =>
         Math.min(...(await each(CASES, (one) => overBetterLock(run, one)))),
@@ -52,15 +51,6 @@ export default [
         bound(`${one.source.name}, ${one.kind}`, FASTER, (run) => overBetterLock(run, one)),
       ),
     ],
-    evidence: [
-      figure(
-        'Cycles that `herlihy-moss` spends in backoff, or idle until the last thread ends, on the network',
-        '%',
-        average(BENCHMARKS, 'herlihy-moss', spentIn('backoff', 'idle')),
-      ),
-    ],
-    cause:
-      "The exponential backoff's limits are ours. Its longest pauses are a large part of a run, so the last thread's luck decides the cycles, and they vary widely with the seed.",
   },
   {
     id: 24,

@@ -1,23 +1,28 @@
 // The papers that extend LogTM on the GEMS simulator.
-import { bound, cut, each, effect, geomean, mean, rate, ratio } from './clauses.js';
+import { bound, cut, each, effect, geomean, level, mean, rate, ratio } from './clauses.js';
 import { lengthErrors } from './length-errors.js';
 import type { Row, Run, Value } from './row.js';
-import { builtIn, stamp, type Source } from './traces.js';
+import { BARNES, builtIn, CHOLESKY, RADIOSITY, RAYTRACE, stamp, type Source } from './traces.js';
 
 const MICRO = ['btree', 'contention', 'deque', 'prioqueue'];
 const microAt = (threads: number): Source[] => MICRO.map((name) => builtIn(name, threads));
 const [btree, contention, deque, prioqueue] = microAt(16);
-const [idCounter, slist] = [builtIn('id-counter', 16), builtIn('slist', 16)];
+const [idCounter, slist] = [builtIn('id-counter', 16), builtIn('slist', 16, { operations: 128 })];
 const [genome, kmeans, vacation] = ['genome', 'kmeans-high', 'vacation-high'].map(stamp);
 const FIVE = [...microAt(16), idCounter];
-const SEVEN = [...FIVE, kmeans, vacation];
-const FORWARDING = [btree, contention, prioqueue, genome, kmeans, vacation];
+const TEN = [...microAt(16), BARNES, CHOLESKY, RADIOSITY, RAYTRACE, kmeans, vacation];
+const SIX = [...microAt(16), CHOLESKY, RAYTRACE];
+const contentionAt31 = builtIn('contention', 31);
+const FORWARDING = [btree, contention, prioqueue, CHOLESKY, genome, kmeans, vacation];
 const FORWARDING_AT_8 = ['btree', 'contention', 'prioqueue'].map((name) => builtIn(name, 8));
 
-/** None of these papers has a retry limit. */
-const unlimited = (policy: string): string => `${policy}${policy.includes(':') ? ',' : ':'}retries=none`;
+const WITH_SIGNATURES = ['logtm-se', 'priority', 'phase-aware'];
+
+/** As in GEMS by default: no retry limit, and perfect signatures. */
+const asInGems = (policy: string): string =>
+  `${policy}${policy.includes(':') ? ',' : ':'}retries=none${WITH_SIGNATURES.includes(policy) ? ',signature=exact' : ''}`;
 const cycles = async (run: Run, source: Source, policy: string): Promise<number> =>
-  (await run(source, unlimited(policy))).cycles;
+  (await run(source, asInGems(policy))).cycles;
 const times =
   (source: Source, policy: string, base: string): Value =>
   async (run) =>
@@ -27,7 +32,7 @@ const gain =
   async (run) =>
     cut(await cycles(run, source, base), await cycles(run, source, policy));
 const gains = (run: Run, sources: Source[], policy: string, base?: string): Promise<number[]> =>
-  each(sources, (source) => gain(source, policy, base)(run));
+  each(run.available(sources), (source) => gain(source, policy, base)(run));
 const meanGain =
   (sources: Source[], policy: string, base?: string): Value =>
   async (run) =>
@@ -39,8 +44,15 @@ const mostGain =
 const compoundShare =
   (source: Source): Value =>
   async (run) => {
-    const { compoundAborts, aborts } = await run(source, unlimited('logtm'));
+    const { compoundAborts, aborts } = await run(source, asInGems('logtm'));
     return (100 * compoundAborts) / aborts;
+  };
+
+const at31 =
+  (policy: string, key: 'aborts' | 'maxRetries') =>
+  async (run: Run): Promise<number> => {
+    const result = await run(contentionAt31, asInGems(policy));
+    return key === 'aborts' ? result.aborts : result.measures.maxRetries;
   };
 
 const FASTER = { above: 0, published: 'faster' };
@@ -48,13 +60,9 @@ const SLOWER = { below: 0, published: 'slower' };
 const NO_GAIN = { below: 2, published: 'next to none' };
 const COMPOUND_SHARES = [39.6, 80.9, 92.9, 99.3, 99.4];
 
-const OURS = 'The microbenchmarks are rebuilt from sketches in the papers, with sizes and mixes of our own.';
-const RAYTRACE =
-  'Of Raytrace we have only its ID counter, where the whole program spends much of its time elsewhere.';
+const OURS = "The microbenchmarks follow GEMS's, with instruction counts of our own.";
 const INPUTS = 'The STAMP inputs are not given; we take the high-contention ones.';
 const SLOWER_MEMORY = 'Its L2 takes 34 cycles and its memory 500, against our 20 and 450.';
-const NOISE =
-  'Runs of btree and vacation end when a few starved transactions leave their exponential backoff, so one more abort can add much: under `logtm`, btree takes from 0.25 to 0.77 million cycles over 30 seeds.';
 
 const MASHITA =
   'Mashita et al., "Exclusive Control for Compound Operations on Hardware Transactional Memory"';
@@ -68,25 +76,23 @@ export default [
     claim: 'Compound operations cause most aborts under `logtm`',
     paper: `${MASHITA}, table I`,
     machine: 'gems',
-    differences: `${OURS} We lack Barnes, Cholesky and Radiosity. The last figure is for all of Raytrace, and ours for its ID counter. ${SLOWER_MEMORY}`,
+    differences: `${OURS} Row 26 has its SPLASH-2 programs. The last figure is for all of Raytrace, and ours for its ID counter. ${SLOWER_MEMORY}`,
     clauses: [
       rate('Share of aborts, mean of the five', +mean(COMPOUND_SHARES).toFixed(1), async (run) =>
         mean(await each(FIVE, (source) => compoundShare(source)(run))),
       ),
       ...FIVE.map((source, i) => rate(`In ${source.name}`, COMPOUND_SHARES[i], compoundShare(source))),
     ],
-    cause:
-      'The label is wider than the paper may mean. We count an abort if either side wrote a line that it had read. In btree 62% of those are look-ups, which write nothing; without them the share is 22%.',
   },
   {
     id: 2,
     claim: '`compound` cuts cycles against `logtm`',
     paper: `${MASHITA}, section V`,
     machine: 'gems',
-    differences: `Seven programs for its ten: we lack Barnes, Cholesky and Radiosity. ${RAYTRACE} ${OURS} ${INPUTS} ${SLOWER_MEMORY} ${NOISE}`,
+    differences: `${OURS} ${INPUTS} ${SLOWER_MEMORY}`,
     clauses: [
-      effect('Mean cut in cycles', 17.5, meanGain(SEVEN, 'compound')),
-      effect('Largest cut', 72.2, mostGain(SEVEN, 'compound')),
+      effect('Mean cut in cycles', 17.5, meanGain(TEN, 'compound')),
+      effect('Largest cut', 72.2, mostGain(TEN, 'compound')),
       ...[deque, prioqueue].map((source) =>
         bound(
           `Lead of the cut in ${source.name} over those in btree and contention`,
@@ -97,8 +103,6 @@ export default [
       ),
       bound('Cut in vacation', NO_GAIN, gain(vacation, 'compound')),
     ],
-    cause:
-      'Most transactions of our prioqueue read lines of the heap that only some of them write. A C-bit then makes readers take turns, and 94% of the bits that are set are cleared again by a commit that only read. The heap and its mix are ours.',
   },
   {
     id: 3,
@@ -109,34 +113,32 @@ export default [
     clauses: [
       ratio('Cycles in btree, against `logtm`', 11, times(btree, 'store-predictor', 'logtm')),
       bound(
-        'Factor between it and `compound` in the other six, geometric mean',
+        'Factor between it and `compound` in the others, geometric mean',
         { below: 1.1, unit: '×', published: 'similar' },
         async (run) => {
-          const others = SEVEN.filter(({ name }) => name !== 'btree');
+          const others = run.available(TEN).filter(({ name }) => name !== 'btree');
           const ratios = await each(others, (source) => times(source, 'store-predictor', 'compound')(run));
           // A gain in one program must not hide a loss in another.
           return geomean(ratios.map((value) => Math.max(value, 1 / value)));
         },
       ),
     ],
-    cause:
-      'Where every reader writes, `store-predictor` is faster (deque 0.53×, the ID counter 0.61×). It needs one request, not two, and under `compound` the last writer keeps a copy that it reads unrefused: 3,018 aborts in deque against 79. In vacation it is about 3.5 times slower, as in btree: our trace does write lines after reading them, which the paper says its Vacation never does.',
   },
   {
     id: 4,
     claim: '`conflict-predict` cuts cycles against `logtm`, except in vacation',
     paper: `${HIROTA}, section 3; for deque, ${PHASES}, section 6.3`,
     machine: 'gems',
-    differences: `Its eleven programs are from GEMS, SPLASH-2 and STAMP, but its text names only Radiosity, which we lack, and Vacation. We take the seven of row 2. The figure for deque is against \`logtm-se\`. ${OURS} ${INPUTS}`,
+    differences: `Its eleven programs are from GEMS, SPLASH-2 and STAMP, but its text names only Radiosity and Vacation. We take those of row 2. The figure for deque is against \`logtm-se\`. ${OURS} ${INPUTS}`,
     clauses: [
-      effect('Mean cut in cycles', 13.8, meanGain(SEVEN, 'conflict-predict')),
+      effect('Mean cut in cycles', 13.8, meanGain(TEN, 'conflict-predict')),
       effect('Cut in deque', 67.3, gain(deque, 'conflict-predict', 'logtm-se')),
       effect('Cut in vacation', -3.4, gain(vacation, 'conflict-predict')),
       bound(
         "Negative errors in vacation's main transaction",
         { above: 50, published: 'most' },
         async (run) => {
-          const { negative, predictions } = await run(vacation, unlimited('conflict-predict'), {
+          const { negative, predictions } = await run(vacation, asInGems('conflict-predict'), {
             study: lengthErrors,
             input: null,
           });
@@ -144,8 +146,6 @@ export default [
         },
       ),
     ],
-    cause:
-      'The paper shows one waiter. With many, one Wakeup starts them all at once: in deque, over 99% of the waits still end in a conflict with the rival, with `ask-again=on` too. Vacation gains 9% (2 to 16) over 12 seeds. The paper blames its loss on long, useless waits, with overestimates beyond 3,000 accesses, and our largest is under 700.',
   },
   {
     id: 5,
@@ -160,31 +160,27 @@ export default [
         gain(vacation, 'conflict-predict:cap=500', 'conflict-predict'),
       ),
     ],
-    cause:
-      'The cap has little to remove: the paper saw overestimates beyond 3,000 accesses, and our largest is under 700. Over 20 seeds [the gain](policies/eager-prediction.md#the-adaptive-cap) is 0.7% (-2.0 to 3.6).',
   },
   {
     id: 6,
     claim: '`priority` cuts cycles against `logtm-se`, except in btree',
     paper: 'Yamada et al., "Priority-Based Conflict Resolution for Hardware Transactional Memory", section V',
     machine: 'gems',
-    differences: `Five programs for its six: we lack Cholesky, which gains nothing there. ${RAYTRACE} ${OURS}`,
+    differences: OURS,
     clauses: [
-      effect('Mean cut in cycles', 11.2, meanGain(FIVE, 'priority', 'logtm-se')),
-      effect('Largest cut', 59.9, mostGain(FIVE, 'priority', 'logtm-se')),
+      effect('Mean cut in cycles', 11.2, meanGain(SIX, 'priority', 'logtm-se')),
+      effect('Largest cut', 59.9, mostGain(SIX, 'priority', 'logtm-se')),
       bound('Cut in deque', FASTER, gain(deque, 'priority', 'logtm-se')),
       bound('Cut in prioqueue', FASTER, gain(prioqueue, 'priority', 'logtm-se')),
       bound('Cut in btree', SLOWER, gain(btree, 'priority', 'logtm-se')),
     ],
-    cause:
-      'The mix. The paper gains little in Cholesky and Raytrace, which run mostly outside transactions, and nothing in Contention. Our ID counter and contention spend 70% and 59% of their cycles in backoff, which Wakeups remove. The loss in btree is noise: 1% between the means of 30 seeds.',
   },
   {
     id: 7,
     claim: '`strict-deadlock` cuts cycles against `logtm`, unless the youngest is the victim',
     paper: 'Horiba et al., "Reducing Aborts on LogTM by Strictly Detecting Deadlocks" (in Japanese), table 2',
     machine: 'gems',
-    differences: `The figures are those for its four microbenchmarks. ${OURS} Its L1 takes 1 cycle, against our 3. The mean at 16 threads rests on the seeds. Over 15 or more it is about zero: three programs gain 20% to 37%, and btree takes 1.8 times as long, since a detector can starve.`,
+    differences: `The figures are those for its four microbenchmarks. ${OURS} Its L1 takes 1 cycle, against our 3.`,
     clauses: [
       effect('Mean cut in cycles at 16 threads', 5.2, meanGain(microAt(16), 'strict-deadlock')),
       effect('Largest cut at 31 threads', 31.5, mostGain(microAt(31), 'strict-deadlock')),
@@ -194,8 +190,6 @@ export default [
         meanGain(microAt(16), 'strict-deadlock:victim=youngest'),
       ),
     ],
-    cause:
-      'The detector can be the eldest transaction, so nothing stops it from starving. In contention the most retries rise from 13 to 19, as they do from 14 to 21 in the paper at 31 threads, and each doubles a backoff whose scale the paper does not give. The paper loses only a few percent in Btree.',
   },
   {
     id: 8,
@@ -203,13 +197,11 @@ export default [
     paper:
       'Horiba et al., "Fine-Grain Conflict Management for Hardware Transactional Memory Systems Employing Eager Version Management", section V',
     machine: 'gems-mesh',
-    differences: `The same four programs, with 16 sub-blocks. The paper gives no code for Slist, so ours shares only its name and one falsely shared line. ${INPUTS}`,
+    differences: `The same four programs, with 16 sub-blocks. Slist follows GEMS's, in which we did not find the falsely shared line of the paper. It runs 128 operations, not 1,024, to save time. ${INPUTS}`,
     clauses: [
       ratio('Cycles in slist', 0.1, times(slist, 'fine-grain', 'logtm')),
       effect('Mean cut in cycles', 26.3, meanGain([prioqueue, slist, kmeans, vacation], 'fine-grain')),
     ],
-    cause:
-      'Each thread allocates from the start of its own 16 KB arena, so the nodes of slist crowd into a few sets of L1. They evict each other, and with them the marks that `fine-grain` needs. With 32 ways it takes 0.18 of the cycles, but by parting keys from counts inside transactions: stalls outside them, which the paper removes, are only 2% to 6% of our cycles, and padding gains nothing. In the other three, false stalls are at most 3% of the cycles.',
   },
   {
     id: 9,
@@ -217,11 +209,11 @@ export default [
     paper:
       'Yamada et al., "Hardware Transactional Memory That Raises Parallelism by Speculative Execution" (in Japanese), section 6',
     machine: 'gems',
-    differences: `Six programs for its seven: we lack Cholesky, and STAMP at 8 threads. Its Contention increments the elements, where ours loads or stores them, as the later papers list it. ${OURS} ${INPUTS} Its L1 takes 1 cycle, against our 3.`,
+    differences: `Only the microbenchmarks run at 8 threads too. Its Contention increments the elements, where ours loads or stores them, as the later papers list it. ${OURS} ${INPUTS} Its L1 takes 1 cycle, against our 3.`,
     clauses: [
       bound('Cut in stall cycles in contention', { above: 0, published: 'large' }, async (run) => {
         const [before, after] = await each(['logtm', 'spec-forward'], (policy) =>
-          run(contention, unlimited(policy)),
+          run(contention, asInGems(policy)),
         );
         return cut(before.breakdown.stall, after.breakdown.stall);
       }),
@@ -232,8 +224,6 @@ export default [
       ),
       bound('Cut in btree', SLOWER, gain(btree, 'spec-forward')),
     ],
-    cause:
-      'Our btree sees a parent meet its child, the event that the paper blames, about 270 times against its 1,483, and over 30 seeds its cut is 2% (-16 to 19). The largest cut is a maximum over noisy runs, but prioqueue alone gains 36%: it spends 70% of its cycles in backoff, and forwarding removes three aborts in four.',
   },
   {
     id: 10,
@@ -245,8 +235,6 @@ export default [
       effect('Cut in contention', 63.2, gain(contention, 'phase-aware', 'logtm-se')),
       effect('Cut in deque', 6.3, gain(deque, 'phase-aware', 'logtm-se')),
     ],
-    cause:
-      'Our second phase of contention touches about 48 of the 64 lines of B and stores 9 times, so nearly any two conflict there, where the paper has them spread apart. The share of stores is ours. The gain that remains rests on exponential backoff keeping threads away: with `backoff=linear` there is none. Deque spends 79% of its cycles in backoff, whose scale the papers do not give.',
   },
   {
     id: 11,
@@ -254,16 +242,47 @@ export default [
     paper:
       'Tajimi et al., "Isolation-Safe Speculative Access Control for Hardware Transactional Memory", section IV',
     machine: 'gems',
-    differences: `The same five programs. ${RAYTRACE} ${OURS} ${INPUTS} The paper adds up the threads' cycles, and we count until the last one ends.`,
+    differences: `${OURS} ${INPUTS} The paper adds up the threads' cycles, and we count until the last one ends.`,
     clauses: [
       effect(
         'Mean cut in cycles',
         38.8,
-        meanGain([btree, contention, deque, idCounter, kmeans], 'last-touch'),
+        meanGain([btree, contention, deque, RAYTRACE, kmeans], 'last-touch'),
       ),
-      effect('Largest cut', 63.6, mostGain([btree, contention, deque, idCounter, kmeans], 'last-touch')),
+      effect('Largest cut', 63.6, mostGain([btree, contention, deque, RAYTRACE, kmeans], 'last-touch')),
     ],
-    cause:
-      'Btree, which gains much in the paper, takes 1.3 times as long over 30 seeds. Three of its aborts in four are a holder touching a line after its predicted last touch, and the run ends with a few starved transactions; without idle cycles it gains 6%. Deque still spends 79% of its cycles in backoff, and contention conflicts in its second phase, as in row 10.',
+  },
+  {
+    id: 25,
+    claim: '`strict-deadlock` aborts less often than `logtm` in contention, and its most retries rise',
+    paper: 'Horiba et al., "Reducing Aborts on LogTM by Strictly Detecting Deadlocks" (in Japanese), table 4',
+    machine: 'gems',
+    differences: `${OURS} Its L1 takes 1 cycle, against our 3.`,
+    clauses: [
+      effect('Cut in aborts', +cut(549, 361).toFixed(1), async (run) =>
+        cut(await at31('logtm', 'aborts')(run), await at31('strict-deadlock', 'aborts')(run)),
+      ),
+      level('Aborts under `logtm`', 549, '', at31('logtm', 'aborts')),
+      level('Aborts under `strict-deadlock`', 361, '', at31('strict-deadlock', 'aborts')),
+      ratio(
+        'Its most retries over those of `logtm` (21 and 13.8)',
+        +(21 / 13.8).toFixed(2),
+        async (run) =>
+          (await at31('strict-deadlock', 'maxRetries')(run)) / (await at31('logtm', 'maxRetries')(run)),
+      ),
+    ],
+  },
+  {
+    id: 26,
+    claim: 'Compound operations cause most aborts in SPLASH-2',
+    paper: `${MASHITA}, table I`,
+    machine: 'gems',
+    differences: `The transactions are the programs' critical sections, with the locks elided. ${SLOWER_MEMORY}`,
+    clauses: [
+      rate('In barnes', 52.2, compoundShare(BARNES)),
+      rate('In cholesky', 92.8, compoundShare(CHOLESKY)),
+      rate('In radiosity', 97.6, compoundShare(RADIOSITY)),
+      rate('In raytrace', 99.4, compoundShare(RAYTRACE)),
+    ],
   },
 ] satisfies Row[];

@@ -1,7 +1,8 @@
 // OverlayTM. Every policy here detects by word, retries at once, and takes the fallback lock after 12 retries.
 import { resolvePolicy } from '../../dist/policies/resolve.js';
-import { bound, cut, each, effect, figure, level, ratio } from './clauses.js';
-import { aborts, average, faster, meanCut, pairs, spentIn, type Figure } from './comparisons.js';
+import { bound, cut, each, effect, level, mean, ratio } from './clauses.js';
+import { abortRate, aborts, average, faster, meanCut, pairs, type Figure } from './comparisons.js';
+import type { Result } from './replays.js';
 import type { Row, Value } from './row.js';
 import { builtIn, stamp } from './traces.js';
 
@@ -9,7 +10,8 @@ const WANG =
   'Wang et al., "Multiversioned Page Overlays: Enabling Faster Serializable Hardware Transactional Memory"';
 const BASELINE = 'requester-wins:granularity=word,backoff=none';
 const NO_RELEASE = 'overlaytm:release=off';
-const NO_REUSE = 'overlaytm:reuse=off';
+const BLOOM = 'overlaytm:sets=bloom';
+const IDEAL_TCC = 'tcc:ideal=on,granularity=word,retries=12';
 const DIFFERENCES =
   "The paper's cores are 4-way superscalar, and it gives no number of retries. All its designs retry alike and it names no backoff, so none has one here. The default `reuse=on` is more generous than the paper, where a transaction's first touch of a line always misses.";
 
@@ -35,15 +37,19 @@ const queueShare: Figure = ({ counters, cycles, perThread }) =>
   100 *
   (counters.commitQueueShare - (SERVICE_CYCLES * counters.commitRequests) / (cycles * perThread.length));
 
-/** Labyrinth is two of the 16 workloads: with early release and without. */
-const clearWins =
-  (reuse: boolean): Value =>
+/** The 16 workloads, with the `overlaytm` for each. Labyrinth is two of them: with early release and without. */
+const SIXTEEN = [
+  ...[...BUT_LABYRINTH, LABYRINTH].map((source) => ({ source, policy: 'overlaytm' })),
+  { source: LABYRINTH, policy: NO_RELEASE },
+];
+
+const wins =
+  (baseline: string, beats: (own: Result, other: Result) => boolean): Value =>
   async (run) => {
-    const all = await Promise.all([
-      pairs(run, [...BUT_LABYRINTH, LABYRINTH], BASELINE, reuse ? 'overlaytm' : NO_REUSE),
-      pairs(run, [LABYRINTH], BASELINE, reuse ? NO_RELEASE : `${NO_REUSE},release=off`),
-    ]);
-    return all.flat().filter(([before, after]) => cut(before, after) > 20).length;
+    const won = await each(SIXTEEN, async ({ source, policy }) =>
+      beats(...(await Promise.all([run(source, policy), run(source, baseline)]))),
+    );
+    return won.filter(Boolean).length;
   };
 
 export default [
@@ -54,27 +60,18 @@ export default [
     machine: 'overlaytm',
     differences: `${DIFFERENCES} The paper does not say which input kmeans has.`,
     clauses: [
-      level('Workloads, of 16, in which it saves over 20% of the cycles', 11, '', clearWins(true)),
+      level(
+        'Workloads, of 16, in which it saves over 20% of the cycles',
+        11,
+        '',
+        wins(BASELINE, (own, other) => cut(other.cycles, own.cycles) > 20),
+      ),
       effect(
         'Cycles that it adds to those of `si-tm`, labyrinth aside',
         11,
         faster(BUT_LABYRINTH, 'overlaytm', 'si-tm'),
       ),
     ],
-    evidence: [
-      figure('Such workloads with `reuse=off`', '', clearWins(false)),
-      figure(
-        'Cycles that it adds to those of `si-tm`, the lists aside too',
-        '%',
-        faster(
-          BUT_LABYRINTH.filter((source) => !LISTS.includes(source)),
-          'overlaytm',
-          'si-tm',
-        ),
-      ),
-    ],
-    cause:
-      'The linked lists. A writer has read the list up to its node, so any commit in that prefix aborts it under `overlaytm`, and none does under `si-tm`. The paper finds the two level there although it calls its list highly contended, which we cannot explain.',
   },
   {
     id: 20,
@@ -91,9 +88,6 @@ export default [
         average(ARRAYS, 'overlaytm', (result) => (100 * result.aborts) / result.commits),
       ),
     ],
-    evidence: [figure('Faster on the list with `reuse=off`', '%', faster(LISTS, BASELINE, NO_REUSE))],
-    cause:
-      "A walk of the list is nearly all first touches, so the result turns on their cost. `reuse=on` makes them hits. `reuse=off` is nearer the paper's design, but makes an in-order core wait for each. It comes close to the published gain, which the default overstates.",
   },
   {
     id: 21,
@@ -128,19 +122,40 @@ export default [
         );
       }),
     ],
-    evidence: [
-      figure(
-        'Cycles of ssca2 outside transactions or at barriers',
-        '%',
-        average([stamp('ssca2')], 'overlaytm', spentIn('nonTransactional', 'barrier')),
-      ),
-      figure(
-        "Cycles waiting at the queue in the B+tree's read-update stage",
-        '%',
-        average([TREES[1]], 'overlaytm', queueShare),
+  },
+  {
+    id: 27,
+    claim: 'Bloom filters of 2 KB detect conflicts almost perfectly under `overlaytm`',
+    paper: `${WANG}, section IV-A`,
+    machine: 'overlaytm',
+    differences:
+      'The paper says "in most cases", and names neither the programs nor the hash function. We take the STAMP programs of row 19, labyrinth aside to save time.',
+    clauses: [
+      bound(
+        'Points that they add to the abort rate of exact sets, on average',
+        { below: 1, unit: '', published: 'next to none' },
+        async (run) => {
+          const rates = await pairs(run, PROGRAMS.map(stamp), 'overlaytm', BLOOM, abortRate);
+          return mean(rates.map(([exact, bloom]) => bloom - exact));
+        },
       ),
     ],
-    cause:
-      "The paper's transactions in ssca2 take about 20 cycles on a superscalar core. Here the threads spend most of their time outside transactions, so they reach the queue too seldom to fill it. The workload that does press on it is the B+tree's read-update stage, whose transactions are short and follow each other closely.",
+  },
+  {
+    id: 28,
+    claim:
+      '`overlaytm` beats an ideal `tcc` on half of the workloads, and `requester-wins` by far on the insert-only B+tree',
+    paper: `${WANG}, sections VII-A1 and VII-A3`,
+    machine: 'overlaytm',
+    differences: `${DIFFERENCES} For the tree the paper gives 60% to 75% over three designs, and we take the middle.`,
+    clauses: [
+      level(
+        'Workloads, of 16, with fewer cycles and a lower abort rate than `tcc`',
+        8,
+        '',
+        wins(IDEAL_TCC, (own, other) => own.cycles < other.cycles && abortRate(own) < abortRate(other)),
+      ),
+      effect('Cut in cycles on the tree', 67.5, meanCut([TREES[0]], BASELINE, 'overlaytm')),
+    ],
   },
 ] satisfies Row[];

@@ -1,4 +1,4 @@
-// What rows replay: built-in workloads, and the STAMP traces of a folder. Both are kept as Arrow for the workers.
+// What rows replay: built-in workloads, and the STAMP and SPLASH-2 traces of a folder. Both are kept as Arrow for the workers.
 import { execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
@@ -29,9 +29,17 @@ export const STAMP = [
   'yada',
 ];
 
+/** A folder may lack these. */
+export const SPLASH = ['barnes', 'cholesky', 'radiosity', 'raytrace'];
+
 export interface Source {
   readonly name: string;
-  readonly stamp: boolean;
+  /** Whether its trace comes from the folder. */
+  readonly inFolder: boolean;
+  /** What a mean takes in its place if the folder lacks it. */
+  readonly standIn?: Source;
+  /** The workload's file, if it is not built in. */
+  readonly file?: string;
   readonly threads: number;
   readonly set: Readonly<Record<string, OptionValue>>;
 }
@@ -39,50 +47,60 @@ export interface Source {
 export type Opened = Pick<Trace, 'path' | 'digest'>;
 type Place = { readonly folder: string } | { readonly file: string };
 
-export const stamp = (name: string): Source => ({ name, stamp: true, threads: STAMP_THREADS, set: {} });
+export const stamp = (name: string): Source => ({ name, inFolder: true, threads: STAMP_THREADS, set: {} });
 export const builtIn = (name: string, threads: number, set: Source['set'] = {}): Source => ({
   name,
-  stamp: false,
+  inFolder: false,
   threads,
   set,
 });
 
-export class NeedsStamp extends Error {}
+export const [BARNES, CHOLESKY, RADIOSITY] = ['barnes', 'cholesky', 'radiosity'].map(stamp);
+export const RAYTRACE: Source = { ...stamp('raytrace'), standIn: builtIn('id-counter', STAMP_THREADS) };
 
-function findStamp(folder: string, name: string): Place {
+/** Its message is the trace's name. */
+export class NeedsTrace extends Error {}
+
+function find(folder: string, name: string): [string, Place][] {
   const places = [join(name, MANIFEST_FILE), `${name}.csv.gz`, `${name}.csv`];
   const found = places.find((place) => existsSync(join(folder, place)));
+  if (!found && SPLASH.includes(name)) return [];
   if (!found) throw new InputError(`${folder} has no ${name}.csv.gz, ${name}.csv or imported trace ${name}.`);
-  return found === places[0] ? { folder: join(folder, name) } : { file: join(folder, found) };
+  return [[name, found === places[0] ? { folder: join(folder, name) } : { file: join(folder, found) }]];
 }
 
 export class Traces {
   readonly cache: string;
-  readonly stamp: ReadonlyMap<string, Place>;
+  readonly places: ReadonlyMap<string, Place>;
   readonly version: readonly string[];
   readonly #opened = new Map<string, Promise<Opened>>();
   #last: Promise<unknown> = Promise.resolve();
 
-  constructor(cache: string, stampFolder?: string) {
+  constructor(cache: string, folder?: string) {
     this.cache = cache;
-    this.stamp = new Map(stampFolder ? STAMP.map((name) => [name, findStamp(stampFolder, name)]) : []);
+    this.places = new Map(folder ? [...STAMP, ...SPLASH].flatMap((name) => find(folder, name)) : []);
     this.version = ['record', 'support', 'trace', 'workloads'].map((part) => modelVersion(join(DIST, part)));
+  }
+
+  has(source: Source): boolean {
+    return !source.inFolder || this.places.has(source.name);
   }
 
   /** The path and digest of a `stamp(...)` or a `builtIn(...)`. One is made at a time. */
   async open(source: Source): Promise<Opened> {
-    if (source.stamp && this.stamp.size === 0) throw new NeedsStamp();
+    if (!this.has(source)) throw new NeedsTrace(source.name);
     const key = JSON.stringify(source);
     const known = this.#opened.get(key);
     if (known) return known;
     const opened = this.#last.then(() => this.#open(source));
     this.#opened.set(key, opened);
-    this.#last = opened;
+    // One trace's error must not fail those that follow it.
+    this.#last = opened.catch(() => {});
     return opened;
   }
 
   async #open(source: Source): Promise<Opened> {
-    const place = source.stamp ? await this.#imported(source) : await this.#recorded(source);
+    const place = source.inFolder ? await this.#imported(source) : await this.#recorded(source);
     const { path, digest, counts } = await openTrace(place);
     if (counts.threads !== source.threads)
       throw new InputError(
@@ -92,17 +110,17 @@ export class Traces {
   }
 
   async #imported({ name }: Source): Promise<string> {
-    const place = this.stamp.get(name);
-    if (!place) throw new Error(`${name} is not a STAMP trace.`);
+    const place = this.places.get(name);
+    if (!place) throw new Error(`${name} is not in the folder.`);
     if ('folder' in place) return place.folder;
     const { file } = place;
     return this.#made(name, createHash('sha256').update(readFileSync(file)).digest('hex'), ['import', file]);
   }
 
-  #recorded({ name, threads, set }: Source): Promise<string> {
+  #recorded({ name, file, threads, set }: Source): Promise<string> {
     const options = Object.entries(set).flatMap(([key, value]) => ['--set', `${key}=${value}`]);
-    const command = ['record', name, '--threads', `${threads}`, ...options];
-    return this.#made(name, command, command);
+    const command = ['record', file ?? name, '--threads', `${threads}`, ...options];
+    return this.#made(name, file ? [command, readFileSync(file, 'utf8')] : command, command);
   }
 
   async #made(name: string, inputs: unknown, command: string[]): Promise<string> {

@@ -1,6 +1,7 @@
 import type { Family } from '../../policies/catalog.js';
 import { openOptionsOf, type Policy } from '../../policies/define.js';
 import { type OptionFacts, optionFacts, optionTable } from './options.js';
+import { TRUST } from './trust.js';
 import type { Output } from '../format/table.js';
 
 interface PolicyFacts {
@@ -36,12 +37,14 @@ export function listPolicies(families: readonly Family[]): Output {
 }
 
 export function describePolicy(policy: Policy): Output {
-  const data = factsOf(policy);
+  const trust = Object.hasOwn(TRUST, policy.name) ? TRUST[policy.name] : null;
+  const data = { ...factsOf(policy), trust };
   const options = optionTable(data.options);
   const words = [
     `${data.name}: ${data.summary}`,
     data.description,
     data.paper ? `Paper: ${data.paper}.` : '',
+    trust ? `Validation: ${trust}` : '',
   ];
   return { data, blocks: [...words.filter(Boolean), options], csv: options };
 }
