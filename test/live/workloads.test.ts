@@ -15,7 +15,9 @@ const TINY = {
   counter: { increments: 5, think: 10 },
   deque: { operations: 24, capacity: 3, pause: 4 },
   'doubly-linked-list': { moves: 24, entries: 4 },
+  genome: { gene: 8, length: 4, segments: 9 },
   'id-counter': { rays: 20, think: 10 },
+  intruder: { flows: 4 },
   kmeans: { points: 16, dimensions: 2, clusters: 2, rounds: 2 },
   labyrinth: { width: 6, height: 6, depth: 2, paths: 6 },
   'linked-list': { nodes: 8, operations: 6 },
@@ -26,6 +28,7 @@ const TINY = {
   'syscall-tree': { items: 8, queries: 20, logging: 5 },
   vacation: { relations: 8, tasks: 16, queries: 2 },
   'write-skew': { wards: 1, requests: 6, think: 10 },
+  yada: { points: 2 },
 };
 
 /** Every pair takes a minute, which CI spends. Otherwise a workload meets these, and every sixth of the rest. */
