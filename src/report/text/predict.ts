@@ -14,6 +14,9 @@ type Scored = Omit<PredictResult, 'notes' | 'drift'>;
 
 const WAITS = ['waits', 'waitCycles', 'wastedWaits', 'wastedWaitCycles'];
 const ESTIMATES = ['meanActual', 'meanError', 'negativeShare', 'exactShare', ...QUANTILES];
+const ALL_EXACT =
+  'Every error is 0, so this trace does not test the predictor: transactions that always do the same are easy to predict.\n' +
+  'For ones that vary, try `trace record intruder`, or `trace predict --live intruder`, where a retry may differ too.';
 
 function cellsOf(row: EstimateRow | GuessRow): Record<string, Cell> {
   if (!('bins' in row)) return { ...row };
@@ -82,6 +85,7 @@ function blocksOf(predictor: PredictorResult, top: number): Output['blocks'] {
       scored,
       QUANTILES.map((key) => ({ key, kind: 'count' })),
     ),
+    ...(scored.length > 0 && scored.every((row) => row.exactShare === 1) ? [ALL_EXACT] : []),
     ...waits,
     ...drawn.map(histogramOf),
     ...(drawn.length < scored.length
