@@ -14,6 +14,8 @@ import { runMain } from './main.js';
 
 const PAGE = fileURLToPath(new URL('../docs/live.md', import.meta.url));
 const POLICIES = ['logtm', 'overlaytm', 'tsx'];
+/** At its own size, its retries take minutes. */
+const SETTINGS: Record<string, LiveSettings> = { slist: { set: { operations: 128 } } };
 const TABLE = /(<!-- replay-error -->\n)[^]*(<!-- end replay-error -->)/;
 const USAGE = `Usage: npm run replay-error -- [--keep FOLDER] [PROGRAMS.json]
 PROGRAMS.json lists programs built with trace cc: [{ "name", "program", "arguments" }].
@@ -103,7 +105,7 @@ async function main(): Promise<void> {
   );
   const rows = [];
   for (const name of workloadNames())
-    rows.push(await rowOf({ name, path: name }, keep && join(keep, 'workloads')));
+    rows.push(await rowOf({ name, path: name, ...SETTINGS[name] }, keep && join(keep, 'workloads')));
   for (const { name, program, arguments: args } of programs)
     rows.push(await rowOf({ name, path: program, args }, keep));
   const table = toMarkdown([{ columns: Object.keys(rows[0]).map((key) => ({ key })), rows }]);

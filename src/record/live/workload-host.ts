@@ -10,7 +10,11 @@ export interface WorkloadSettings extends Pick<RecordOptions, 'threads' | 'set'>
 }
 
 export async function hostOf(settings: WorkloadSettings): Promise<Host> {
-  const plan = planRecording(await loadWorkload(settings.workload), settings);
+  // Each run of a body counts toward the limit on events, which the recording has already met.
+  const plan = planRecording(await loadWorkload(settings.workload), {
+    ...settings,
+    maxEvents: Number.MAX_SAFE_INTEGER,
+  });
   return async ({ sites }, exchange) => {
     const steps = new StepWriter(sites);
     const runner = new LiveRunner(plan, steps, exchange);
