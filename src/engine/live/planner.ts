@@ -93,8 +93,10 @@ export class Planner implements History, Observer {
     const place = this.places[id];
     // A first attempt was planned with the stretch before it, and its reads will show if that is too long ago.
     const isStale = place.since < this.values.publications || place.slot.part.steps.isCut;
-    if (retries === 0 && !(irrevocable && isStale)) return;
-    if (!irrevocable && this.isWorthKeeping(place.slot.part)) return;
+    // A snapshot's plan must be of this moment, or each read of what changes later would need another.
+    const mustBeFresh = irrevocable || this.engine.mechanisms.protocol.visibleTo !== undefined;
+    if (retries === 0 && !(mustBeFresh && isStale)) return;
+    if (!mustBeFresh && this.isWorthKeeping(place.slot.part)) return;
     const part = this.planAfresh(id);
     if (!repeats(place.slot.part, part))
       this.engine.notes.add(`${this.nameOf(cpu)} ${UNREPEATABLE}. ${ADVICE}`);
