@@ -35,6 +35,12 @@ describe.skipIf(process.platform === 'win32')('input past a limit', () => {
     ['nesting', rows(256, () => '0,begin,,,0,'), /deeper than 255/],
     ['access size', '0,read,0x0,4000000000,0,\n', /size.*65,?535/],
     ['row length', `0,read,0x0,8,0,"${'x'.repeat(20 << 20)}`, /long/],
+  ])('%s', (_, table, message) => {
+    expect(refusal('replay', '--policy=logtm', write('t.csv', HEADER + table))).toMatch(message);
+  });
+
+  // Each takes ten seconds to reach its limit.
+  it.runIf(process.env.CI).each([
     [
       'events in a transaction',
       `0,begin,,,0,copy\n${rows(16_380, () => '0,read,0x2,65535,0,')}0,commit,,,0,\n`,
