@@ -1,3 +1,4 @@
+import { DEFAULTS } from '../record/defaults.js';
 import { startGuest } from '../record/live/guest.js';
 import type { WorkloadSettings } from '../record/live/workload-host.js';
 import { UsageError } from '../support/errors.js';
@@ -20,7 +21,6 @@ export interface LiveOption {
 }
 
 const KEYS = ['threads', 'set', 'args', 'elideLocks'];
-const STALL_SECONDS = 60;
 
 /** Records a workload or a program, and keeps it at hand. The caller closes its guest. A program prints to `output`. */
 export async function openLive(
@@ -36,13 +36,13 @@ export async function openLive(
         '--threads and --set are for workloads. A program takes its own arguments, after its name.',
       );
     const { openProgram } = await import('../record/native/live/open.js');
-    return openProgram([source, ...args], elideLocks ?? false, output, STALL_SECONDS);
+    return openProgram([source, ...args], elideLocks ?? false, output, DEFAULTS.stallSeconds);
   }
   if (elideLocks) throw new UsageError('--elide-locks is for programs, as in: trace replay --live -- ./app');
   const host = new URL('../record/live/workload-host.js', import.meta.url).href;
   const workload: WorkloadSettings = { workload: source, threads, set };
   // It loads the workload while this thread records it.
-  const guest = startGuest(source, host, workload, STALL_SECONDS);
+  const guest = startGuest(source, host, workload, DEFAULTS.stallSeconds);
   try {
     const { record } = await import('../record/record.js');
     return { ...(await record(source, { threads, set, progress })), guest };

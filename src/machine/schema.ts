@@ -2,6 +2,7 @@ import * as v from 'valibot';
 import { InputError } from '../support/errors.js';
 import { suggest } from '../support/suggest.js';
 import type { CacheConfig, MachineConfig } from './config.js';
+import { wholeInWords } from '../support/words.js';
 
 const MAX_WAYS = 1024;
 const MAX_LATENCY = 100_000;
@@ -94,18 +95,17 @@ function geometryFault(
   { size, ways, shared }: CacheConfig,
   lineSize: number,
 ): string | undefined {
-  const count = (n: number): string => n.toLocaleString('en-US');
   const sets = size / (ways * lineSize);
   const maxLines = shared ? MAX_SHARED_LINES : MAX_PRIVATE_LINES;
   if (size / lineSize > maxLines) {
-    return `has ${count(size / lineSize)} lines. A ${shared ? 'shared' : 'private'} cache has at most ${count(maxLines)}.`;
+    return `has ${wholeInWords(size / lineSize)} lines. A ${shared ? 'shared' : 'private'} cache has at most ${wholeInWords(maxLines)}.`;
   }
   if (level === 'l1' && sets > MAX_L1_SETS)
-    return `has ${count(sets)} sets. It may have at most ${count(MAX_L1_SETS)}.`;
+    return `has ${wholeInWords(sets)} sets. It may have at most ${wholeInWords(MAX_L1_SETS)}.`;
   if (Number.isInteger(sets)) return undefined;
   const below = Math.max(1, Math.floor(sets)) * ways * lineSize;
   return (
-    `has ${count(sets)} sets (${size} bytes, ${ways} ways, ${lineSize}-byte lines), which is not a whole number. ` +
+    `has ${wholeInWords(sets)} sets (${size} bytes, ${ways} ways, ${lineSize}-byte lines), which is not a whole number. ` +
     `A size of ${below} or ${below + ways * lineSize} would do.`
   );
 }

@@ -41,6 +41,10 @@ export function jobOf<Input>(
 export type Outcome =
   { readonly result: unknown } | { readonly failure: StuckError['kind'] | 'error'; readonly message: string };
 
+export function failureOf(error: unknown): Outcome {
+  return { failure: error instanceof StuckError ? error.kind : 'error', message: messageOf(error) };
+}
+
 /** The latest trace stays open, and with it its compiled program. */
 let open: Trace | undefined;
 
@@ -56,6 +60,6 @@ export default async function work(job: Job): Promise<Outcome> {
     const exports = (await import(job.study.module)) as Record<string, Study<unknown, unknown>>;
     return { result: exports[job.study.name].run(experiment, job.seed, job.input) };
   } catch (error) {
-    return { failure: error instanceof StuckError ? error.kind : 'error', message: messageOf(error) };
+    return failureOf(error);
   }
 }

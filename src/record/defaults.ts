@@ -4,5 +4,6 @@ export const DEFAULTS = {
   threads: 8,
   seed: 1,
   spinLimit: 10_000_000,
+  stallSeconds: 60,
   maxEvents: 200_000_000,
 } as const;

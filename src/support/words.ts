@@ -14,3 +14,6 @@ export function namedNotes(
     return owners.size === all.size ? note : `${list([...owners])}: ${note}`;
   });
 }
+
+/** A whole number with its thousands set off: `1,024`. */
+export const wholeInWords = (value: number): string => Math.round(value).toLocaleString('en-US');

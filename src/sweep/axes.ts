@@ -11,14 +11,14 @@ import { suggest } from '../support/suggest.js';
 import type { SweptValues } from './row.js';
 import type { Axes, Blame } from './settings.js';
 import { sweptValue } from './table-reader.js';
+import { wholeInWords } from '../support/words.js';
 
 const MAX_JOBS = 1_000_000;
 
 export function checkSize(jobs: number): void {
   if (jobs <= MAX_JOBS) return;
-  const count = (n: number): string => n.toLocaleString('en-US');
   throw new UsageError(
-    `That makes ${count(jobs)} jobs or more, and a sweep has at most ${count(MAX_JOBS)}. Split it up.`,
+    `That makes ${wholeInWords(jobs)} jobs or more, and a sweep has at most ${wholeInWords(MAX_JOBS)}. Split it up.`,
   );
 }
 

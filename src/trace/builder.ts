@@ -1,5 +1,4 @@
 import { InputError } from '../support/errors.js';
-import { claimHeap } from '../support/heap-limit.js';
 import { doubled, headOf, newBatch } from './batch.js';
 import {
   BEGIN,
@@ -14,34 +13,12 @@ import {
   keyOfAddress,
 } from './events.js';
 import type { EventBatch, TraceCounts, TraceSink } from './events.js';
+import { Names } from './names.js';
 import { MalformedEvent, ThreadChecker, TokenChecker, hasAddress } from './well-formed.js';
 
 /** Long enough to compress well, short enough that a batch for each of 128 threads takes 56 MB. */
 const BATCH_EVENTS = 16_384;
 const FIRST_CAPACITY = 64;
-/** The most entries that a Map holds. */
-const MAX_NAMES = 2 ** 24;
-/** What a string in a list and a map takes, besides its text. */
-const NAME_BYTES = 96;
-
-class Names {
-  readonly list = [''];
-  private readonly indexes = new Map([['', 0]]);
-
-  constructor(private readonly kind: string) {}
-
-  indexOf(name: string): number {
-    let index = this.indexes.get(name);
-    if (index === undefined) {
-      index = this.list.length;
-      if (index === MAX_NAMES) throw new InputError(`A trace holds fewer than ${MAX_NAMES} ${this.kind}.`);
-      claimHeap(NAME_BYTES + 2 * name.length);
-      this.list.push(name);
-      this.indexes.set(name, index);
-    }
-    return index;
-  }
-}
 
 interface Lane {
   readonly checker: ThreadChecker;

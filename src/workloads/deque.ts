@@ -14,6 +14,8 @@ interface End {
 const [LEFT_MARK, RIGHT_MARK] = [-1, -2];
 const FIRST_ITEMS = 128;
 const IDLE_TURNS = 7;
+/** The instructions in a turn of the idle loop, which adds up a small array. */
+const TURN = 7;
 
 /** False if the items have reached that end of the array. */
 function push(slots: SharedArray<number>, { index, step }: End, item: number): boolean {
@@ -41,7 +43,10 @@ export default defineWorkload({
   threads: 16,
   options: {
     operations: integer(4096, 'Pushes and pops, shared among the threads.'),
-    pause: integer(0, 'The most instructions in the random pause after an operation.'),
+    pause: integer(
+      128 * TURN,
+      'The most instructions in the random pause after an operation. The papers have 128 idle turns.',
+    ),
     capacity: integer(16_384, 'The most items in the deque.', { min: 1, max: 1_000_000 }),
   },
 
@@ -66,7 +71,7 @@ export default defineWorkload({
         return t.nested('change', () => {
           t.work(12); // Choose the operation and call it.
           const result = change();
-          t.work(4 * t.random(IDLE_TURNS + 1));
+          t.work(TURN * t.random(IDLE_TURNS + 1));
           return result;
         });
       });

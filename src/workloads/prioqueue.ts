@@ -36,17 +36,38 @@ function sink(t: Thread, cache: Cache, index: number, entry: Entry): void {
   place(cache, index, entry);
 }
 
+/** Adds a key as the heap's last entry, and moves it up past higher counts. */
+function add(t: Thread, cache: Cache, key: number): void {
+  const { entries } = cache;
+  let index = cache.size.value++;
+  for (let parent = (index - 1) >> 1; index > 0 && entries[parent].count > 1; parent = (index - 1) >> 1) {
+    t.work(6); // Find the parent, compare and branch.
+    place(cache, index, { ...entries[parent] });
+    index = parent;
+  }
+  place(cache, index, { key, count: 1 });
+}
+
+/** Takes out the least used entry, and returns its count. The last entry sinks from its place. */
+function removeLeast(t: Thread, cache: Cache): number {
+  const { key, count } = cache.entries[0];
+  if (key !== ABSENT) cache.lookup[key] = ABSENT;
+  const last = --cache.size.value;
+  if (last > 0) sink(t, cache, 0, { ...cache.entries[last] });
+  return count;
+}
+
 /** Counts a use of a key, which replaces the least used if it is absent. Returns the uses that are forgotten so. */
 function use(t: Thread, cache: Cache, key: number): number {
   const index = cache.lookup[key];
-  if (index !== ABSENT) {
-    sink(t, cache, index, { key, count: cache.entries[index].count + 1 });
-    return 0;
+  if (index === ABSENT) {
+    const forgotten = removeLeast(t, cache);
+    add(t, cache, key);
+    return forgotten;
   }
-  const least = { ...cache.entries[0] };
-  if (least.key !== ABSENT) cache.lookup[least.key] = ABSENT;
-  sink(t, cache, 0, { key, count: 1 });
-  return least.count;
+  cache.entries[index].count++;
+  sink(t, cache, index, { ...cache.entries[index] });
+  return 0;
 }
 
 /** For each key, the weight of it and all before it, by Zipf's law with exponent 2. */

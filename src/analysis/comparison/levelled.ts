@@ -15,7 +15,7 @@ const LEAST_SHIFT = Math.log(1.01);
 export interface LevelledOption extends Omit<Mismatch, 'fixed'> {
   /** What both sides get. */
   readonly value: OptionValue;
-  /** Null if either side then livelocks or deadlocks. */
+  /** Null if either side then gets stuck, or fails its check in a live run. */
   readonly speedup: Interval | null;
 }
 
@@ -26,7 +26,7 @@ type Measure = (settings: Settings) => Promise<PairedCycles | null>;
 export interface Levelled {
   /** The values that both sides get. */
   readonly options: Settings;
-  /** A's cycles over B's. Null if either side then livelocks or deadlocks. */
+  /** A's cycles over B's. Null if either side then gets stuck, or fails its check in a live run. */
   readonly speedup: Interval | null;
   readonly significant: boolean;
   /**
@@ -39,13 +39,14 @@ export interface Levelled {
   readonly byOption: LevelledOption[];
 }
 
-/** Null for a run that cannot end. */
+/** Null for a run that cannot end, and for a live one whose program fails its own check. */
 export const cyclesStudy: Study<null, number | null> = {
   module: import.meta.url,
   name: 'cyclesStudy',
   run(experiment, seed, _input, progress) {
     try {
-      return runOnce(experiment, seed, { progress }).cycles;
+      const { cycles } = runOnce(experiment, seed, { progress });
+      return experiment.live?.ending.verified === false ? null : cycles;
     } catch (error) {
       if (error instanceof StuckError) return null;
       throw error;

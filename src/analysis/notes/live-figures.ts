@@ -1,4 +1,5 @@
 import { meanOf } from '../common/statistics.js';
+import { wholeInWords } from '../../support/words.js';
 
 interface Figures {
   readonly cycles: number;
@@ -15,14 +16,12 @@ export interface LiveFigures {
   };
 }
 
-const count = (value: number): string => Math.round(value).toLocaleString('en-US');
-
 function errorOf(replayed: number, live: number, unit: string): string {
-  if (replayed === live) return `the same ${count(live)} ${unit}`;
-  if (live === 0) return `${count(replayed)} ${unit} for none`;
+  if (replayed === live) return `the same ${wholeInWords(live)} ${unit}`;
+  if (live === 0) return `${wholeInWords(replayed)} ${unit} for none`;
   const percent = (100 * Math.abs(replayed - live)) / live;
   const size = `${percent.toFixed(percent < 10 ? 1 : 0)}% too ${replayed > live ? 'many' : 'few'}`;
-  return `${count(replayed)} ${unit} for ${count(live)} (${size})`;
+  return `${wholeInWords(replayed)} ${unit} for ${wholeInWords(live)} (${size})`;
 }
 
 /** Of several seeds, with the sentence that says how far off replay was. */

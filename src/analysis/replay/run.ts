@@ -1,3 +1,4 @@
+import type { LiveProgram } from '../../engine/live/program.js';
 import type { Observer } from '../../engine/observer.js';
 import { type Program, programOf } from '../../engine/program/program.js';
 import { simulate, type Totals } from '../../engine/simulate.js';
@@ -18,7 +19,7 @@ export interface Experiment {
   readonly policy: ResolvedPolicy;
   readonly machine: MachineConfig;
   /** For one live run: what runs in the trace's place. */
-  readonly live?: Program;
+  readonly live?: LiveProgram;
 }
 
 export interface RunOptions {

@@ -10,8 +10,6 @@ import { note, print, withProgress } from '../io.js';
 
 const LIMIT = { type: 'integer', min: 1, max: Number.MAX_SAFE_INTEGER } as const;
 
-const STALL_SECONDS = 60;
-
 function report(
   head: { workload: string; path: string; seed?: number },
   { counts, digest, warnings = [] }: Trace,
@@ -71,7 +69,7 @@ export default defineCommand({
     'stall-limit': {
       type: 'integer',
       help: 'Give up on a program that makes no progress for this many seconds',
-      defaultHelp: String(STALL_SECONDS),
+      defaultHelp: String(DEFAULTS.stallSeconds),
       min: 1,
       max: 1_000_000,
     },
@@ -111,7 +109,7 @@ export default defineCommand({
       const { recordProgram } = await import('../../record/native/record.js');
       const workload = basename(first);
       const out = flags.out ?? join('traces', workload);
-      const limits = { maxEvents: flags['max-events'], stallLimit: stallLimit ?? STALL_SECONDS };
+      const limits = { maxEvents: flags['max-events'], stallLimit: stallLimit ?? DEFAULTS.stallSeconds };
       const output = format === 'table' ? 1 : 2;
       const { trace, status } = await recordProgram(command, {
         out,

@@ -1,4 +1,4 @@
-import { doubled, ROOMY } from './growth.js';
+import { doubled, ROOMY } from '../../support/growth.js';
 import {
   COLD,
   EARLY_RELEASE,

@@ -1,7 +1,7 @@
 import { isPowerOfTwo } from '../../machine/cache.js';
 import { InputError } from '../../support/errors.js';
 import { LIMITS } from '../../trace/events.js';
-import { doubled, ROOMY } from './growth.js';
+import { doubled, ROOMY } from '../../support/growth.js';
 
 export const MAX_LINES = 2 ** 24;
 

@@ -1,5 +1,5 @@
 import { FootprintMarker } from './footprint-marker.js';
-import { doubled, ROOMY } from './growth.js';
+import { doubled, ROOMY } from '../../support/growth.js';
 import { COLD, HOT } from './segment.js';
 
 /** Where segments are built. A compiler leaves nothing in it when it yields, so those of all threads share one. */

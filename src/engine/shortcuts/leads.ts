@@ -1,5 +1,5 @@
 import { BEGIN, COMMIT } from '../../trace/events.js';
-import { ROOMY } from '../program/growth.js';
+import { ROOMY } from '../../support/growth.js';
 import type { Program } from '../program/program.js';
 import {
   ANY_ACCESS,

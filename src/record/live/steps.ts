@@ -1,28 +1,6 @@
+import { doubled } from '../../support/growth.js';
 import { type Reply, STEP_WORDS, type Steps } from '../../trace/guest.js';
-
-class Names {
-  private readonly numbers: Map<string, number>;
-  readonly fresh: string[] = [];
-
-  constructor(known: readonly string[]) {
-    this.numbers = new Map(known.map((name, number) => [name, number]));
-  }
-
-  numberOf(name: string): number {
-    let number = this.numbers.get(name);
-    if (number === undefined) {
-      this.numbers.set(name, (number = this.numbers.size));
-      this.fresh.push(name);
-    }
-    return number;
-  }
-}
-
-function enlarged<T extends Uint8Array | Uint32Array>(array: T, length: number): T {
-  const larger = new (array.constructor as new (length: number) => T)(2 * length);
-  larger.set(array);
-  return larger;
-}
+import { Names } from '../../trace/names.js';
 
 /** Gathers a guest's events, values and names for its next reply. */
 export class StepWriter {
@@ -33,11 +11,14 @@ export class StepWriter {
   size = 0;
   private events = new Uint32Array(4096);
   private words = 0;
-  private readonly sites: Names;
-  private readonly symbols = new Names(['']);
+  private readonly sites = new Names('sites');
+  private readonly symbols = new Names('symbols');
+  /** How many names the host has. */
+  private told: { readonly sites: number; readonly symbols: number };
 
   constructor(sites: readonly string[]) {
-    this.sites = new Names(sites);
+    for (const name of sites) this.sites.indexOf(name);
+    this.told = { sites: sites.length, symbols: 1 };
   }
 
   get length(): number {
@@ -45,11 +26,11 @@ export class StepWriter {
   }
 
   site(name: string): number {
-    return this.sites.numberOf(name);
+    return this.sites.indexOf(name);
   }
 
   symbol(name: string): number {
-    return this.symbols.numberOf(name);
+    return this.symbols.indexOf(name);
   }
 
   warn(text: string): void {
@@ -68,7 +49,7 @@ export class StepWriter {
   ): void {
     const at = this.words;
     this.words += STEP_WORDS;
-    if (this.words > this.events.length) this.events = enlarged(this.events, this.words);
+    if (this.words > this.events.length) this.events = doubled(this.events, this.words);
     const { events } = this;
     events[at] = op;
     events[at + 1] = low;
@@ -83,8 +64,8 @@ export class StepWriter {
   reserve(bytes: number): number {
     this.size += bytes;
     if (this.size > this.values.byteLength) {
-      this.values = new DataView(enlarged(new Uint8Array(this.values.buffer), this.size).buffer);
-      this.before = new DataView(enlarged(new Uint8Array(this.before.buffer), this.size).buffer);
+      this.values = new DataView(doubled(new Uint8Array(this.values.buffer), this.size).buffer);
+      this.before = new DataView(doubled(new Uint8Array(this.before.buffer), this.size).buffer);
     }
     return this.size - bytes;
   }
@@ -108,7 +89,11 @@ export class StepWriter {
 
   /** The reply, with the names that are new. */
   named(reply: Reply): Reply {
-    const [sites, symbols] = [this.sites.fresh.splice(0), this.symbols.fresh.splice(0)];
+    const [sites, symbols] = [
+      this.sites.list.slice(this.told.sites),
+      this.symbols.list.slice(this.told.symbols),
+    ];
+    this.told = { sites: this.sites.list.length, symbols: this.symbols.list.length };
     return sites.length + symbols.length > 0 ? { ...reply, sites, symbols } : reply;
   }
 }

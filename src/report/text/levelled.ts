@@ -46,7 +46,7 @@ export function levelledInWords(levelled: Levelled, sides: Sides, runs: number):
   const { speedup, significant } = levelled;
   const equal = `When both have ${settingsInWords(levelled)}`;
   if (speedup === null)
-    return `${equal}, a replay does not finish, so the defaults cannot be told from the design.`;
+    return `${equal}, a replay does not finish, or not with a correct result, so the defaults cannot be told from the design.`;
   const doubt = runs > 1 && !significant ? ', which is no significant difference' : '';
   const ratio = `${sides[1]} is ${ratioWithInterval(speedup, runs)} as fast as ${sides[0]}`;
   return `${sourceInWords(levelled, sides)} ${equal}, ${ratio}${doubt}.`;

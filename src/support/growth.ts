@@ -5,8 +5,11 @@
 export const ROOMY = 32_768;
 
 /** A copy with room for twice `needed`. */
-export function doubled(array: Int32Array, needed: number): Int32Array<ArrayBuffer> {
-  const larger = new Int32Array(needed * 2);
+export function doubled<Array extends Int32Array | Uint32Array | Uint8Array>(
+  array: Array,
+  needed: number,
+): Array {
+  const larger = new (array.constructor as new (length: number) => Array)(2 * needed);
   larger.set(array);
   return larger;
 }

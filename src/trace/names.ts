@@ -1,0 +1,27 @@
+import { InputError } from '../support/errors.js';
+import { claimHeap } from '../support/heap-limit.js';
+
+/** The most entries that a Map holds. */
+const MAX_NAMES = 2 ** 24;
+/** What a string in a list and a map takes, besides its text. */
+const NAME_BYTES = 96;
+
+/** Numbers a trace's sites or symbols, from 1. */
+export class Names {
+  readonly list = [''];
+  private readonly indexes = new Map([['', 0]]);
+
+  constructor(private readonly kind: string) {}
+
+  indexOf(name: string): number {
+    let index = this.indexes.get(name);
+    if (index === undefined) {
+      index = this.list.length;
+      if (index === MAX_NAMES) throw new InputError(`A trace holds fewer than ${MAX_NAMES} ${this.kind}.`);
+      claimHeap(NAME_BYTES + 2 * name.length);
+      this.list.push(name);
+      this.indexes.set(name, index);
+    }
+    return index;
+  }
+}
