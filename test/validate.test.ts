@@ -5,10 +5,12 @@ import { expect, test } from 'vitest';
 import { bound, effect, figure, level, rate, ratio, verdictOf } from '../scripts/validate/clauses.js';
 import { average, required } from '../scripts/validate/comparisons.js';
 import { loadRows, measureRow } from '../scripts/validate/measure.js';
-import { rowText, totalsText } from '../scripts/validate/page.js';
+import { rowText } from '../scripts/validate/row-text.js';
+import { totalsText } from '../scripts/validate/totals.js';
 import { publish } from '../scripts/validate/publish.js';
 import { Replays, Stuck } from '../scripts/validate/replays.js';
-import { BARNES, builtIn, RAYTRACE, stamp, Traces } from '../scripts/validate/traces.js';
+import { BARNES, builtIn, RAYTRACE, stamp } from '../scripts/validate/sources.js';
+import { Traces } from '../scripts/validate/traces.js';
 import { resolveMachine } from '../src/machine/settings.js';
 import { resolvePolicy } from '../src/policies/resolve.js';
 import { sandbox } from './helpers/cli.js';
@@ -83,14 +85,14 @@ test('a replay runs once for each seed and policy, and a row that needs STAMP is
     await replays.close();
     expect(replayed).toBe(expected);
     expect(row.clauses.map(({ ours }) => ours?.mean)).toEqual([20, 20, 20, undefined]);
-    expect(totalsText([row])).toBe('Skipped and not counted, for want of the traces of yada: 1.');
+    expect(totalsText([row])).toBe('Skipped and not counted, for want of yada: 1.');
   }
 });
 
 test('the pages say what failed, what was lacking and how far to trust each policy', async () => {
   const root = sandbox().dir;
   const lab = {
-    traces: { has: (source) => !source.inFolder, open: async (source) => source },
+    traces: { has: (source) => !source.program, open: async (source) => source },
     replays: { run: async () => ({ cycles: 10 }) },
   };
   const sources = [BARNES, RAYTRACE];
@@ -122,7 +124,7 @@ test('the pages say what failed, what was lacking and how far to trust each poli
       ),
     ),
   ]);
-  const files = await publish(root, rows, { runs: 2, model: 'm' });
+  const files = await publish(root, rows, { runs: 2, model: 'm', onlyTraces: [] });
   const [page, details, lines, svg] = files.map((file) => readFileSync(`${root}/${file}`, 'utf8'));
   expect(page).toMatch(/`compound` +\| Direction and rough size\./);
   expect(page).toMatch(/`puno` +\| Not confirmed\./);
@@ -137,7 +139,7 @@ test('the pages say what failed, what was lacking and how far to trust each poli
 test('every row names policies, options and machines that exist', async () => {
   const traces = { has: () => true, open: async (source) => source };
   const problems = [];
-  const run = async (_, policy, machine) => {
+  const run = async (_, { policy, machine }) => {
     await Promise.all([resolvePolicy(policy), resolveMachine(machine)]).catch((error) =>
       problems.push(error.message),
     );
@@ -162,6 +164,37 @@ test('one row is printed, and the page is left alone', () => {
   expect(readFileSync(PAGE, 'utf8')).toBe(page);
 });
 
+test('a row with a built program in the folder is recorded, replayed and run live', () => {
+  const box = sandbox();
+  // It stands for barnes: 16 threads that increment under one lock, as often as standard input says.
+  const source = box.write(
+    'barnes.c',
+    `#include <pthread.h>
+    #include <stdio.h>
+    pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+    long count, rounds;
+    void *work(void *arg) {
+      for (long i = 0; i < rounds; i++) { pthread_mutex_lock(&lock); count++; pthread_mutex_unlock(&lock); }
+      return arg;
+    }
+    int main(void) {
+      pthread_t threads[15];
+      if (scanf("%ld", &rounds) != 1) return 1;
+      for (int i = 0; i < 15; i++) pthread_create(&threads[i], 0, work, 0);
+      work(0);
+      for (int i = 0; i < 15; i++) pthread_join(threads[i], 0);
+      return count != 16 * rounds;
+    }`,
+  );
+  expect(box.run('cc', source, '-o', 'barnes').status).toBe(0);
+  const row = () => validate(box.dir, '--row', '26', '--runs', '1', '--live', '60').stdout;
+  expect(row()).toContain('inputs/n512-p16, which is missing');
+  box.write('inputs/n512-p16', '20');
+  const text = row();
+  expect(text).toMatch(/In barnes +\| 52.2% +\| 100.0% +\| \*\*miss\*\* +\| 100.0%/);
+  expect(text).toContain('Skipped and not counted, for want of cholesky, radiosity, raytrace: 26.');
+});
+
 test('a wrong row or folder is an error', () => {
   expect(validate('--row', '31')).toMatchObject({
     status: 2,
@@ -169,6 +202,6 @@ test('a wrong row or folder is an error', () => {
   });
   expect(validate(sandbox().dir)).toMatchObject({
     status: 1,
-    stderr: expect.stringContaining('has no bayes.csv.gz'),
+    stderr: expect.stringContaining('has no program or trace'),
   });
 });

@@ -1,9 +1,9 @@
 // Figures that several rows take of replays.
 import type { BucketName } from '../../dist/engine/buckets.js';
 import { cut, each, geomean, mean } from './clauses.js';
-import type { Result } from './replays.js';
+import type { Result } from './result-cache.js';
 import type { Run, Value } from './row.js';
-import type { Source } from './traces.js';
+import type { Source } from './sources.js';
 
 export type Figure = (result: Result) => number;
 

@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { loadPolicies } from '../../dist/policies/catalog.js';
 import type { MeasuredRow } from './measure.js';
-import { pageText, rowsPageText } from './page.js';
+import { type About, pageText, rowsPageText } from './page.js';
 import { scatterSvg } from './scatter.js';
 import { trustLine } from './trust.js';
 
@@ -20,11 +20,7 @@ const trustModule = (trust: Record<string, string>): string =>
 export const TRUST: Readonly<Record<string, string>> = ${JSON.stringify(trust, null, 2)};`;
 
 /** Returns the files that it wrote, relative to `root`. */
-export async function publish(
-  root: string,
-  rows: readonly MeasuredRow[],
-  about: { runs: number; model: string },
-): Promise<string[]> {
+export async function publish(root: string, rows: readonly MeasuredRow[], about: About): Promise<string[]> {
   const trust = Object.fromEntries((await loadPolicies()).map(({ name }) => [name, trustLine(name, rows)]));
   const write = (file: string, text: string): string => {
     mkdirSync(dirname(join(root, file)), { recursive: true });

@@ -1,7 +1,7 @@
 // Each rows-*.ts here exports a list of rows as its default.
 import type { Study } from '../../dist/analysis/replay/study.js';
-import type { Result } from './replays.js';
-import type { Source } from './traces.js';
+import type { Result } from './result-cache.js';
+import type { Source } from './sources.js';
 
 export interface Row {
   /** A number for an effect, a name for a table of abort rates. */

@@ -1,7 +1,7 @@
 import { rate } from './clauses.js';
 import { abortRate, average } from './comparisons.js';
 import type { Clause, Row } from './row.js';
-import { stamp } from './traces.js';
+import { stamp } from './sources.js';
 
 function cells(policy: string, published: Record<string, number>): Clause[] {
   return Object.entries(published).map(([name, figure]) =>
@@ -37,7 +37,7 @@ export default [
       'Zhao et al., "Mitigating the Mismatch between the Coherence Protocol and Conflict Detection in Hardware Transactional Memory", table I',
     machine: 'puno',
     differences:
-      'The paper does not say which input kmeans has. Its yada refines to 20 degrees and ours to 15.',
+      "The paper's table gives genome the input of bayes, and kmeans that of genome. We take the recommended input of genome, and the high-contention one of kmeans.",
     clauses: cells('timestamp', {
       bayes: 97.1,
       genome: 1.3,

@@ -1,9 +1,8 @@
 // Extensions of best-effort hardware.
-import { fileURLToPath } from 'node:url';
 import { bound, effect, ratio } from './clauses.js';
 import { average, faster, meanCut, required, speedUp } from './comparisons.js';
 import type { Row, Value } from './row.js';
-import { builtIn, STAMP, stamp } from './traces.js';
+import { beside, builtIn, STAMP, stamp } from './sources.js';
 
 const PARK = 'Park, "Bridging the Gap for Hardware Transactional Memory"';
 const BASELINE = 'requester-wins';
@@ -15,9 +14,7 @@ const LARGE_SETS = STAMP.filter((name) => !SMALL_SETS.includes(name)).map(stamp)
 
 const VACATION = ['vacation-high', 'vacation-low'].map(stamp);
 const FEW_CONFLICTS = [...SMALL_SETS.map(stamp), ...VACATION];
-const CHAPTER_CACHES = fileURLToPath(
-  new URL('../../scripts/validate/pre-abort-caches.json', import.meta.url),
-);
+const CHAPTER_CACHES = beside('pre-abort-caches.json');
 
 const friendlyFire = (policy: string): Value =>
   average(

@@ -1,12 +1,11 @@
 // Measurements of real chips.
-import { fileURLToPath } from 'node:url';
 import { bound, level } from './clauses.js';
 import { abortRate, average } from './comparisons.js';
 import type { Row, Value } from './row.js';
-import { builtIn, type Source } from './traces.js';
+import { beside, builtIn, type Source } from './sources.js';
 
-const PROBE = fileURLToPath(new URL('../../scripts/validate/probe.ts', import.meta.url));
-const HASWELL = fileURLToPath(new URL('../../scripts/validate/haswell-8mb.json', import.meta.url));
+const PROBE = beside('probe.ts');
+const HASWELL = beside('haswell-8mb.json');
 const BARE = 'tsx:retries=none,backoff=none';
 const LINES_PER_MB = 2 ** 20 / 64;
 const [READER, WRITER] = [0, 1];

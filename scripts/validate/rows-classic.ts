@@ -1,13 +1,12 @@
 // The first proposal against locks, and the false positives of a signature.
-import { fileURLToPath } from 'node:url';
 import { measureFalsePositives, regularRate } from '../../dist/mechanisms/signatures/false-positives.js';
 import { bound, each, gain } from './clauses.js';
 import type { Row, Run } from './row.js';
-import { builtIn } from './traces.js';
+import { beside, builtIn } from './sources.js';
 
 const MACHINES: Record<string, string> = {
   network: 'gems',
-  bus: fileURLToPath(new URL('../../scripts/validate/gems-bus.json', import.meta.url)),
+  bus: beside('gems-bus.json'),
 };
 const BENCHMARKS = [
   builtIn('counter', 32, { increments: 256, think: 10, hint: 'on' }),

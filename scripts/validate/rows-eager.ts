@@ -2,13 +2,22 @@
 import { bound, cut, each, effect, geomean, level, mean, rate, ratio } from './clauses.js';
 import { lengthErrors } from './length-errors.js';
 import type { Row, Run, Value } from './row.js';
-import { BARNES, builtIn, CHOLESKY, RADIOSITY, RAYTRACE, stamp, type Source } from './traces.js';
+import {
+  BARNES,
+  beside,
+  builtIn,
+  CHOLESKY,
+  GEMS_STAMP,
+  RADIOSITY,
+  RAYTRACE,
+  type Source,
+} from './sources.js';
 
 const MICRO = ['btree', 'contention', 'deque', 'prioqueue'];
 const microAt = (threads: number): Source[] => MICRO.map((name) => builtIn(name, threads));
 const [btree, contention, deque, prioqueue] = microAt(16);
-const [idCounter, slist] = [builtIn('id-counter', 16), builtIn('slist', 16, { operations: 128 })];
-const [genome, kmeans, vacation] = ['genome', 'kmeans-high', 'vacation-high'].map(stamp);
+const [idCounter, slist] = [builtIn('id-counter', 16), builtIn('slist', 16)];
+const { genome, kmeans, vacation } = GEMS_STAMP;
 const FIVE = [...microAt(16), idCounter];
 const TEN = [...microAt(16), BARNES, CHOLESKY, RADIOSITY, RAYTRACE, kmeans, vacation];
 const SIX = [...microAt(16), CHOLESKY, RAYTRACE];
@@ -61,8 +70,8 @@ const NO_GAIN = { below: 2, published: 'next to none' };
 const COMPOUND_SHARES = [39.6, 80.9, 92.9, 99.3, 99.4];
 
 const OURS = "The microbenchmarks follow GEMS's, with instruction counts of our own.";
-const INPUTS = 'The STAMP inputs are not given; we take the high-contention ones.';
-const SLOWER_MEMORY = 'Its L2 takes 34 cycles and its memory 500, against our 20 and 450.';
+const INPUTS = "The paper gives no inputs, so we take those of GEMS's own scripts.";
+const [AT_1_GHZ, SLOW_MEMORY] = ['gems-1ghz.json', 'gems-slow-memory.json'].map(beside);
 
 const MASHITA =
   'Mashita et al., "Exclusive Control for Compound Operations on Hardware Transactional Memory"';
@@ -75,8 +84,8 @@ export default [
     id: 1,
     claim: 'Compound operations cause most aborts under `logtm`',
     paper: `${MASHITA}, table I`,
-    machine: 'gems',
-    differences: `${OURS} Row 26 has its SPLASH-2 programs. The last figure is for all of Raytrace, and ours for its ID counter. ${SLOWER_MEMORY}`,
+    machine: SLOW_MEMORY,
+    differences: `${OURS} Row 26 has its SPLASH-2 programs. The last figure is for all of Raytrace, and ours for its ID counter.`,
     clauses: [
       rate('Share of aborts, mean of the five', +mean(COMPOUND_SHARES).toFixed(1), async (run) =>
         mean(await each(FIVE, (source) => compoundShare(source)(run))),
@@ -88,8 +97,8 @@ export default [
     id: 2,
     claim: '`compound` cuts cycles against `logtm`',
     paper: `${MASHITA}, section V`,
-    machine: 'gems',
-    differences: `${OURS} ${INPUTS} ${SLOWER_MEMORY}`,
+    machine: SLOW_MEMORY,
+    differences: `${OURS} ${INPUTS}`,
     clauses: [
       effect('Mean cut in cycles', 17.5, meanGain(TEN, 'compound')),
       effect('Largest cut', 72.2, mostGain(TEN, 'compound')),
@@ -108,7 +117,7 @@ export default [
     id: 3,
     claim: '`store-predictor` is far slower than `logtm` on btree, and like `compound` elsewhere',
     paper: `${MASHITA}, section V`,
-    machine: 'gems',
+    machine: SLOW_MEMORY,
     differences: 'As in row 2.',
     clauses: [
       ratio('Cycles in btree, against `logtm`', 11, times(btree, 'store-predictor', 'logtm')),
@@ -179,8 +188,8 @@ export default [
     id: 7,
     claim: '`strict-deadlock` cuts cycles against `logtm`, unless the youngest is the victim',
     paper: 'Horiba et al., "Reducing Aborts on LogTM by Strictly Detecting Deadlocks" (in Japanese), table 2',
-    machine: 'gems',
-    differences: `The figures are those for its four microbenchmarks. ${OURS} Its L1 takes 1 cycle, against our 3.`,
+    machine: AT_1_GHZ,
+    differences: `The figures are those for its four microbenchmarks. ${OURS}`,
     clauses: [
       effect('Mean cut in cycles at 16 threads', 5.2, meanGain(microAt(16), 'strict-deadlock')),
       effect('Largest cut at 31 threads', 31.5, mostGain(microAt(31), 'strict-deadlock')),
@@ -197,7 +206,7 @@ export default [
     paper:
       'Horiba et al., "Fine-Grain Conflict Management for Hardware Transactional Memory Systems Employing Eager Version Management", section V',
     machine: 'gems-mesh',
-    differences: `The same four programs, with 16 sub-blocks. Slist follows GEMS's, in which we did not find the falsely shared line of the paper. It runs 128 operations, not 1,024, to save time. ${INPUTS}`,
+    differences: `The same four programs, with 16 sub-blocks. Slist follows GEMS's, in which we did not find the falsely shared line of the paper. ${INPUTS}`,
     clauses: [
       ratio('Cycles in slist', 0.1, times(slist, 'fine-grain', 'logtm')),
       effect('Mean cut in cycles', 26.3, meanGain([prioqueue, slist, kmeans, vacation], 'fine-grain')),
@@ -208,8 +217,8 @@ export default [
     claim: '`spec-forward` cuts the stalls of `logtm` in contention, and slows btree',
     paper:
       'Yamada et al., "Hardware Transactional Memory That Raises Parallelism by Speculative Execution" (in Japanese), section 6',
-    machine: 'gems',
-    differences: `Only the microbenchmarks run at 8 threads too. Its Contention increments the elements, where ours loads or stores them, as the later papers list it. ${OURS} ${INPUTS} Its L1 takes 1 cycle, against our 3.`,
+    machine: AT_1_GHZ,
+    differences: `Only the microbenchmarks run at 8 threads too. Its Contention increments the elements, where ours loads or stores them, as the later papers list it. ${OURS} ${INPUTS}`,
     clauses: [
       bound('Cut in stall cycles in contention', { above: 0, published: 'large' }, async (run) => {
         const [before, after] = await each(['logtm', 'spec-forward'], (policy) =>
@@ -256,8 +265,8 @@ export default [
     id: 25,
     claim: '`strict-deadlock` aborts less often than `logtm` in contention, and its most retries rise',
     paper: 'Horiba et al., "Reducing Aborts on LogTM by Strictly Detecting Deadlocks" (in Japanese), table 4',
-    machine: 'gems',
-    differences: `${OURS} Its L1 takes 1 cycle, against our 3.`,
+    machine: AT_1_GHZ,
+    differences: OURS,
     clauses: [
       effect('Cut in aborts', +cut(549, 361).toFixed(1), async (run) =>
         cut(await at31('logtm', 'aborts')(run), await at31('strict-deadlock', 'aborts')(run)),
@@ -276,8 +285,9 @@ export default [
     id: 26,
     claim: 'Compound operations cause most aborts in SPLASH-2',
     paper: `${MASHITA}, table I`,
-    machine: 'gems',
-    differences: `The transactions are the programs' critical sections, with the locks elided. ${SLOWER_MEMORY}`,
+    machine: SLOW_MEMORY,
+    differences:
+      'The transactions are the critical sections of Splash-3, with the locks elided. It has more of them than SPLASH-2, whose races it mends.',
     clauses: [
       rate('In barnes', 52.2, compoundShare(BARNES)),
       rate('In cholesky', 92.8, compoundShare(CHOLESKY)),

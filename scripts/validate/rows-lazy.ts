@@ -2,7 +2,7 @@
 import { bound, each, effect, level, mean, ratio } from './clauses.js';
 import { aborts, average, cycles, faster, meanCut, required, type Figure } from './comparisons.js';
 import type { Row } from './row.js';
-import { BARNES, builtIn, CHOLESKY, RADIOSITY, RAYTRACE, STAMP, stamp } from './traces.js';
+import { BARNES, beside, builtIn, CHOLESKY, RADIOSITY, RAYTRACE, STAMP, stamp } from './sources.js';
 
 const KOBAYASHI =
   'Kobayashi et al., on switching the policy of a transactional memory by analysis of its accesses (in Japanese)';
@@ -14,7 +14,7 @@ const SUIT_EAGER = [stamp('ssca2'), stamp('vacation-low')];
 const MICRO = ['btree', 'contention', 'deque', 'prioqueue'].map((name) => builtIn(name, 16));
 const SUIT_LAZY = [...MICRO, BARNES, CHOLESKY, RADIOSITY, RAYTRACE, stamp('kmeans-low')];
 const SWITCHING = [...SUIT_EAGER, ...SUIT_LAZY];
-const SWITCHING_DIFFERENCES = "The paper's L1 takes 1 cycle, not 3.";
+const AT_1_GHZ = beside('gems-1ghz.json');
 const CONTENDED = ['bayes', 'intruder', 'labyrinth', 'yada'].map(stamp);
 const BUT_BAYES = STAMP.filter((name) => name !== 'bayes').map(stamp);
 
@@ -26,8 +26,8 @@ export default [
     claim:
       'Eager detection suits ssca2 and vacation, lazy detection the rest, and `adaptive` finds the better',
     paper: `${KOBAYASHI}, sections 3.4, 5.3 and 6.4`,
-    machine: 'gems',
-    differences: `${SWITCHING_DIFFERENCES} The paper gives no thresholds for the switch. It backs off under both policies and names no kind of backoff, so each has that of GEMS: exponential with an undo log, linear with buffered writes.`,
+    machine: AT_1_GHZ,
+    differences: `The paper gives no thresholds for the switch. It backs off under both policies and names no kind of backoff, so each has that of GEMS: exponential with an undo log, linear with buffered writes.`,
     clauses: [
       effect(
         'Cycles that `logtm` saves against `tcc` in ssca2 and vacation',
@@ -63,8 +63,8 @@ export default [
     id: 13,
     claim: '`requester-wins` with no fallback is far slower than `logtm`, or livelocks',
     paper: `${KOBAYASHI}, section 3.4`,
-    machine: 'gems',
-    differences: `${SWITCHING_DIFFERENCES} As in the paper, a program that livelocks is left out of the mean.`,
+    machine: AT_1_GHZ,
+    differences: 'As in the paper, a program that livelocks is left out of the mean.',
     clauses: [
       ratio("Its cycles over `logtm`'s, on average", 2.7, async (run) => {
         const ratios = await each(run.available(SWITCHING), async (source) => {

@@ -2,9 +2,9 @@
 import { resolvePolicy } from '../../dist/policies/resolve.js';
 import { bound, cut, each, effect, level, mean, ratio } from './clauses.js';
 import { abortRate, aborts, average, faster, meanCut, pairs, type Figure } from './comparisons.js';
-import type { Result } from './replays.js';
+import type { Result } from './result-cache.js';
 import type { Row, Value } from './row.js';
-import { builtIn, stamp } from './traces.js';
+import { builtIn, stamp } from './sources.js';
 
 const WANG =
   'Wang et al., "Multiversioned Page Overlays: Enabling Faster Serializable Hardware Transactional Memory"';

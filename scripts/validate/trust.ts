@@ -1,7 +1,7 @@
 // How far a policy's numbers can be trusted, from the rows that replay it.
 import { missed } from './clauses.js';
 import type { MeasuredRow } from './measure.js';
-import { measured } from './page.js';
+import { measured } from './row-text.js';
 
 export function trustLine(name: string, rows: readonly MeasuredRow[]): string {
   const own = rows.filter(
