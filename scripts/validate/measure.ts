@@ -90,9 +90,9 @@ export async function measureRow(row: Row, { traces, replays, liveRuns, runs }: 
       policy: string,
       options: RunOptions<R> = {},
     ): Promise<R> => {
-      const { machine = row.machine, study = replayStudy, input = { check: false } } = options;
+      const { machine = row.machine, change, study = replayStudy, input = { check: false } } = options;
       if (!machine) throw new Error(`Row ${row.id} replays, and names no machine.`);
-      return perform(orStandIn(source), { policy, machine, seed, study, input }) as Promise<R>;
+      return perform(orStandIn(source), { policy, machine, change, seed, study, input }) as Promise<R>;
     };
     const orStuck: Run['orStuck'] = (...args) =>
       run(...args).catch((error) => (error instanceof Stuck ? null : Promise.reject(error)));

@@ -7,12 +7,14 @@ import { jobOf, type Job, type Outcome } from '../../dist/parallel/worker.js';
 import { resolvePolicy } from '../../dist/policies/resolve.js';
 import { Queue } from './queue.js';
 import { ResultCache } from './result-cache.js';
+import type { RunOptions } from './row.js';
 import type { Opened } from './traces.js';
 
 /** One seed of a study, but for what it runs on. */
 export interface Trial {
   readonly policy: string;
   readonly machine: string;
+  readonly change?: RunOptions<unknown>['change'];
   readonly seed: number;
   readonly study: Study<unknown, unknown>;
   readonly input: unknown;
@@ -26,8 +28,8 @@ export class Stuck extends Error {}
 
 /** The job for a worker, and all that decides its result. */
 export async function jobFor(trace: Opened, trial: Trial): Promise<{ job: Job; inputs: unknown[] }> {
-  const { seed, study, input } = trial;
-  const [policy, machine] = [await resolvePolicy(trial.policy), await resolveMachine(trial.machine)];
+  const { seed, study, input, change = (same) => same } = trial;
+  const [policy, machine] = [await resolvePolicy(trial.policy), change(await resolveMachine(trial.machine))];
   return {
     job: jobOf({ trace, policy, machine }, seed, study, input),
     inputs: [trace.digest, policy.name, policy.options, machine, seed, study.name, input],

@@ -1,5 +1,6 @@
 // Each rows-*.ts here exports a list of rows as its default.
 import type { Study } from '../../dist/analysis/replay/study.js';
+import type { MachineConfig } from '../../dist/machine/config.js';
 import type { Result } from './result-cache.js';
 import type { Source } from './sources.js';
 
@@ -47,6 +48,8 @@ export type Value = (run: Run) => number | Promise<number>;
 
 export interface RunOptions<R> {
   readonly machine?: string;
+  /** What an experiment changes in the machine. */
+  readonly change?: (machine: MachineConfig) => MachineConfig;
   /** What to learn instead of a replay's result. */
   readonly study?: Study<unknown, R>;
   readonly input?: unknown;
@@ -56,7 +59,7 @@ export interface Run {
   /** A replay's result. If it is stuck, the clause misses. */
   <R = Result>(source: Source, policy: string, options?: RunOptions<R>): Promise<R>;
   /** The same, but null if it is stuck. */
-  orStuck(source: Source, policy: string): Promise<Result | null>;
+  orStuck(source: Source, policy: string, options?: RunOptions<Result>): Promise<Result | null>;
   /** The sources that there are traces of, with stand-ins for others. The page names what was lacking. */
   available(sources: readonly Source[]): Source[];
   readonly seed: number;

@@ -1,6 +1,7 @@
 // The papers that extend LogTM on the GEMS simulator.
 import { bound, cut, each, effect, geomean, level, mean, rate, ratio } from './clauses.js';
-import { lengthErrors } from './length-errors.js';
+import { lengthErrors, victimsCompoundShare } from './studies.js';
+import { experiment, withOptions, withSet } from './variations.js';
 import type { Row, Run, Value } from './row.js';
 import {
   BARNES,

@@ -12,7 +12,7 @@ import { modelVersion } from '../../dist/sweep/model.js';
 import type { Trace } from '../../dist/trace/events.js';
 import { MANIFEST_FILE } from '../../dist/trace/manifest.js';
 import { openTrace } from '../../dist/trace/open.js';
-import { PROGRAMS, recordArguments, type Source } from './sources.js';
+import { PROGRAMS, recordArguments, type Source, THREADS } from './sources.js';
 
 const DIST = fileURLToPath(new URL('../../dist', import.meta.url));
 
@@ -67,7 +67,8 @@ export class Traces {
   }
 
   has(source: Source): boolean {
-    return !source.program || this.#places.has(source.name);
+    // A trace is of one number of threads.
+    return this.canRun(source) || (this.#places.has(source.name) && source.threads === THREADS);
   }
 
   /** Whether there is something to run, and not just a trace of unknown inputs. */

@@ -23,6 +23,8 @@ export interface RefusalTerms {
   readonly onTries?: (tries: number) => void;
   /** The refusers have not seen a conflict, and refuse for a reason of the protocol's. */
   readonly isBlind?: boolean;
+  /** The line's home does not wait for the answers, so the try blocks no other request. */
+  readonly leavesLineFree?: boolean;
   /** What of the refusers' accesses stands in the way. */
   readonly stake?: Stake;
 }
@@ -77,7 +79,7 @@ export class Stalls {
     const cpu = cpuOf(core);
     const trip = memory.tripOf(core.id, line, terms.roundTrip ?? slowestOf(memory, request, refusers));
     const { retryDelay = RETRY_DELAY } = terms;
-    const retryAt = clock.now + memory.occupy(trip) + retryDelay;
+    const retryAt = clock.now + (terms.leavesLineFree ? memory.timeLeft(trip) : memory.occupy(trip)) + retryDelay;
     const messages = terms.messages ?? 1 + (memory.isBus ? 1 : 2) * refusers.length;
     const refusal = { core, line, refusers, triedAt: clock.now, trip, retryDelay, retryAt, messages, terms };
     this.refusals.push(refusal);

@@ -4,7 +4,7 @@ import { type Observer, observersOf } from '../../engine/observer.js';
 import { promising, STEADY_AND_QUIET, STEADY_WITH_QUIET_READS } from '../../engine/promises.js';
 import type { Simulation } from '../../engine/simulation.js';
 import { type Counters, NOT_YET, type Part, type Protocol, type Watch } from '../../engine/slots.js';
-import { RETRY_DELAY } from '../../engine/stalls.js';
+import { RETRY_DELAY, slowestOf } from '../../engine/stalls.js';
 import { COPY, OWNERSHIP, STORE } from '../../machine/memory.js';
 import { emptyList } from '../../support/empty-list.js';
 import type { Versioning } from './versioning.js';
@@ -79,6 +79,22 @@ export class Eager implements Protocol {
     this.sim.mechanisms.resolution.resolve(conflict);
   }
 
+  /** A write request reaches every sharer. Those with no stake in the line give up their copies, though it fails. */
+  protected invalidateBystanders(conflict: Conflict): void {
+    const { request, requester, refusers } = conflict;
+    const { memory, cores, sets, recheck } = this.sim;
+    const { line } = request;
+    const sharers = memory.directory.others(line, requester.id).map((id) => cores[id]);
+    const bystanders = sharers.filter((core) => !refusers.includes(core) && !sets.holds(core, line));
+    if (bystanders.length === 0) return;
+    // The line stays blocked until all have answered.
+    conflict.roundTrip = slowestOf(memory, request, [...refusers, ...bystanders]);
+    for (const { id } of bystanders) memory.evict(id, line);
+    if (!memory.isBus) memory.network.messages += 2 * bystanders.length;
+    recheck.triesOn(line);
+    conflict.polls = true;
+  }
+
   private findPredictedConflicts(access: Access): void {
     const { tracking, guards } = this.sim.mechanisms;
     if (access.speculative && access.first && !access.write) access.exclusive ||= this.expectsWrite(access);
@@ -115,6 +131,7 @@ export class Eager implements Protocol {
     const conflict = new Conflict(sim, access, found, RETRY_DELAY);
     this.tellRequest(access);
     this.decide(conflict);
+    if (conflict.refusers.length > 0 && access.exclusive) this.invalidateBystanders(conflict);
     for (const observer of this.conflictObservers) observer.onConflict?.(conflict);
     if (conflict.withdrawn) {
       if (conflict.refusers.length > 0) conflict.turnDown(conflict.refusers);

@@ -15,6 +15,8 @@ class HomeRefusal extends Eager {
     conflict.messages = 2;
     super.decide(conflict);
   }
+
+  protected override invalidateBystanders(): void {}
 }
 
 export function homeRefusal(versioning: Part<Versioning>): Part<Protocol> {

@@ -87,7 +87,7 @@ export class TxMarks {
   /** Sends txAccess to every other accessor. Returns the cycles to the last answer, or NOT_YET. */
   private introduce(access: Access): number {
     const { races } = this;
-    const { memory, sets, stalls, recheck, cores } = this.sim;
+    const { memory, sets, stalls, cores } = this.sim;
     const { directory } = memory;
     const { core, line, write } = access;
     const others = directory.others(line, core.id).map((id) => cores[id]);
@@ -96,9 +96,8 @@ export class TxMarks {
     const ready = others.filter((other) => races.isReady(other));
     if (ready.length > 0) {
       this.tryLaters += ready.length;
-      stalls.refuse(access, ready, { messages: 2 + 2 * others.length, isBlind: true });
-      // Being ready lasts one round trip, so the next try may find it over.
-      recheck.tryOf(core);
+      // A tryLater goes from core to core, and the directory has long sent its txMarkAck.
+      stalls.refuse(access, ready, { messages: 2 + 2 * others.length, isBlind: true, leavesLineFree: true });
       return NOT_YET;
     }
     let slowest = 0;

@@ -58,7 +58,7 @@ export interface Conflict {
   abortRequester(holder: Attempt): void;
   /** If the request is refused: the cycles from the NACK to the next try. */
   retryAfter(cycles: number): void;
-  /** If a request to write is refused: the caches that did not refuse lose their copies all the same. */
+  /** Does nothing more: a refused write always takes the copies of the sharers that do not hold the line. */
   invalidateSharers(): void;
 }
 

@@ -3,7 +3,6 @@ import type { Access as EngineAccess, Core } from '../../engine/core.js';
 import { LOCK_LINE } from '../../engine/program/line-table.js';
 import type { Simulation } from '../../engine/simulation.js';
 import { NONE } from '../../machine/cache.js';
-import { invalidateOthers } from '../../mechanisms/resolution/elder-wins.js';
 import type { Abort, Access, Attempt, Conflict, Scorecard, Simulator } from './api.js';
 import { checkCycles, type Watcher } from './misuse.js';
 
@@ -53,7 +52,6 @@ export class Views {
   /** Lends a conflict to `decide`, after which it can no longer be acted on. */
   lend(conflict: EngineConflict, decide: (view: Conflict) => void): void {
     let open = true;
-    let invalidates = false;
     const checkOpen = (action: string): void => {
       if (!open) throw new Error(`${action} was called after resolve had returned.`);
     };
@@ -93,13 +91,10 @@ export class Views {
       },
       invalidateSharers() {
         checkOpen('invalidateSharers');
-        invalidates = true;
       },
     };
     decide(this.watched('conflict', view));
     open = false;
-    if (invalidates && conflict.refusers.length > 0 && conflict.request.exclusive)
-      invalidateOthers(this.sim, conflict);
   }
 
   private coreOf(action: string, attempt: Attempt): Core {

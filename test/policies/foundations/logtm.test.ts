@@ -15,6 +15,11 @@ describe('conflicts in the cache (figure 4-3 of "Implementing LogTM")', () => {
     expect(play('requester-wins', threads).aborts).toBeGreaterThan(0);
   });
 
+  test('a sharer that has no stake in the line gives up its copy to a write that another refuses', () => {
+    const misses = (asked) => play('logtm', ['[ r(a) 5000 ]', `1000 [ ${asked} ]`, '300 r(a) 2000 r(a)']).cache.l1.misses;
+    expect([misses('r(a)'), misses('w(a)')]).toEqual([3, 4]);
+  });
+
   test('an access outside a transaction stalls too', () => {
     expect(play('logtm', ['[ w(a) 1000 ]', '300 r(a)'])).toMatchObject({ aborts: 0, nacks: 18 });
   });

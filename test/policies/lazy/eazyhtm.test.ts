@@ -91,8 +91,8 @@ describe('racing commits', () => {
   test('a core that is ready to commit tells a new reader to try later', () => {
     const result = run('eazyhtm', ['[ w(a) 854 ]', '200 [ 100 r(a) 2000 ]', '1005 [ r(a) ]']);
     expect(result.abortsByThread).toEqual([0, 1, 0]);
-    // The try blocks the line until 1052. The committer has it at 1078, and can lose it from 1103 on.
-    expect(result.breakdown.stall).toBe(1103 - 1005);
+    // The try does not block the line, so the committer need not queue behind it.
+    expect(result.breakdown.stall).toBe(76);
   });
 });
 
