@@ -52,7 +52,7 @@ test('the totals tell main clauses from all, and a cause shows only for a miss',
   const [right, small, wrong] = [10, 1, -1].map((ours) => effect('Gain', 10, () => ours));
   const stuck = effect('Gain', 10, () => Promise.reject(new Stuck('livelock')));
   const rows = await Promise.all([
-    measured(1, [right], { cause: 'Because.', evidence: [figure('Aside', '%', () => NaN)] }),
+    measured(1, [right], { cause: 'Because.', evidence: () => [figure('Aside', '%', () => NaN)] }),
     measured(2, [small], { cause: 'Because.' }),
     measured(3, [right, wrong]),
     measured(4, [stuck, right], { cause: 'Because.' }),

@@ -5,7 +5,7 @@ import { each, verdictOf, type Verdict } from './clauses.js';
 import { type LiveRuns, NoLiveRun } from './live-runs.js';
 import { Stuck, type Replays, type Trial } from './replays.js';
 import type { Result } from './result-cache.js';
-import type { Clause, Row, Run, RunOptions } from './row.js';
+import type { Clause, Miss, Row, Run, RunOptions } from './row.js';
 import type { Source } from './sources.js';
 import { NeedsTrace, type Traces } from './traces.js';
 
@@ -27,7 +27,7 @@ interface SetUp {
   readonly machine: string;
 }
 
-export interface MeasuredRow extends Row {
+export interface MeasuredRow extends Omit<Row, 'evidence'> {
   readonly clauses: readonly MeasuredClause[];
   readonly evidence: readonly MeasuredClause[];
   readonly used: readonly SetUp[];
@@ -44,15 +44,18 @@ interface Lab {
   readonly runs: number;
 }
 
+async function defaultsOf<T>(prefix: string): Promise<T[]> {
+  const folder = new URL('.', import.meta.url);
+  const files = readdirSync(folder).filter((file) => file.startsWith(prefix) && /\.[jt]s$/.test(file));
+  return each(files.sort(), async (file) => (await import(new URL(file, folder).href)).default);
+}
+
 /** Tables of rates first, then the effects by number. */
 export async function loadRows(): Promise<Row[]> {
-  const folder = new URL('.', import.meta.url);
-  const files = readdirSync(folder).filter((file) => /^rows-.*\.[jt]s$/.test(file));
-  const modules: { default: Row[] }[] = await Promise.all(
-    files.sort().map((file) => import(new URL(file, folder).href)),
-  );
+  const misses: Record<string, Miss> = Object.assign({}, ...(await defaultsOf('misses-')));
+  const rows = (await defaultsOf<Row[]>('rows-')).flat().map((row) => ({ ...row, ...misses[row.id] }));
   const place = (row: Row): number => (row.rates ? 0 : Number(row.id));
-  return modules.flatMap((module) => module.default).sort((a, b) => place(a) - place(b));
+  return rows.sort((a, b) => place(a) - place(b));
 }
 
 async function judged(clause: Clause, seeds: readonly Run[]): Promise<Measurement> {
@@ -135,7 +138,10 @@ export async function measureRow(row: Row, { traces, replays, liveRuns, runs }: 
         live: liveRuns && !replayed.skipped ? await liveOf(clause, liveRuns) : undefined,
       };
     }),
-    each(row.evidence ?? [], async (figure) => ({ ...figure, ...(await judged(figure, seeds(replay))) })),
+    each(row.evidence?.(row.clauses) ?? [], async (figure) => ({
+      ...figure,
+      ...(await judged(figure, seeds(replay))),
+    })),
   ]);
   return {
     ...row,

@@ -4,7 +4,7 @@ import type { MachineConfig } from '../../dist/machine/config.js';
 import type { Result } from './result-cache.js';
 import type { Source } from './sources.js';
 
-export interface Row {
+export interface Row extends Partial<Miss> {
   /** A number for an effect, a name for a table of abort rates. */
   readonly id: number | string;
   /** Whether it is a table of abort rates. */
@@ -19,10 +19,14 @@ export interface Row {
   readonly differences: string;
   /** From clauses.ts, the main one first. */
   readonly clauses: readonly Clause[];
-  /** `figure`s, which are shown and not judged. */
-  readonly evidence?: readonly Clause[];
-  /** Shown only if a clause misses. Give one only where an experiment has moved the miss. */
-  readonly cause?: string;
+}
+
+/** Why a row misses. Each misses-*.ts here exports some by the row's id, as its default. */
+export interface Miss {
+  /** Shown only if a clause misses. It says no more than the experiments show. */
+  readonly cause: string;
+  /** From the row's clauses: `figure`s and `experiment`s, which are shown and not judged. */
+  readonly evidence?: (clauses: readonly Clause[]) => readonly Clause[];
 }
 
 export interface Clause {

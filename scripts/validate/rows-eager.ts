@@ -1,7 +1,6 @@
 // The papers that extend LogTM on the GEMS simulator.
 import { bound, cut, each, effect, geomean, level, mean, rate, ratio } from './clauses.js';
-import { lengthErrors, victimsCompoundShare } from './studies.js';
-import { experiment, withOptions, withSet } from './variations.js';
+import { lengthErrors } from './studies.js';
 import type { Row, Run, Value } from './row.js';
 import {
   BARNES,

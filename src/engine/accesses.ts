@@ -63,6 +63,8 @@ export class Accesses {
     waited.core = cpu.id;
     waited.line = key >> 1;
     waited.cycles = now - cpu.issuedAt;
+    if (cpu.bucket !== Bucket.stall && this.sets.holds(cpu, key >> 1))
+      this.engine.stalls.noteQueued(key >> 1, cpu.issuedAt);
     // The next in the queue looks again when its turn comes.
     queues.leave(cpu);
     this.perform(cpu, key, marks);

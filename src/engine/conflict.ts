@@ -80,7 +80,7 @@ export class Conflict {
   turnDown(responders: readonly Core[]): number {
     const { sim, request, requester } = this;
     const roundTrip = this.roundTrip ?? slowestOf(sim.memory, request, responders);
-    return sim.memory.occupy(sim.memory.tripOf(requester.id, request.line, roundTrip));
+    return sim.stalls.turnDown(sim.memory.tripOf(requester.id, request.line, roundTrip));
   }
 
   /** Once resolved: the requester has aborted, or is refused by an attempt that is not just rolling back. */

@@ -32,6 +32,10 @@ export interface Totals {
   readonly notes: string[];
 }
 
+const QUEUED_BEHIND_NACKS =
+  'Transactions spend much of the run queued behind the requests that they refuse, since each try blocks its line, ' +
+  'as in GEMS. That rule can reverse a comparison: logtm and the policies that extend it lift it with nacks-block=off.';
+
 function totalsOf({ cores, clock, attempts, memory, stalls, mechanisms, notes, program }: Engine): Totals {
   const waiting = { signals: clock.spent[Bucket.signal], locks: clock.spent[Bucket.lock] };
   const breakdown = Object.fromEntries(
@@ -54,7 +58,7 @@ function totalsOf({ cores, clock, attempts, memory, stalls, mechanisms, notes, p
     nacks: stalls.nacks,
     overflowed: attempts.overflowed,
     counters: mechanisms.counters(),
-    notes: [...notes],
+    notes: [...notes, ...(stalls.holdersDelay > clock.now / 2 ? [QUEUED_BEHIND_NACKS] : [])],
   };
 }
 

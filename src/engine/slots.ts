@@ -147,6 +147,8 @@ export interface Slots extends Traits {
   readonly fallback: Part<Fallback>;
   /** The bound on a spin lock's pause, after so many lost races for it. */
   readonly lockWindow: (races: number) => number;
+  /** A refused try blocks its line's directory entry until its last NACK is in, as a granted request does. */
+  readonly nacksBlock: boolean;
   /** Early releases take bytes out of the read set; otherwise they do nothing. */
   readonly releases: boolean;
   /** Accesses between `suspend` and `resume` are plain; otherwise they are part of the transaction. */

@@ -1,3 +1,4 @@
+import { NONE } from '../machine/cache.js';
 import type { Trip } from '../machine/homes.js';
 import type { MemoryView } from '../machine/memory.js';
 import { emptyList } from '../support/empty-list.js';
@@ -57,10 +58,13 @@ export function slowestOf(memory: MemoryView, { core, line }: Access, responders
  */
 export class Stalls {
   nacks = 0;
+  /** Cycles for which the holders of lines queued behind the tries that they refuse. */
+  holdersDelay = 0;
   /** One for each stalled core, in no order. */
   readonly refusals = emptyList<Refusal>();
   /** For each core, the refusal that stalls it, or last did. */
   private readonly latest: Refusal[];
+  private turnedDown = { line: NONE, at: 0 };
   private readonly open: (Stall | undefined)[];
   private readonly observers: readonly Observer[];
   private readonly refusalObservers: readonly Observer[];
@@ -79,7 +83,7 @@ export class Stalls {
     const cpu = cpuOf(core);
     const trip = memory.tripOf(core.id, line, terms.roundTrip ?? slowestOf(memory, request, refusers));
     const { retryDelay = RETRY_DELAY } = terms;
-    const retryAt = clock.now + (terms.leavesLineFree ? memory.timeLeft(trip) : memory.occupy(trip)) + retryDelay;
+    const retryAt = clock.now + this.spendTry(trip, terms) + retryDelay;
     const messages = terms.messages ?? 1 + (memory.isBus ? 1 : 2) * refusers.length;
     const refusal = { core, line, refusers, triedAt: clock.now, trip, retryDelay, retryAt, messages, terms };
     this.refusals.push(refusal);
@@ -91,6 +95,26 @@ export class Stalls {
     for (const observer of this.refusalObservers) observer.onRefusal?.(request, refusers);
     if (this.observers.length > 0) this.observe(request, refusers);
     watchdog.noteRefusal();
+  }
+
+  /** Whether such a try makes other requests for its line wait. */
+  blocksLine(terms: RefusalTerms = {}): boolean {
+    return this.engine.slots.nacksBlock && !terms.leavesLineFree;
+  }
+
+  /** A try is refused with no stall to follow. Returns the cycles to its last answer. */
+  turnDown(trip: Trip): number {
+    if (this.blocksLine()) this.turnedDown = { line: trip.line, at: this.engine.now };
+    return this.spendTry(trip);
+  }
+
+  /** An attempt that holds a line has queued for it again until now. */
+  noteQueued(line: number, since: number): void {
+    const { turnedDown, refusals } = this;
+    const metRefused =
+      (turnedDown.line === line && turnedDown.at >= since) ||
+      refusals.some((refusal) => refusal.line === line && this.blocksLine(refusal.terms));
+    if (metRefused) this.holdersDelay += this.engine.now - since;
   }
 
   /** The latest try of a core that is stalled, or was until this turn. */
@@ -131,6 +155,11 @@ export class Stalls {
     this.open[core.id] = undefined;
     stall.to = this.engine.now;
     for (const observer of this.observers) observer.onStall?.(stall);
+  }
+
+  private spendTry(trip: Trip, terms?: RefusalTerms): number {
+    const { memory } = this.engine;
+    return this.blocksLine(terms) ? memory.occupy(trip) : memory.timeLeft(trip);
   }
 
   protected count(refusal: Refusal, tries: number): void {

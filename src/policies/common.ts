@@ -42,6 +42,7 @@ export const common = definePolicy({
     }),
     lockWindow: (races) => exponentialWindow(values['lock-backoff'], races, doublings),
     fallback: fallbackLock({ retries: boundOf(retries), subscribes: retries !== 'none', lock: 'tts' }),
+    nacksBlock: true,
     releases: release,
     suspends: false,
   }),

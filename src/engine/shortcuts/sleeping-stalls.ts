@@ -37,7 +37,7 @@ export class SleepingStalls extends Stalls implements Recheck {
     this.waiting[line]++;
     this.isSteady ??= isPromised('steadyRefusals', decidersOf(this.engine.mechanisms));
     // A task times its own tries, and a request that a protocol makes for another line queues otherwise.
-    if (!this.isSteady || core.isBusy || request.deferred || terms?.leavesLineFree) return;
+    if (!this.isSteady || core.isBusy || request.deferred || !this.blocksLine(terms)) return;
     for (let i = 0; i < refusers.length; i++) this.refused.add(refusers[i].id, core.id);
     this.isSettled[core.id] = 1;
     this.settledOn[line]++;

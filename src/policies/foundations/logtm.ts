@@ -5,7 +5,7 @@ import { possibleCycle } from '../../mechanisms/resolution/possible-cycle.js';
 import { fallbackLock } from '../../mechanisms/retry/fallback-lock.js';
 import { exactSets } from '../../mechanisms/tracking/exact.js';
 import { stickyOverflow } from '../../mechanisms/tracking/sticky.js';
-import { boundOf, choice, integer } from '../../support/options.js';
+import { boundOf, choice, flag, integer } from '../../support/options.js';
 import { common } from '../common.js';
 import { definePolicy } from '../define.js';
 
@@ -37,6 +37,7 @@ export const logtm = definePolicy({
     'log-granularity': choice(['line', 'word'], 'What one entry of the log holds'),
     rollback: ROLLBACK,
     'log-buffer': integer(8, 'Entries in the log buffer', { min: 1, max: 65_536 }),
+    'nacks-block': flag(true, 'Other requests for a line queue behind each refused try, as in GEMS'),
   },
   slots: (values) => ({
     protocol: eager(
@@ -51,6 +52,7 @@ export const logtm = definePolicy({
     resolution: possibleCycle,
     fallback: fallbackLock({ retries: boundOf(values.retries), subscribes: false, lock: 'tts' }),
     prediction: PREDICTORS[values.predictor],
+    nacksBlock: values['nacks-block'],
     paperHasLock: false,
   }),
 });

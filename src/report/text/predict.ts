@@ -18,6 +18,13 @@ const ALL_EXACT =
   'Every error is 0, so this trace does not test the predictor: transactions that always do the same are easy to predict.\n' +
   'For ones that vary, try `trace record intruder`, or `trace predict --live intruder`, where a retry may differ too.';
 
+/** Whether it predicted numbers, and was right every time. */
+export function isAllExact(predictor: PredictorResult): boolean {
+  const scored =
+    predictor.kind === 'number' ? predictor.transactions.filter((row) => row.predictions > 0) : [];
+  return scored.length > 0 && scored.every((row) => row.exactShare === 1);
+}
+
 function cellsOf(row: EstimateRow | GuessRow): Record<string, Cell> {
   if (!('bins' in row)) return { ...row };
   return { ...row, ...row.quantiles, quantiles: null, bins: null };
@@ -71,7 +78,8 @@ function blocksOf(predictor: PredictorResult, top: number): Output['blocks'] {
     return [hits, ...waits];
   }
   const scored = predictor.transactions.filter((row) => row.predictions > 0);
-  const drawn = scored.slice(0, top || Infinity);
+  const isTrivial = isAllExact(predictor);
+  const drawn = isTrivial ? [] : scored.slice(0, top || Infinity);
   return [
     tableOf(title, rows, [
       { key: 'predictions', kind: 'count' },
@@ -85,10 +93,10 @@ function blocksOf(predictor: PredictorResult, top: number): Output['blocks'] {
       scored,
       QUANTILES.map((key) => ({ key, kind: 'count' })),
     ),
-    ...(scored.length > 0 && scored.every((row) => row.exactShare === 1) ? [ALL_EXACT] : []),
+    ...(isTrivial ? [ALL_EXACT] : []),
     ...waits,
     ...drawn.map(histogramOf),
-    ...(drawn.length < scored.length
+    ...(!isTrivial && drawn.length < scored.length
       ? [`${drawn.length} of ${scored.length} histograms; --top 0 draws all.`]
       : []),
   ];

@@ -83,3 +83,11 @@ test('the command says when there is nothing to score', () => {
   expect(status).toBe(2);
   expect(stderr).toContain('logtm has no predictor');
 });
+
+test('after the default workload, whose errors are all 0, a bare command shows one that varies', async () => {
+  const box = sandbox();
+  await box.call('record', '--set', 'operations=50');
+  expect((await box.call('predict')).stdout).toMatch(/Every error is 0[^]*intruder[^]*-\d+ to -1 /);
+  expect((await box.call('predict', 'bank')).stdout).not.toContain('For comparison');
+  expect(JSON.parse((await box.call('predict', '--format', 'json')).stdout).trace.name).toBe('bank');
+});

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { record, replay } from '../../../src/index.js';
 import { play } from '../../helpers/schedule.js';
 
 /** Four more lines of the L1 set that `a` is in. */
@@ -16,7 +17,8 @@ describe('conflicts in the cache (figure 4-3 of "Implementing LogTM")', () => {
   });
 
   test('a sharer that has no stake in the line gives up its copy to a write that another refuses', () => {
-    const misses = (asked) => play('logtm', ['[ r(a) 5000 ]', `1000 [ ${asked} ]`, '300 r(a) 2000 r(a)']).cache.l1.misses;
+    const misses = (asked) =>
+      play('logtm', ['[ r(a) 5000 ]', `1000 [ ${asked} ]`, '300 r(a) 2000 r(a)']).cache.l1.misses;
     expect([misses('r(a)'), misses('w(a)')]).toEqual([3, 4]);
   });
 
@@ -124,5 +126,28 @@ describe('write set prediction (table 4-1)', () => {
     const exam = 'r(a+8) 500 w(a+8)';
     expect(duel('load-pc', upgrade, exam).aborts).toBeGreaterThan(0);
     expect(duel('single-entry', upgrade, exam).aborts).toBe(0);
+  });
+});
+
+describe('refused tries block their line', () => {
+  const upgrading = (policy) =>
+    play(policy, ['[ r(a) 600 w(a) ]', '200 r(a)', ...Array.from({ length: 12 }, () => '300 w(a)')]);
+
+  test('so the holder queues behind them, unless nacks-block is off', () => {
+    const [blocked, free] = ['logtm', 'logtm:nacks-block=off'].map(
+      (policy) => upgrading(policy).breakdown.good,
+    );
+    expect(blocked - free).toBeGreaterThan(10 * 37);
+  });
+
+  test.each([
+    ['compound', true],
+    ['priority', true],
+    ['compound:nacks-block=off', false],
+  ])('a result of %s on one hot line says so: %s', async (policy, says) => {
+    const { notes } = await replay(await record('counter', { threads: 16, set: { increments: 30 } }), {
+      policy,
+    });
+    expect(notes.some((note) => note.includes('nacks-block=off'))).toBe(says);
   });
 });
