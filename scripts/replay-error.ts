@@ -1,4 +1,4 @@
-// Runs workloads and programs both live and replayed, and writes the table of docs/live.md.
+// Runs workloads and programs both live and replayed, and writes the table of docs/model/live.md.
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -12,7 +12,7 @@ import { toMarkdown } from '../dist/report/format/markdown.js';
 import type { LiveTrace } from '../dist/trace/guest.js';
 import { runMain } from './main.js';
 
-const PAGE = fileURLToPath(new URL('../docs/live.md', import.meta.url));
+const PAGE = fileURLToPath(new URL('../docs/model/live.md', import.meta.url));
 const POLICIES = ['logtm', 'overlaytm', 'tsx'];
 /** At its own size, its retries take minutes. */
 const SETTINGS: Record<string, LiveSettings> = { slist: { set: { operations: 128 } } };
@@ -110,7 +110,7 @@ async function main(): Promise<void> {
     rows.push(await rowOf({ name, path: program, args }, keep));
   const table = toMarkdown([{ columns: Object.keys(rows[0]).map((key) => ({ key })), rows }]);
   if (programs.length === 0)
-    return console.log(`${table}\ndocs/live.md is unchanged: only a run with programs writes it.`);
+    return console.log(`${table}\ndocs/model/live.md is unchanged: only a run with programs writes it.`);
   const text = readFileSync(PAGE, 'utf8').replace(TABLE, (_, start, end) => `${start}\n${table}\n${end}`);
   writeFileSync(PAGE, await format(text, { ...(await resolveConfig(PAGE)), parser: 'markdown' }));
 }

@@ -27,7 +27,7 @@ const FLAGS = {
 } satisfies ParseArgsConfig['options'];
 const USAGE = `Usage: npm run validate -- [--row ROW]... [--runs N] [--jobs N] [--live SECONDS] [FOLDER]
 The folder has the public programs, built or as traces. With --live, each set-up also runs live once, for at most that long.
-With the folder and no --row, it writes docs/validation.md, its rows and figure, and the lines of \`trace policies\`.
+With the folder and no --row, it writes docs/model/validation.md, its rows and figure, and the lines of \`trace policies\`.
 Otherwise it prints what it could measure.`;
 
 function show(what: string, seconds: number, left: number): void {
@@ -66,7 +66,9 @@ async function main(): Promise<void> {
     console.error(`Wrote ${files.join(', ')}. Build again for \`trace policies\` to print the new lines.`);
   } else {
     console.log(await formatted([...rows.map((row) => rowText(row, runs)), totalsText(rows)].join('\n\n')));
-    console.error('docs/validation.md is unchanged: only a run of every row with the folder writes it.');
+    console.error(
+      'docs/model/validation.md is unchanged: only a run of every row with the folder writes it.',
+    );
   }
 }
 

@@ -84,7 +84,10 @@ test('relative links and their anchors resolve', () => {
 });
 
 test('the README or the list of policies links every page', () => {
-  const linked = [...linksIn('README.md'), ...linksIn('docs/policies.md').map((link) => `docs/${link}`)];
+  const linked = [
+    ...linksIn('README.md'),
+    ...linksIn('docs/reference/policies.md').map((link) => join('docs/reference', link)),
+  ];
   const pages = pagesIn(join(ROOT, 'docs')).map((page) => relative(ROOT, page));
   expect(pages.filter((page) => !linked.some((link) => link.split('#')[0] === page))).toEqual([]);
 });
@@ -93,7 +96,7 @@ test("the library's page lists exactly what is exported", () => {
   const exported = [...read('src/index.ts').matchAll(/^export (?:type )?\{(.*?)\}/gms)].flatMap(([, names]) =>
     names.match(/\w+/g),
   );
-  const listed = read('docs/library.md')
+  const listed = read('docs/reference/library.md')
     .split('## Every export')[1]
     .match(/(?<=`)\w+(?=`)/g);
   expect(listed.sort()).toEqual(exported.sort());
@@ -101,7 +104,7 @@ test("the library's page lists exactly what is exported", () => {
 
 // The first test runs the tutorial's code and commands, and so vouches for the output that is read here.
 test("the tutorial's prose agrees with its output", () => {
-  const output = (step) => read('docs/tutorial.md').split(`tutorial ${step} -->`)[1].split(END)[0];
+  const output = (step) => read('docs/guides/first-run.md').split(`tutorial ${step} -->`)[1].split(END)[0];
   const figure = (step, pattern) => Number(pattern.exec(output(step))[1].replaceAll(',', ''));
   expect(figure('before', /([\d.]+)% of attempts/)).toBeGreaterThan(50);
   expect(figure('before', /backing off .* ([\d.]+)%/)).toBeGreaterThan(50);

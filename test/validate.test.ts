@@ -16,7 +16,7 @@ import { resolvePolicy } from '../src/policies/resolve.js';
 import { sandbox } from './helpers/cli.js';
 
 const SCRIPT = fileURLToPath(new URL('../build/validate.js', import.meta.url));
-const PAGE = new URL('../docs/validation.md', import.meta.url);
+const PAGE = new URL('../docs/model/validation.md', import.meta.url);
 const validate = (...args) => spawnSync(process.execPath, [SCRIPT, ...args], { encoding: 'utf8' });
 const measured = (id, clauses, rest = {}, lab = {}) =>
   measureRow({ id, claim: 'Claim', paper: 'Paper', machine: 'gems', clauses, ...rest }, { runs: 2, ...lab });

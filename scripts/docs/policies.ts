@@ -9,7 +9,7 @@ import { linesOf, pagesIn, ROOT, START, type Region } from './regions.js';
 
 const FAMILIES = await loadFamilies();
 
-const FOLDER = join(ROOT, 'docs', 'policies');
+const FOLDER = join(ROOT, 'docs', 'model', 'policies');
 const COMMON = { page: `${FOLDER}.md`, anchor: 'common-options' };
 
 interface Entry {

@@ -48,7 +48,7 @@ ${GENERATED}
 
 We ran the papers' experiments on this model, and fitted nothing. ${headline(rows)}
 
-![Published abort rates and effects against ours](images/validation.svg)
+![Published abort rates and effects against ours](../images/validation.svg)
 
 A point on the diagonal matches its paper. [The rows](validation-rows.md) have every figure, and the cause of each miss.
 
@@ -88,7 +88,7 @@ npm run validate -- FOLDER --live 120   # measures every row, also live, and wri
 npm run validate -- FOLDER --row 26
 \`\`\`
 
-The folder holds the programs below, built with [\`trace cc\`](recording-c.md), and their input files. They are from STAMP 0.9.10
+The folder holds the programs below, built with [\`trace cc\`](../guides/recording-c.md), and their input files. They are from STAMP 0.9.10
 (Cao Minh, Chung, Kozyrakis and Olukotun) and Splash-3 (Sakalis, Leonardsson, Kaxiras and Ros), and are not part of this project.
 Splash-3 has its locks elided, its region markers set to \`HTM_ROI_BEGIN\` and \`HTM_ROI_END\`, and 512 bodies in barnes's input.
 

@@ -28,8 +28,8 @@ export async function publish(root: string, rows: readonly MeasuredRow[], about:
     return file;
   };
   return [
-    write('docs/validation.md', await formatted(pageText(rows, trust, about))),
-    write('docs/validation-rows.md', await formatted(rowsPageText(rows, about.runs))),
+    write('docs/model/validation.md', await formatted(pageText(rows, trust, about))),
+    write('docs/model/validation-rows.md', await formatted(rowsPageText(rows, about.runs))),
     write('src/report/text/trust.ts', await formatted(trustModule(trust), 'typescript')),
     write('docs/images/validation.svg', await scatterSvg(rows)),
   ];

@@ -62,7 +62,7 @@ export class Traces {
     }
     if (this.#places.size === 0)
       throw new InputError(
-        `${folder} has no program or trace that a row needs. docs/validation.md lists them.`,
+        `${folder} has no program or trace that a row needs. docs/model/validation.md lists them.`,
       );
   }
 

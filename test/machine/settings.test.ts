@@ -28,7 +28,7 @@ describe('presets', () => {
   });
 
   it('are each in the manual', () => {
-    const manual = readFileSync(new URL('../../docs/machines.md', import.meta.url), 'utf8');
+    const manual = readFileSync(new URL('../../docs/reference/machines.md', import.meta.url), 'utf8');
     for (const { config } of PRESETS) expect(manual).toContain(`| \`${config.name}\` `);
   });
 

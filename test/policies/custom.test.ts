@@ -4,7 +4,7 @@ import { resolvePolicy } from '../../src/policies/resolve.js';
 import { sandbox } from '../helpers/cli.js';
 import { play } from '../helpers/schedule.js';
 
-const page = readFileSync(new URL('../../docs/writing-policies.md', import.meta.url), 'utf8');
+const page = readFileSync(new URL('../../docs/guides/writing-policies.md', import.meta.url), 'utf8');
 const EXAMPLE = /```ts\n(.*?)```/s.exec(page)![1];
 const CROSSED = ['[ r(a) 1000 w(a) ]', '300 [ r(a) 1000 w(a) ]'];
 

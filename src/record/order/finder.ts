@@ -26,7 +26,7 @@ class Contact {
   written = 0;
 }
 
-/** Decides which accesses wait for which. docs/order.md gives the rules and their reasons. */
+/** Decides which accesses wait for which. docs/model/order.md gives the rules and their reasons. */
 export class EdgeFinder implements Listener {
   readonly edges: Edge[] = [];
   /** By site: the reads that may come too early in a replay. A section counts once. */

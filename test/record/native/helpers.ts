@@ -19,7 +19,7 @@ export const withCompiler = describe.skipIf(missing.length > 0);
 export const box = sandbox();
 process.env.XDG_CACHE_HOME = join(box.dir, 'cache');
 
-const page = readFileSync(new URL('../../../docs/recording-c.md', import.meta.url), 'utf8');
+const page = readFileSync(new URL('../../../docs/guides/recording-c.md', import.meta.url), 'utf8');
 export const [DOCS_PROGRAM] = [...page.matchAll(/```c\n(.*?)```/gs)].map((match) => match[1]);
 
 export const source = (file) => readFileSync(new URL(`programs/${file}`, import.meta.url), 'utf8');
