@@ -10,7 +10,7 @@ import { linesOf, pagesIn, ROOT, START, type Region } from './regions.js';
 const FAMILIES = await loadFamilies();
 
 const FOLDER = join(ROOT, 'docs', 'model', 'policies');
-const COMMON = { page: `${FOLDER}.md`, anchor: 'common-options' };
+const COMMON = { page: join(ROOT, 'docs', 'reference', 'policies.md'), anchor: 'common-options' };
 
 interface Entry {
   readonly page: string;
