@@ -20,7 +20,7 @@ it('declares every package that it loads', () => {
   const loaded = readdirSync(join(root, 'src'), { recursive: true })
     .filter((file) => file.endsWith('.ts'))
     .flatMap((file) => [...read(join('src', file)).matchAll(loads)].map((match) => match[1]));
-  expect(loaded).toContain('yargs');
+  expect(loaded).toContain('yargs-parser');
   const declared = (name) => isBuiltin(name) || name === manifest.name || name in manifest.dependencies;
   expect(loaded.filter((name) => !declared(name))).toEqual([]);
 });

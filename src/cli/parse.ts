@@ -1,38 +1,38 @@
-import yargs, { type Argv, type Options } from 'yargs';
+import parser from 'yargs-parser';
 import { UsageError } from '../support/errors.js';
 import { choice, integer, real } from '../support/options.js';
 import { suggest } from '../support/suggest.js';
 import type { Command, Flag, NumberFlag, TextFlag } from './command.js';
 import { synopsis } from './help.js';
 
-/** yargs only splits the words. Left to itself it would read `--seed x` as NaN and the trace `1e3` as 1000. */
-function parserFor(command: Command): Argv {
-  const options = Object.entries(command.flags ?? {}).map(([key, flag]): [string, Options] => [
-    key,
-    flag.type === 'boolean' ? { type: 'boolean' } : { type: 'string', requiresArg: true },
-  ]);
-  return yargs()
-    .parserConfiguration({
+/** The parser only splits the words. Left to itself it would read `--seed x` as NaN and the trace `1e3` as 1000. */
+function split(command: Command, words: readonly string[]): parser.Arguments {
+  const keys = Object.keys(command.flags ?? {});
+  const boolean = keys.filter((key) => command.flags?.[key].type === 'boolean');
+  const string = keys.filter((key) => !boolean.includes(key));
+  const { argv, error } = parser.detailed([...words], {
+    boolean,
+    string,
+    narg: Object.fromEntries(string.map((key) => [key, NaN])),
+    configuration: {
       'camel-case-expansion': false,
       'dot-notation': false,
       'parse-numbers': false,
       'parse-positional-numbers': false,
       'short-option-groups': false,
       'unknown-options-as-args': command.passThrough === true,
-    })
-    .locale('en')
-    .help(false)
-    .version(false)
-    .options(Object.fromEntries(options))
-    .strictOptions(!command.passThrough)
-    .exitProcess(false)
-    .fail((message) => {
-      const lacking = /^Not enough arguments following: (.*)$/.exec(message)?.[1];
-      throw new UsageError(lacking ? `--${lacking} needs a value.` : `${message}.`);
-    });
+    },
+  });
+  if (error) {
+    const lacking = /^Not enough arguments following: (.*)$/.exec(error.message)?.[1];
+    throw new UsageError(lacking ? `--${lacking} needs a value.` : `${error.message}.`);
+  }
+  const unknown = Object.keys(argv).find((key) => key !== '_' && !keys.includes(key));
+  if (unknown !== undefined && !command.passThrough) throw new UsageError(`Unknown argument: ${unknown}.`);
+  return argv;
 }
 
-/** Refuses what yargs lets by: a switch given twice, `--check=yes` (to it, false) and `--no-out`. */
+/** Refuses what the parser lets by: a switch given twice, `--check=yes` (to it, false) and `--no-out`. */
 function checkSpelling(name: string, command: Command, words: readonly string[]): void {
   const flags = new Map(Object.entries(command.flags ?? {}));
   const seen = new Set<string>();
@@ -84,7 +84,7 @@ function readFlag(name: string, key: string, flag: Flag, given: unknown): unknow
 /** The checked value of each of a command's arguments and flags. */
 export function parse(name: string, command: Command, words: readonly string[]): Record<string, unknown> {
   checkSpelling(name, command, words);
-  const parsed = parserFor(command).parseSync([...words]);
+  const parsed = split(command, words);
   const rest = parsed._.map(String);
   const takesProgram = Object.entries(command.flags ?? {}).some(
     ([key, flag]) => flag.type === 'boolean' && flag.takesProgram && parsed[key],

@@ -1,5 +1,5 @@
 import { groupBy } from '../analysis/common/costs.js';
-import { shapeOf } from '../engine/program/program.js';
+import { shapeOf } from '../engine/program/shape.js';
 import type { MachineConfig } from '../machine/config.js';
 
 /** What decides which worker should get a job. */

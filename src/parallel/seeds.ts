@@ -47,14 +47,15 @@ export async function runSeeds<Input, Result>(
 function runHere<Input, Result>(
   study: Study<Input, Result>,
   batches: readonly Batch<Input>[],
-  { seed, runs, progress }: Seeds,
+  { seed, runs, jobs, progress }: Seeds,
 ): Result[][] {
   // Compiling a trace counts as one more run.
   const steps = batches.length * (runs + 1);
   return batches.map(({ experiment, input }, batch) => {
     const part = (step: number): Progress | undefined =>
       progress && ((fraction) => progress((batch * (runs + 1) + step + fraction) / steps));
-    programFor(experiment, part(0));
+    const replays = runs * batches.filter((other) => other.experiment.trace === experiment.trace).length;
+    programFor(experiment, { replays, isAlone: jobs === 1, progress: part(0) });
     return Array.from({ length: runs }, (_, run) => {
       part(run + 1)?.(0);
       const { trace } = experiment;

@@ -1,3 +1,4 @@
+import { programFor } from '../analysis/replay/run.js';
 import type { Study } from '../analysis/replay/study.js';
 import { StuckError } from '../engine/watchdog.js';
 import type { MachineConfig } from '../machine/config.js';
@@ -57,6 +58,8 @@ export default async function work(job: Job): Promise<Outcome> {
     if (policy.digest !== job.policy.digest)
       throw new InputError(`${policy.spec} changed while it was used.`);
     const experiment = { trace: open, policy, machine: job.machine };
+    // A worker is started only for several jobs.
+    programFor(experiment, { replays: Infinity });
     const exports = (await import(job.study.module)) as Record<string, Study<unknown, unknown>>;
     return { result: exports[job.study.name].run(experiment, job.seed, job.input) };
   } catch (error) {

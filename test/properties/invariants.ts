@@ -2,7 +2,8 @@
 import { expect } from 'vitest';
 import { type Experiment, type Run, runOnce, type RunOptions } from '../../src/analysis/replay/run.js';
 import type { Observer } from '../../src/engine/observer.js';
-import { Program, shapeOf } from '../../src/engine/program/program.js';
+import { Program } from '../../src/engine/program/program.js';
+import { shapeOf } from '../../src/engine/program/shape.js';
 import { simulate } from '../../src/engine/simulate.js';
 import type { Simulation } from '../../src/engine/simulation.js';
 import { StuckError } from '../../src/engine/watchdog.js';

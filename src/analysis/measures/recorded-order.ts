@@ -1,62 +1,29 @@
 import type { Program } from '../../engine/program/program.js';
-import { BARRIER, BEGIN, COMMIT, type Trace } from '../../trace/events.js';
+import type { Stretch } from '../../engine/program/draft.js';
+import type { Trace } from '../../trace/events.js';
 
-/** The transactions between two barriers. */
-interface Stretch {
-  count: number;
-  first: number;
-  last: number;
+/** The transactions of all threads between two barriers. */
+interface JointStretch extends Stretch {
   threads: number;
-  /** Whether another thread's transaction lies between two of one thread's. */
-  interleaved: boolean;
 }
 
-/** Takes a barrier, or an outermost begin with its place. */
-type Visit = (op: number, order: number) => void;
-
-function visitCompiled(program: Program, thread: number, visit: Visit): void {
-  for (const { milestones } of program.segments(thread))
-    for (const order of milestones) visit(order < 0 ? BARRIER : BEGIN, order);
-}
-
-function visitStored({ trace }: Program, thread: number, visit: Visit): void {
-  let depth = 0;
-  for (const { op, order, length } of trace.batches(thread)) {
-    for (let i = 0; i < length; i++) {
-      if (op[i] === COMMIT) depth--;
-      else if (op[i] === BARRIER || (op[i] === BEGIN && depth++ === 0)) visit(op[i], order[i]);
-    }
-  }
-}
-
-function stretchesOf(program: Program): Stretch[] {
-  const { threads } = program.trace.counts;
-  // A trace that is not kept compiled is quicker to read as it is stored.
-  const visitAll = program.isKept ? visitCompiled : visitStored;
-  const stretches: Stretch[] = [];
-  for (let thread = 0; thread < threads; thread++) {
-    let barriers = 0;
-    let previous = -1;
-    visitAll(program, thread, (op, order) => {
-      if (op === BARRIER) {
-        barriers++;
-        previous = -1;
-        return;
-      }
-      stretches[barriers] ??= { count: 0, first: order, last: order, threads: 0, interleaved: false };
-      const stretch = stretches[barriers];
-      stretch.count++;
-      stretch.first = Math.min(stretch.first, order);
-      stretch.last = Math.max(stretch.last, order);
-      if (previous < 0) stretch.threads++;
-      else if (order !== previous + 1) stretch.interleaved = true;
-      previous = order;
+function stretchesOf(program: Program): JointStretch[] {
+  const joint: JointStretch[] = [];
+  for (const stretches of program.stretches) {
+    stretches.forEach((own, barriers) => {
+      if (!own) return;
+      const all = (joint[barriers] ??= { ...own, count: 0, threads: 0 });
+      all.count += own.count;
+      all.first = Math.min(all.first, own.first);
+      all.last = Math.max(all.last, own.last);
+      all.interleaved ||= own.interleaved;
+      all.threads++;
     });
   }
-  return stretches.filter(Boolean);
+  return joint.filter(Boolean);
 }
 
-function isOrdered(stretches: readonly Stretch[]): boolean {
+function isOrdered(stretches: readonly JointStretch[]): boolean {
   // No run could have begun a transaction before one that lies on the near side of a barrier.
   if (stretches.some((stretch, i) => i > 0 && stretch.first < stretches[i - 1].last)) return false;
   const telling = stretches.filter(({ count, threads }) => threads > 1 && count > threads);
@@ -67,7 +34,7 @@ const known = new WeakMap<Trace, readonly number[] | null>();
 
 /**
  * How many transactions lie between each barrier and the next; or null if the trace's order is only that of
- * its rows, which came thread after thread. The trace is read for this once.
+ * its rows, which came thread after thread.
  */
 export function orderedStretches(program: Program): readonly number[] | null {
   const { trace } = program;

@@ -1,6 +1,6 @@
 import type { LiveProgram } from '../../engine/live/program.js';
 import type { Observer } from '../../engine/observer.js';
-import { type Program, programOf } from '../../engine/program/program.js';
+import { type Program, programOf, type Use } from '../../engine/program/program.js';
 import { simulate, type Totals } from '../../engine/simulate.js';
 import type { MachineConfig } from '../../machine/config.js';
 import type { ResolvedPolicy } from '../../policies/resolve.js';
@@ -38,8 +38,8 @@ export interface Run extends NotedRun {
   readonly abortsByAddress: AddressRow[];
 }
 
-export function programFor({ trace, machine, live }: Experiment, progress?: Progress): Program {
-  return live ?? programOf(trace, machine, progress);
+export function programFor({ trace, machine, live }: Experiment, use?: Use): Program {
+  return live ?? programOf(trace, machine, use);
 }
 
 /** One replay with one seed. Every result comes through here, so that none goes without its notes. */

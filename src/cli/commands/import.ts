@@ -45,7 +45,7 @@ export default defineCommand({
     const { sizeOf } = await import('../../report/text/trace-info.js');
     const { importFiles } = await import('../../trace/import/file.js');
     const { traceNameOf } = await import('../../trace/import/file-names.js');
-    const { TRACES_FOLDER } = await import('../../trace/open.js');
+    const { TRACES_FOLDER } = await import('../../trace/locate.js');
     const { writeTrace } = await import('../../trace/writer.js');
     const folder = out ?? join(TRACES_FOLDER, traceNameOf(files));
     const { columns, addresses, encoding, salvage } = reading;

@@ -23,6 +23,8 @@ export default defineCommand({
     ],
   ],
   async run({ trace, format, ...flags }, program) {
+    const { giveHeadStart } = await import('../head-start.js');
+    await giveHeadStart(trace, flags);
     const [{ resolvePolicy }, { replay }, { describeReplay }] = await Promise.all([
       import('../../policies/resolve.js'),
       import('../../library/replay.js'),

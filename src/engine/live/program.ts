@@ -1,8 +1,8 @@
 import { doubled, newBatch } from '../../trace/batch.js';
 import { BEGIN, ELIDE, type EventBatch } from '../../trace/events.js';
 import { type Guest, type Plan, type Reply, type Request, STEP_WORDS } from '../../trace/guest.js';
-import { annotate } from '../program/annotate.js';
 import { Compiler } from '../program/compiler.js';
+import { OrderLinker } from '../program/order-linker.js';
 import { Program } from '../program/program.js';
 import { ANY_ACCESS, type Segment } from '../program/segment.js';
 import { LiveLines } from './lines.js';
@@ -61,7 +61,8 @@ export class LiveProgram extends Program {
   }
 
   partOf(steps: Plan, thread: number, asOf: number): Part {
-    const segment = annotate(new Compiler(this, thread).segmentOf(this.batchOf(steps.events)), this.lines);
+    const draft = new Compiler(this, thread).draftOf(this.batchOf(steps.events));
+    const segment = this.finish(draft, new OrderLinker(this.order, thread));
     const places: number[] = [];
     for (let event = 0, place = 0; event < segment.length; event++) {
       places.push(place);

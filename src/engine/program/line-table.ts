@@ -1,5 +1,6 @@
 import { isPowerOfTwo } from '../../machine/cache.js';
 import { InputError } from '../../support/errors.js';
+import { wholeInWords } from '../../support/words.js';
 import { LIMITS } from '../../trace/events.js';
 import { doubled, ROOMY } from '../../support/growth.js';
 
@@ -10,9 +11,17 @@ export const LOCK_LINE = 0;
 export const FIRST_FLAG_LINE = 1;
 export const RESERVED_LINES = FIRST_FLAG_LINE + LIMITS.threads;
 
-const MANY_THREADS = 0xff;
-const WRITTEN = 0x100;
-const HAS_LOCK = 0x200;
+const USED = 1;
+const WRITTEN = 2;
+const BY_MANY_THREADS = 4;
+const HAS_LOCK = 8;
+
+/** The lines of one thread's own table, by their ids there. */
+export interface LineList {
+  readonly low: Int32Array;
+  readonly high: Int32Array;
+  readonly use: Int32Array;
+}
 
 /** A line's number, given in halves, modulo the sets of a cache. */
 export function setOf(low: number, high: number, sets: number): number {
@@ -27,7 +36,7 @@ export class LineTable {
   readonly shift: number;
   protected low: Int32Array = new Int32Array(0);
   protected high: Int32Array = new Int32Array(0);
-  /** The one thread that uses the line plus 1, or MANY_THREADS; WRITTEN; and HAS_LOCK. */
+  /** USED and the other bits above. */
   private use: Int32Array = new Int32Array(0);
   /** Open addressing. 0 is free, since no line of the trace has that id. */
   private slots = new Int32Array(0);
@@ -53,11 +62,25 @@ export class LineTable {
     return this.slots[slot] || this.add(slot, low, high);
   }
 
-  noteUse(line: number, thread: number, write: boolean): void {
-    const use = this.use[line];
-    const user = use & MANY_THREADS;
-    const users = user === 0 || user === thread + 1 ? thread + 1 : MANY_THREADS;
-    this.use[line] = users | (use & ~MANY_THREADS) | (write ? WRITTEN : 0);
+  /** `write` is 1 or 0. */
+  noteUse(line: number, write: number): void {
+    this.use[line] |= USED | (write * WRITTEN);
+  }
+
+  list(): LineList {
+    const [low, high, use] = [this.low, this.high, this.use].map((column) => column.slice(0, this.count));
+    return { low, high, use };
+  }
+
+  /** Takes in one more thread's lines, and returns the id that each has here. */
+  merge({ low, high, use }: LineList): Int32Array {
+    const ids = new Int32Array(use.length);
+    for (let own = RESERVED_LINES; own < use.length; own++) {
+      const line = (ids[own] = this.idOf(low[own], high[own]));
+      this.use[line] |= use[own] | (this.use[line] & use[own] & USED ? BY_MANY_THREADS : 0);
+      this.hasLocks ||= (use[own] & HAS_LOCK) !== 0;
+    }
+    return ids;
   }
 
   noteLock(line: number): void {
@@ -72,7 +95,7 @@ export class LineTable {
 
   /** Whether several threads use the line and some thread writes it. */
   isShared(line: number): boolean {
-    return (this.use[line] & ~HAS_LOCK) === (MANY_THREADS | WRITTEN);
+    return (this.use[line] & (BY_MANY_THREADS | WRITTEN)) === (BY_MANY_THREADS | WRITTEN);
   }
 
   /** The low halves of the lines' numbers. */
@@ -115,7 +138,7 @@ export class LineTable {
   protected add(slot: number, low: number, high: number): number {
     if (this.count === MAX_LINES) {
       throw new InputError(
-        `${this.traceName} touches more than ${(MAX_LINES - RESERVED_LINES).toLocaleString('en-US')} cache lines, the most a replay takes.`,
+        `${this.traceName} touches more than ${wholeInWords(MAX_LINES - RESERVED_LINES)} cache lines, the most a replay takes.`,
       );
     }
     const line = this.count++;

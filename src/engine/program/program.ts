@@ -1,29 +1,33 @@
-import { setsOf } from '../../machine/cache.js';
 import type { MachineConfig } from '../../machine/config.js';
 import type { Progress } from '../../support/progress.js';
 import type { Trace } from '../../trace/events.js';
 import { annotate } from './annotate.js';
-import { Compiler, type SegmentLimits } from './compiler.js';
+import { Compiler } from './compiler.js';
+import { compiledThreads } from './compiled-threads.js';
+import type { Draft, Stretch } from './draft.js';
+import { copyOf } from './first-pass.js';
 import { hoist, type Hoisted } from './hoisting.js';
+import { limitsFor, type ProgramLimits } from './limits.js';
 import { LineTable } from './line-table.js';
+import { OrderLinker } from './order-linker.js';
 import { OrderTable } from './order-table.js';
-import type { Segment } from './segment.js';
+import { Segment } from './segment.js';
+import { type L1Shape, shapeOf } from './shape.js';
 import { Workspace } from './workspace.js';
 
-export interface ProgramLimits extends SegmentLimits {
-  /** A trace with more events is not kept in memory, but read again for each replay. */
-  readonly keptEvents: number;
+/** How a program is going to be used. */
+export interface Use {
+  readonly replays?: number;
+  /** It must not take a second core. */
+  readonly isAlone?: boolean;
+  readonly progress?: Progress;
 }
 
-const DEFAULT_LIMITS: ProgramLimits = {
-  keptEvents: 6_000_000,
-  segmentEvents: 16_384,
-  transactionEvents: 2 ** 24,
-};
-
-export interface L1Shape {
-  readonly lineSize: number;
-  readonly sets: number;
+interface KeptThread {
+  readonly segments: Segment[];
+  readonly lineIds: Int32Array;
+  /** Each is annotated when it is first asked for, while it is in the host's cache. */
+  annotated: number;
 }
 
 /** A trace compiled for one shape of L1. Any number of replays can share it. */
@@ -35,33 +39,34 @@ export class Program {
   readonly numbers: Int32Array;
   /** Compiled events, of all threads. */
   readonly length: number;
-  private readonly kept: Segment[][] | undefined;
+  /** For each thread, by the barriers that come before them. */
+  readonly stretches: (readonly (Stretch | undefined)[])[] = [];
   readonly limits: ProgramLimits;
   readonly space: Workspace;
+  private readonly kept: KeptThread[] | undefined;
 
   constructor(
     readonly trace: Trace,
     readonly shape: L1Shape,
-    progress?: Progress,
+    use: Use = {},
     settings: Partial<ProgramLimits> = {},
     lines = new LineTable(shape.lineSize, trace.name),
   ) {
-    const limits = (this.limits = { ...DEFAULT_LIMITS, ...settings });
+    const limits = (this.limits = { ...limitsFor(use.replays ?? 1), ...settings });
     this.lines = lines;
     this.space = new Workspace(shape.lineSize);
-    let kept: Segment[][] | undefined = trace.counts.events <= limits.keptEvents ? [] : undefined;
+    let kept: KeptThread[] | undefined = [];
     let length = 0;
-    for (let thread = 0; thread < trace.counts.threads; thread++) {
-      kept?.push([]);
-      for (const segment of this.compile(thread)) {
-        length += segment.length;
-        // Wide accesses can make many events of few.
-        if (length > 1.25 * limits.keptEvents) kept = undefined;
-        kept?.[thread].push(segment);
-        progress?.(Math.min(length / trace.counts.events, 1));
-      }
+    // In the order of the threads, so that ids do not depend on who compiled which.
+    for (const compiled of compiledThreads(trace, shape, limits, use)) {
+      const lineIds = lines.merge(compiled.lines);
+      const linker = new OrderLinker(this.order, this.stretches.length, lineIds);
+      const segments = compiled.drafts.map((draft) => new Segment(draft.hot, draft.cold, linker.link(draft)));
+      this.stretches.push(compiled.stretches);
+      length += compiled.length;
+      if (!compiled.hasEvents || length > limits.keptEvents) kept = undefined;
+      kept?.push({ segments, lineIds, annotated: 0 });
     }
-    for (const segment of kept?.flat() ?? []) annotate(segment, this.lines);
     this.order.isComplete = true;
     this.hoisted = hoist(this.order.enclosedWaits.splice(0));
     this.kept = kept;
@@ -74,27 +79,36 @@ export class Program {
   }
 
   *segments(thread: number): Generator<Segment, void, void> {
-    if (this.kept) return yield* this.kept[thread];
-    for (const segment of this.compile(thread)) yield annotate(segment, this.lines);
+    const kept = this.kept?.[thread];
+    if (kept === undefined) {
+      const linker = new OrderLinker(this.order, thread);
+      for (const draft of new Compiler(this, thread).drafts()) yield this.finish(draft, linker);
+      return;
+    }
+    for (const [i, segment] of kept.segments.entries()) {
+      if (i === kept.annotated) annotate(kept.segments[kept.annotated++], this.lines, kept.lineIds);
+      yield segment;
+    }
   }
 
-  private compile(thread: number): Iterable<Segment> {
-    return new Compiler(this, thread).segments();
+  /** For a draft that has the program's own ids for its lines. */
+  protected finish(draft: Draft, linker: OrderLinker): Segment {
+    const own = copyOf(draft);
+    return annotate(new Segment(own.hot, own.cold, linker.link(own)), this.lines);
   }
 }
 
 const programs = new WeakMap<Trace, Program>();
 
-export function shapeOf({ l1, lineSize }: MachineConfig): L1Shape {
-  return { lineSize, sets: setsOf(l1, lineSize) };
-}
-
-/** The trace's program, compiled once for as long as the shape of L1 stays the same. */
-export function programOf(trace: Trace, machine: MachineConfig, progress?: Progress): Program {
+/** The trace's program. It is compiled anew only for another shape of L1, or to be kept for many replays. */
+export function programOf(trace: Trace, machine: MachineConfig, use: Use = {}): Program {
   const shape = shapeOf(machine);
-  let program = programs.get(trace);
-  if (program?.shape.lineSize !== shape.lineSize || program.shape.sets !== shape.sets) {
-    programs.set(trace, (program = new Program(trace, shape, progress)));
-  }
+  const known = programs.get(trace);
+  const fits = known?.shape.lineSize === shape.lineSize && known.shape.sets === shape.sets;
+  const { replays = 1 } = use;
+  if (fits && (known.isKept || replays === 1 || known.length > limitsFor(replays).keptEvents)) return known;
+  programs.delete(trace);
+  const program = new Program(trace, shape, use);
+  programs.set(trace, program);
   return program;
 }

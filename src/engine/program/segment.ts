@@ -60,8 +60,6 @@ export const COLD_MARKS_SHIFT = 17;
 export class Segment {
   /** For each transaction: its site and its recorded order, then the line and the index of each FIRST_TOUCH. */
   touches: Int32Array = new Int32Array(0);
-  /** Its begins and barriers, in order: each a begin's recorded order, or -1 for a barrier. */
-  milestones: readonly number[] = [];
 
   constructor(
     readonly hot: Int32Array,

@@ -1,5 +1,17 @@
+import {
+  BARRIER,
+  COMMIT,
+  ELIDE,
+  ELIDE_SHARED,
+  LOCK_SHARED,
+  SIGNAL,
+  UNLOCK,
+  WAIT,
+} from '../../trace/events.js';
+import { type Draft, END_ELISION, STEP } from './draft.js';
 import type { Awaited, LockUse, OrderTable, ProgramLock, Token } from './order-table.js';
 import { Claim } from './order-table.js';
+import { COLD } from './segment.js';
 
 /** A lock that is held outside transactions. Places count the thread's `lock` events there. */
 interface Hold {
@@ -10,10 +22,11 @@ interface Hold {
 }
 
 /** Follows one thread's locks, for its transactions' claims and for the waits that `hoisting.ts` may move. */
-export class OrderCompiler {
+export class OrderLinker {
   /** Of the open transaction, once it has any. */
   private claim: Claim | undefined = undefined;
   private readonly holds: Hold[] = [];
+  private readonly elided: ProgramLock[] = [];
   private locksTaken = 0;
   /** The first place after its latest signal or barrier. */
   private fence = 0;
@@ -21,9 +34,55 @@ export class OrderCompiler {
   constructor(
     private readonly table: OrderTable,
     private readonly thread: number,
+    /** The program's id for each line of the drafts, if they have others. */
+    private readonly lineIds?: Int32Array,
   ) {}
 
-  lock(use: LockUse, inTransaction: boolean, isElided: boolean): void {
+  /** Gives the draft's tokens and locks their ids. Returns the claims, by the event of their begin. */
+  link({ steps, cold }: Draft): Map<number, Claim> {
+    const claims = new Map<number, Claim>();
+    for (let at = 0; at < steps.length; at += STEP) {
+      const op = steps[at];
+      const event = steps[at + 1];
+      if (op === BARRIER) {
+        this.fence = this.locksTaken;
+      } else if (op === COMMIT) {
+        const claim = this.takeClaim();
+        if (claim !== undefined) claims.set(event, claim);
+      } else {
+        const id = op === END_ELISION ? (this.elided.pop() as ProgramLock).id : this.follow(op, steps, at);
+        // The draft of a trace that is not kept has only its steps.
+        if (cold.length > 0) cold[event * COLD + 3] = id;
+      }
+    }
+    return claims;
+  }
+
+  /** Returns the id of the token or the lock that a step names. */
+  private follow(op: number, steps: Int32Array, at: number): number {
+    const inTransaction = steps[at + 2] === 1;
+    const [low, high, symbol, site, line] = [
+      steps[at + 3],
+      steps[at + 4],
+      steps[at + 5],
+      steps[at + 6],
+      steps[at + 7],
+    ];
+    if (op === SIGNAL || op === WAIT) {
+      const token = this.table.tokenAt(low, high, symbol);
+      if (op === SIGNAL) this.signal(token, inTransaction);
+      else this.wait({ token, site }, inTransaction);
+      return token.id;
+    }
+    const lock = this.table.lockAt(low, high, symbol, this.lineIds?.[line] ?? line);
+    const use = { lock, shared: op === LOCK_SHARED || op === ELIDE_SHARED };
+    if (op >= ELIDE) this.elided.push(lock);
+    if (op === UNLOCK) this.unlock(lock, inTransaction);
+    else this.lock(use, inTransaction || op >= ELIDE, op >= ELIDE && !inTransaction);
+    return lock.id;
+  }
+
+  private lock(use: LockUse, inTransaction: boolean, isElided: boolean): void {
     if (use.lock.user < 0) use.lock.user = this.thread;
     use.lock.hasManyUsers ||= use.lock.user !== this.thread;
     use.lock.excludes ||= !use.shared;
@@ -35,7 +94,7 @@ export class OrderCompiler {
       claim.locks.push(use);
   }
 
-  unlock(lock: ProgramLock, inTransaction: boolean): void {
+  private unlock(lock: ProgramLock, inTransaction: boolean): void {
     if (inTransaction) return;
     const { holds } = this;
     const place = holds.findLastIndex(({ use }) => use.lock === lock);
@@ -45,7 +104,7 @@ export class OrderCompiler {
     for (const later of holds.slice(place)) later.opener = Math.min(later.opener, opener);
   }
 
-  wait(awaited: Awaited, inTransaction: boolean): void {
+  private wait(awaited: Awaited, inTransaction: boolean): void {
     const { table, thread, fence } = this;
     if (this.claim?.signals.includes(awaited.token)) return;
     if (inTransaction) (this.claim ??= new Claim()).waits.push(awaited);
@@ -56,17 +115,13 @@ export class OrderCompiler {
     table.enclosedWaits.push({ thread, awaited, sections });
   }
 
-  signal(token: Token, inTransaction: boolean): void {
+  private signal(token: Token, inTransaction: boolean): void {
     if (inTransaction) (this.claim ??= new Claim()).signals.push(token);
     else this.publish(token, []);
   }
 
-  barrier(): void {
-    this.fence = this.locksTaken;
-  }
-
   /** The transaction has ended. */
-  takeClaim(): Claim | undefined {
+  private takeClaim(): Claim | undefined {
     const { claim } = this;
     this.claim = undefined;
     if (claim !== undefined) for (const token of claim.signals) this.publish(token, claim.locks);
