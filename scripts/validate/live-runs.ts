@@ -10,6 +10,8 @@ import type { Source } from './sources.js';
 import type { Traces } from './traces.js';
 
 const TOO_LONG = 'too long';
+/** No live run has been faster, so a longer program is not even tried. */
+const MOST_EVENTS_A_SECOND = 500_000;
 
 interface Task {
   readonly source: Source;
@@ -98,7 +100,9 @@ export class LiveRuns {
 
   async run(source: Source, trial: Trial): Promise<unknown> {
     if (!this.#traces.canRun(source)) throw new NoLiveRun('only a trace');
-    const { job, inputs } = await jobFor(await this.#traces.open(source), trial);
+    const trace = await this.#traces.open(source);
+    if (trace.counts.events > MOST_EVENTS_A_SECOND * this.seconds) throw new NoLiveRun(TOO_LONG);
+    const { job, inputs } = await jobFor(trace, trial);
     const outcome = await this.#cache.get([...inputs, 'live', this.seconds], () =>
       this.#queue.run({ source, job }, job.trace.path),
     );

@@ -16,7 +16,7 @@ import { PROGRAMS, recordArguments, type Source, THREADS } from './sources.js';
 
 const DIST = fileURLToPath(new URL('../../dist', import.meta.url));
 
-export type Opened = Pick<Trace, 'path' | 'digest'>;
+export type Opened = Pick<Trace, 'path' | 'digest' | 'counts'>;
 
 /** How the folder has a program. */
 interface Place {
@@ -104,7 +104,7 @@ export class Traces {
       throw new InputError(
         `${source.name} has ${counts.threads} threads, and the rows need ${source.threads}.`,
       );
-    return { path, digest };
+    return { path, digest, counts };
   }
 
   async #pathOf(source: Source): Promise<string> {

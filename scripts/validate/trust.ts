@@ -24,7 +24,7 @@ export function trustLine(name: string, rows: readonly MeasuredRow[]): string {
   return [
     verdict,
     effects.length > 0 &&
-      `Published effects: ${directed} of ${effects.length} in the main direction, ${whole} in every clause and in size (${ids}).`,
+      `Of ${effects.length} published effect${effects.length === 1 ? '' : 's'} (${ids}), ${directed} in the right direction and ${whole} in full.`,
     cells.length > 0 && `${held} of ${cells.length} published abort rates hold.`,
   ]
     .filter(Boolean)
