@@ -1,6 +1,11 @@
 import { BadCell } from './cells.js';
 import { quoted } from './rows.js';
 
+/** By ASCII code, the value of a hexadecimal digit, or -1. */
+const HEX_DIGITS = Int8Array.from({ length: 128 }, (_, code) =>
+  '0123456789abcdef'.indexOf(String.fromCharCode(code).toLowerCase()),
+);
+
 /** Whether an address has no `0x` and can only be hexadecimal. `1e14` could be a rounded number. */
 export function isBareHex(text: string): boolean {
   return /^[0-9a-f]{1,16}$/i.test(text) && !/^(\d+|\de\d{1,2})$/i.test(text);
@@ -25,12 +30,7 @@ export class Addresses {
   constructor(public base: 'hex' | 'decimal') {}
 
   read(text: string): void {
-    if (/^0x[0-9a-f]{1,16}$/i.test(text)) {
-      const split = Math.max(2, text.length - 8);
-      this.low = parseInt(text.slice(split), 16);
-      this.high = split > 2 ? parseInt(text.slice(2, split), 16) : 0;
-      return;
-    }
+    if (this.readPlainHex(text)) return;
     const address = this.numberIn(text.trim());
     if (address >> 64n) throw new BadCell(`the address ${quoted(text)} does not fit in 64 bits.`);
     this.low = Number(address & 0xffffffffn);
@@ -42,6 +42,22 @@ export class Addresses {
     const { firstBare } = this;
     this.read(text);
     this.firstBare = firstBare;
+  }
+
+  /** Reads the commonest form, `0x` and up to 16 digits, with no BigInt. Says whether the text had that form. */
+  private readPlainHex(text: string): boolean {
+    if (text.length < 3 || text.length > 18 || text[0] !== '0' || text[1] !== 'x') return false;
+    let low = 0;
+    let high = 0;
+    for (let i = 2; i < text.length; i++) {
+      const digit = HEX_DIGITS[text.charCodeAt(i)] ?? -1;
+      if (digit < 0) return false;
+      high = (high << 4) | (low >>> 28);
+      low = (low << 4) | digit;
+    }
+    this.low = low >>> 0;
+    this.high = high >>> 0;
+    return true;
   }
 
   private numberIn(text: string): bigint {

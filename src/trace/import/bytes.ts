@@ -2,6 +2,13 @@ export type Bytes = AsyncIterable<Buffer>;
 
 export const LF = 0x0a;
 export const CR = 0x0d;
+export const QUOTE = 0x22;
+
+export function hasOddQuotes(bytes: Buffer): boolean {
+  let odd = false;
+  for (let at = bytes.indexOf(QUOTE); at >= 0; at = bytes.indexOf(QUOTE, at + 1)) odd = !odd;
+  return odd;
+}
 
 /** The first `length` bytes or more, if there are so many, and the whole stream again. */
 export async function peek(bytes: Bytes, length: number): Promise<[head: Buffer, all: Bytes]> {

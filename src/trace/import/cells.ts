@@ -12,6 +12,10 @@ export class BadCell extends InputError {}
 /** Not the op of an event: a row that stands for a read and then a write. */
 export const MODIFY = -1;
 
+const ZERO = 0x30;
+/** A number holds any value of so many digits. */
+const EXACT_DIGITS = 15;
+
 const SYNONYMS: [op: number, words: string[]][] = [
   [READ, ['r', 'rd', 'l', 'ld', 'load']],
   [WRITE, ['w', 'wr', 's', 'st', 'store']],
@@ -75,8 +79,23 @@ export function wholeText(column: string, cell: string): string {
   throw new BadCell(`the ${column} is ${quoted(text)}, but must be a whole number that is not negative.`);
 }
 
-export function parseWhole(column: string, text: string): number {
-  return Number(wholeText(column, text));
+/** The value of a few decimal digits with nothing around them, as nearly every cell has, or else -1. */
+function plainWhole(text: string): number {
+  if (text.length === 0 || text.length > EXACT_DIGITS) return -1;
+  let value = 0;
+  for (let i = 0; i < text.length; i++) {
+    const digit = text.charCodeAt(i) - ZERO;
+    if (digit < 0 || digit > 9) return -1;
+    value = 10 * value + digit;
+  }
+  return value;
+}
+
+/** Gives nothing for a blank cell. */
+export function parseWhole(column: string, text: string): number | undefined {
+  const value = plainWhole(text);
+  if (value >= 0) return value;
+  return text.trim() === '' ? undefined : Number(wholeText(column, text));
 }
 
 export function parseName(column: string, text: string): string {

@@ -1,13 +1,6 @@
-import type { Bytes } from './bytes.js';
+import { hasOddQuotes, type Bytes } from './bytes.js';
 
 export const COMMENT_MARK = /^\s*(#+|\/\/)/;
-const QUOTE = 0x22;
-
-function hasOddQuotes(bytes: Buffer): boolean {
-  let odd = false;
-  for (let at = bytes.indexOf(QUOTE); at >= 0; at = bytes.indexOf(QUOTE, at + 1)) odd = !odd;
-  return odd;
-}
 
 /**
  * Empties the lines that start with a comment's mark and that `drop` agrees to, so rows keep their numbers. With

@@ -58,7 +58,8 @@ export class EventRows implements RowSink {
   row(cells: readonly string[], row: number): void {
     const { lookahead } = this.assembly;
     const address = (this.at && cells[this.at.address]) ?? '';
-    if (lookahead.wants(address)) lookahead.hold(address, cells.join().length, () => this.take(cells, row));
+    if (lookahead.wants(address))
+      lookahead.hold(address, cells.join().length, this.take.bind(this, cells, row));
     else this.take(cells, row);
   }
 
@@ -104,7 +105,7 @@ export class EventRows implements RowSink {
     const thread = this.threadOf(at, cells);
     const named = parseOp(cell(at.op));
     const op = named === MODIFY ? READ : named;
-    const gap = cell(at.gap).trim() === '' ? 0 : parseWhole('gap', cell(at.gap));
+    const gap = parseWhole('gap', cell(at.gap)) ?? 0;
     const site = sink.site(parseName('site', cell(at.site)));
     if (!hasAddress(op) && !isOrdering(op)) return threads.add(row, thread, op, 0, 0, 0, gap, site, 0);
     if (op === SIGNAL || op === WAIT) addresses.readToken(cell(at.address));
@@ -115,12 +116,12 @@ export class EventRows implements RowSink {
       threads.add(row, thread, op, low, high, 0, gap, site, symbol);
       return assembly.ordering.add(row, thread, op, low, high);
     }
-    const sized = cell(at.size).trim() !== '';
-    if (!sized) {
+    const givenSize = parseWhole('size', cell(at.size));
+    if (givenSize === undefined) {
       assembly.unsized += named === MODIFY ? 2 : 1;
       assembly.unsizedFiles.add(this.source.file);
     }
-    const size = sized ? parseWhole('size', cell(at.size)) : assumedSize(low);
+    const size = givenSize ?? assumedSize(low);
     threads.add(row, thread, op, low, high, size, gap, site, symbol);
     if (named === MODIFY) threads.add(row, thread, WRITE, low, high, size, 0, site, symbol);
   }

@@ -1,8 +1,8 @@
 // Splits text into fields, and knows nothing of what they mean. Chunks end where a line does.
-import { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { CsvError, parse } from 'csv-parse';
-import { CR, LF, type Bytes } from './bytes.js';
+import { CsvError, Parser } from 'csv-parse';
+import { CR, LF, hasOddQuotes, type Bytes } from './bytes.js';
+import { splitPlainRows } from './plain-rows.js';
 import { MAX_ROW_BYTES } from './rows.js';
 
 /** As a delimiter, any run of spaces and tabs. */
@@ -60,33 +60,78 @@ export function roughFields(line: string, delimiter: string): string[] {
   return plain.split(delimiter).map((cell) => cell.trim());
 }
 
-/** As `splitLines`, for the rows of CSV, blank ones included. */
+/** As `splitLines`, for the rows of CSV, blank ones included. From a row that is not plain, csv-parse reads on. */
 export async function splitCsv(
   text: Bytes,
   delimiter: string,
   above: number,
   take: (cells: string[], row: number) => void,
 ): Promise<number> {
-  const parser = parse({
-    delimiter,
-    trim: true,
-    relax_column_count: true,
-    record_delimiter: ['\r\n', '\n', '\r'],
-    max_record_size: MAX_ROW_BYTES,
-  });
   let row = above;
+  /** Of the last row that was not blank. Until there is one, no row is plain. */
+  let width = 0;
+  const takeRow = (cells: string[]): void => {
+    if (cells.length > 1) width = cells.length;
+    take(cells, ++row);
+  };
+  const chunks = text[Symbol.asyncIterator]();
+  for await (const chunk of { [Symbol.asyncIterator]: () => chunks }) {
+    const rest = splitPlainRows(chunk, delimiter, width, takeRow);
+    if (rest.length > 0) await parseCsv(untilRowEnds(rest, chunks), delimiter, row, takeRow);
+  }
+  return row;
+}
+
+/** `first`, and as many more chunks as it takes for one to end where a row does. After a CR, an LF may yet follow. */
+async function* untilRowEnds(first: Buffer, more: AsyncIterator<Buffer>): Bytes {
+  let inQuotes = false;
+  for (let chunk = first; ;) {
+    yield chunk;
+    if (hasOddQuotes(chunk)) inQuotes = !inQuotes;
+    if (!inQuotes && chunk.at(-1) === LF) return;
+    const next = await more.next();
+    if (next.done) return;
+    chunk = next.value;
+  }
+}
+
+/** Hands over each row at once. Rows that waited in the stream would be lost to a later fault, and their own with them. */
+class RowParser extends Parser {
+  constructor(
+    delimiter: string,
+    private readonly takeRow: (cells: string[]) => void,
+  ) {
+    super({
+      delimiter,
+      trim: true,
+      relax_column_count: true,
+      record_delimiter: ['\r\n', '\n', '\r'],
+      max_record_size: MAX_ROW_BYTES,
+    });
+  }
+
+  // The option `on_record` would do, but describes each row first, which takes half as long again.
+  override push(cells: string[] | null): boolean {
+    if (cells === null) return super.push(null);
+    try {
+      if (!this.destroyed) this.takeRow(cells);
+    } catch (error) {
+      this.destroy(error as Error);
+    }
+    return true;
+  }
+}
+
+/** What `splitCsv` does, by csv-parse alone. */
+export async function parseCsv(
+  text: Bytes,
+  delimiter: string,
+  above: number,
+  take: (cells: string[], row: number) => void,
+): Promise<number> {
+  let row = above;
+  const parser = new RowParser(delimiter, (cells) => take(cells, ++row));
   const refuse = (cause: string): BadRow => new BadRow(above + parser.info.records + 1, `${cause}.`);
-  const consumer = new Writable({
-    objectMode: true,
-    write(cells: string[], _, done) {
-      try {
-        take(cells, ++row);
-      } catch (error) {
-        return done(error as Error);
-      }
-      done();
-    },
-  });
 
   // The parser's own limit counts the text of cells, and so lets endless commas and quoted line ends through.
   async function* bounded(): Bytes {
@@ -100,7 +145,7 @@ export async function splitCsv(
   }
 
   try {
-    await pipeline(bounded(), parser, consumer);
+    await pipeline(bounded(), parser.resume());
   } catch (error) {
     throw error instanceof CsvError ? refuse(CAUSES[error.code] ?? error.message) : error;
   }
