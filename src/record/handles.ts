@@ -3,7 +3,7 @@ import { inspect } from 'node:util';
 import type { Place } from './place.js';
 import { probe } from './probe.js';
 import { ARRAY_METHODS } from './types.js';
-import type { Field, StructLayout } from './types.js';
+import type { StructLayout } from './types.js';
 
 const PLACE = Symbol('place');
 
@@ -54,28 +54,30 @@ export function withoutValue(scalar: unknown): Error {
   );
 }
 
-const accessors = new WeakMap<readonly Field[], PropertyDescriptorMap>();
+/**
+ * By a field's index, for all structs. If two types that start with the same field had accessors of their own, V8 would
+ * make every struct of the second a hash table, several times as slow and as large.
+ */
+const accessors: PropertyDescriptor[] = [];
+
+function accessorsOf(index: number): PropertyDescriptor {
+  return (accessors[index] ??= {
+    enumerable: true,
+    get(this: { [PLACE]: Place }) {
+      return this[PLACE].read(index);
+    },
+    set(this: { [PLACE]: Place }, value: unknown) {
+      this[PLACE].write(index, value);
+    },
+  });
+}
 
 /** Fields are own properties, so that spreading or comparing a struct sees them. */
 export function structHandle(place: Place, { name, fields }: StructLayout): object {
-  let descriptors = accessors.get(fields);
-  if (!descriptors) {
-    const describe = (index: number): PropertyDescriptor => ({
-      enumerable: true,
-      get(this: { [PLACE]: Place }) {
-        return this[PLACE].read(index);
-      },
-      set(this: { [PLACE]: Place }, value: unknown) {
-        this[PLACE].write(index, value);
-      },
-    });
-    descriptors = Object.fromEntries(fields.map(({ name }, index) => [name, describe(index)]));
-    accessors.set(fields, descriptors);
-  }
-  const handle = Object.defineProperty(name ? new SharedStruct() : new SharedScalar(), PLACE, {
-    value: place,
-  });
-  return Object.preventExtensions(Object.defineProperties(handle, descriptors));
+  const handle = name ? new SharedStruct() : new SharedScalar();
+  Object.defineProperty(handle, PLACE, { value: place });
+  for (let i = 0; i < fields.length; i++) Object.defineProperty(handle, fields[i].name, accessorsOf(i));
+  return Object.preventExtensions(handle);
 }
 
 const METHODS = new Set<string | symbol>([...ARRAY_METHODS, Symbol.iterator]);

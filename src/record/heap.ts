@@ -112,12 +112,12 @@ export class Arena implements Context {
     this.warnOfSurplus('alloc(type, first)', surplus);
     const layout = aggregate('alloc', type);
     // Reused memory keeps its name, so that an address has one symbol throughout a trace.
-    const { address, name } = this.freeLists.get(sizeClass(layout))?.pop() ?? {
+    const { address, name } = this.reuse(layout) ?? {
       address: this.carve(layout),
       name: this.space.nextName(stemOf(layout)),
     };
-    const place = new Place({ observer: this.space.observer, freed: false }, layout, address, name);
-    place.block.allocation = place;
+    const place = new Place(this.space.observer, layout, address, name);
+    place.state = 'allocated';
     this.space.observer.allocated(place);
     if (initial !== undefined) place.assign(initial);
     return place.handle as T;
@@ -126,10 +126,10 @@ export class Arena implements Context {
   free(allocation: object, ...surplus: unknown[]): void {
     this.warnOfSurplus('free(allocation)', surplus);
     const place = placeOf(allocation);
-    if (place.block.allocation !== place || place.block.observer !== this.space.observer)
+    if (place.state === 'fixed' || place.observer !== this.space.observer)
       throw new Error(`${place.name} did not come from alloc.`);
-    if (place.block.freed) throw new Error(`${place.name} is freed twice.`);
-    place.block.freed = true;
+    if (place.isFreed) throw new Error(`${place.name} is freed twice.`);
+    place.state = 'freed';
     this.space.observer.freed(place);
     this.recycle(place);
   }
@@ -147,6 +147,10 @@ export class Arena implements Context {
   protected recycle(place: Place): void {
     const key = sizeClass(place.layout);
     if (!this.freeLists.get(key)?.push(place)) this.freeLists.set(key, [place]);
+  }
+
+  private reuse(layout: Layout): Place | undefined {
+    return this.freeLists.size === 0 ? undefined : this.freeLists.get(sizeClass(layout))?.pop();
   }
 
   private carve(layout: Layout): number {
@@ -202,6 +206,6 @@ export class SetupHeap extends Arena implements Heap {
     this.space.claim(checkName(name));
     const address = roundUp(this.top, layout.align);
     this.top = address + layout.size;
-    return new Place({ observer: this.space.observer, freed: false }, layout, address, name);
+    return new Place(this.space.observer, layout, address, name);
   }
 }

@@ -9,7 +9,7 @@ export function lockPlace(call: string, handle: unknown): Place {
     place = findPlace(place.read(0));
   if (!place || !alike(place.layout, mutex))
     throw new Error(`t.${call} takes a lock, such as heap.struct('m', mutex), and ${shown(handle)} is none.`);
-  if (place.block.freed) throw new Error(`${place.name} is used after it was freed.`);
+  if (place.isFreed) throw new Error(`${place.name} is used after it was freed.`);
   return place;
 }
 

@@ -1,6 +1,7 @@
 import { claimHeap } from '../support/heap-limit.js';
 import { READ, WRITE } from '../trace/events.js';
 import { arrayHandle, findPlace, placeOf, shown, structHandle } from './handles.js';
+import { claimStep } from './step-claim.js';
 import { alike, f32, nameOf } from './types.js';
 import type { ArrayLayout, Layout, StructLayout } from './types.js';
 
@@ -10,6 +11,8 @@ const MEMBER_BYTES = 16;
 
 /** Told of each access to a number, flag or pointer. */
 export interface Observer {
+  /** False during `setup` and `verify`, when it need not be told. */
+  readonly inThread: boolean;
   /** A write also gives the old value and the new. */
   access(op: number, place: Place, index: number, size: number, before?: unknown, after?: unknown): void;
   /** A live attempt may see memory as it was before another thread freed it. */
@@ -22,34 +25,35 @@ export interface Observer {
   warn(text: string): void;
 }
 
-/** One global or one allocation, with everything inside it. */
-export interface Block {
-  readonly observer: Observer;
-  freed: boolean;
-  /** The outermost place, unless this is a global. */
-  allocation?: Place;
-}
-
 /** A struct or an array at an address. Workloads hold its `handle`, which looks like a plain object. */
 export class Place {
   readonly handle: object;
+  /** The global or the allocation that this is, or is inside. */
+  readonly outermost: Place;
+  /** A global is `fixed`, and so is a place inside another. */
+  state: 'fixed' | 'allocated' | 'freed' = 'fixed';
   /** The sink's index of each member's symbol, once it has been accessed. */
-  readonly symbols: (number | undefined)[];
+  symbols: (number | undefined)[] | undefined = undefined;
   /** Members' values; for an inline struct or array, its handle. */
   readonly values: unknown[];
   readonly length: number;
 
   constructor(
-    readonly block: Block,
+    readonly observer: Observer,
     readonly layout: StructLayout | ArrayLayout,
     readonly address: number,
     readonly name: string,
+    outermost?: Place,
   ) {
+    this.outermost = outermost ?? this;
     this.length = layout.kind === 'struct' ? layout.fields.length : layout.length;
     claimHeap(PLACE_BYTES + MEMBER_BYTES * this.length);
     this.values = new Array(this.length);
-    this.symbols = new Array(this.length);
     this.handle = layout.kind === 'struct' ? structHandle(this, layout) : arrayHandle(this);
+  }
+
+  get isFreed(): boolean {
+    return this.outermost.state === 'freed';
   }
 
   typeAt(index: number): Layout {
@@ -72,9 +76,9 @@ export class Place {
   /** The member that a field's name or an array index stands for. */
   indexOf(key: PropertyKey): number {
     if (this.layout.kind === 'struct') {
-      const index = this.layout.fields.findIndex((field) => field.name === key);
-      if (index < 0) throw new Error(`${this.name} has no field "${String(key)}".`);
-      return index;
+      const { fields } = this.layout;
+      for (let index = 0; index < fields.length; index++) if (fields[index].name === key) return index;
+      throw new Error(`${this.name} has no field "${String(key)}".`);
     }
     const index = Number(key);
     if (Number.isInteger(index) && index >= 0 && index < this.length) return index;
@@ -84,17 +88,25 @@ export class Place {
     throw new Error(`index ${String(key)} is out of range: ${this.name} has ${this.length} elements.`);
   }
 
+  /** A large `setup` is mostly reads. This is kept short, so that V8 compiles it into the workload's own code. */
   read(index: number, op = READ): unknown {
-    if (this.block.freed && !this.block.observer.isPlanning)
+    const value = this.values[index];
+    if (value === undefined || this.observer.inThread || this.isFreed) return this.readObserved(index, op);
+    claimStep();
+    return value;
+  }
+
+  private readObserved(index: number, op: number): unknown {
+    if (this.isFreed && !this.observer.isPlanning)
       throw new Error(`${this.nameAt(index)} is read after it was freed.`);
     const type = this.typeAt(index);
     if (type.kind === 'struct' || type.kind === 'array') return this.inline(index, type);
-    this.block.observer.access(op, this, index, type.width);
+    this.observer.access(op, this, index, type.width);
     return this.values[index] ?? type.zero;
   }
 
   write(index: number, value: unknown): void {
-    if (this.block.freed && !this.block.observer.isPlanning)
+    if (this.isFreed && !this.observer.isPlanning)
       throw new Error(`${this.nameAt(index)} is written after it was freed.`);
     const type = this.typeAt(index);
     if (type.kind === 'struct' || type.kind === 'array') return placeOf(this.read(index)).assign(value);
@@ -110,8 +122,8 @@ export class Place {
         );
       }
     }
-    this.block.observer.access(WRITE, this, index, type.width, this.values[index], value);
-    if ((this.values[index] ?? type.zero) !== value) this.block.observer.changed();
+    this.observer.access(WRITE, this, index, type.width, this.values[index], value);
+    if ((this.values[index] ?? type.zero) !== value) this.observer.changed();
     this.values[index] = value;
   }
 
@@ -127,10 +139,11 @@ export class Place {
 
   private inline(index: number, type: StructLayout | ArrayLayout): unknown {
     return (this.values[index] ??= new Place(
-      this.block,
+      this.observer,
       type,
       this.addressAt(index),
       this.nameAt(index),
+      this.outermost,
     ).handle);
   }
 

@@ -8,6 +8,7 @@ import { ALLOCATE, AWAITED_READ, FREE, writeOp } from './order/ops.js';
 import type { Place } from './place.js';
 import { probe } from './probe.js';
 import { type Main, Runner } from './runner.js';
+import { claimStep } from './step-claim.js';
 import { RecordedThread } from './thread.js';
 
 /** Each turn delays its thread by up to this many cycles of virtual time, so that seeds interleave differently. */
@@ -18,7 +19,7 @@ const BREATH = 65_536;
 /** Runs a workload's threads one at a time, always the one that is furthest behind in virtual time. */
 export class Recorder extends Runner {
   access(op: number, place: Place, index: number, size: number, before?: unknown, after?: unknown): void {
-    this.claimStep();
+    claimStep();
     if (!this.current) return;
     let detail = op === WRITE ? writeOp(before, after) : op;
     if (this.condition) {

@@ -1,6 +1,6 @@
 import { dirname, relative, sep } from 'node:path';
 import { InputError, messageOf } from '../support/errors.js';
-import { HeapFull, claimHeap, moreHeapAdvice } from '../support/heap-limit.js';
+import { HeapFull, moreHeapAdvice } from '../support/heap-limit.js';
 import type { OptionValue } from '../support/options.js';
 import type { Progress } from '../support/progress.js';
 import { Random } from '../support/random.js';
@@ -13,6 +13,7 @@ import { Locks } from './locks.js';
 import type { Observer, Place } from './place.js';
 import { PlainState } from './plain-state.js';
 import { LOOP_FUEL, lineOf, probe, withoutProbes } from './probe.js';
+import { claimStep } from './step-claim.js';
 import type { RecordedThread, Turn } from './thread.js';
 import type { Change, Watcher } from './watch.js';
 
@@ -31,9 +32,6 @@ export interface Tested {
   readonly holds: boolean;
   readonly read: readonly string[];
 }
-
-/** What a workload may keep from an access or a turn is unknown. This makes a look at the heap every 1,024 of them. */
-const STEP_BYTES = 256;
 
 /** Every result repeats a trace's warnings, so they are kept few. */
 const MAX_WARNINGS = 8;
@@ -205,12 +203,9 @@ export abstract class Runner<Thread extends RecordedThread = RecordedThread> imp
     return !this.failure;
   }
 
-  protected claimStep(): void {
-    claimHeap(STEP_BYTES);
-  }
-
   protected emitAccess(thread: Thread, op: number, place: Place, index: number, size: number): void {
-    const symbol = (place.symbols[index] ??= this.sink.symbol(place.nameAt(index)));
+    const symbols = (place.symbols ??= new Array<number | undefined>(place.length));
+    const symbol = (symbols[index] ??= this.sink.symbol(place.nameAt(index)));
     this.emit(thread, op, place.addressAt(index), size, this.currentSite(), symbol);
   }
 
@@ -221,7 +216,7 @@ export abstract class Runner<Thread extends RecordedThread = RecordedThread> imp
     probe.fraction = 0;
     probe.site = turn?.site ?? 0;
     this.step();
-    this.claimStep();
+    claimStep();
   }
 
   private end(thread: RecordedThread): void {

@@ -113,15 +113,21 @@ export class EventFile extends ArrowFile {
   }
 }
 
+function utf8Column(names: readonly string[]): [offsets: Int32Array, text: Buffer] {
+  const offsets = new Int32Array(names.length + 1);
+  names.forEach((name, i) => (offsets[i + 1] = offsets[i] + Buffer.byteLength(name)));
+  const text = Buffer.alloc(offsets[names.length]);
+  names.forEach((name, i) => text.write(name, offsets[i]));
+  return [offsets, text];
+}
+
 export class NameFile extends ArrowFile {
   constructor(path: string, zstd: Zstd, names: readonly string[]) {
     super(path, NAME_SCHEMA, zstd);
     for (let first = 0; first < names.length; first += NAMES_PER_BATCH) {
-      const texts = names.slice(first, first + NAMES_PER_BATCH).map((name) => Buffer.from(name));
-      const ids = Uint32Array.from(texts, (_, i) => first + i);
-      const offsets = new Int32Array(texts.length + 1);
-      texts.forEach((text, i) => (offsets[i + 1] = offsets[i] + text.length));
-      this.append(texts.length, [NO_NULLS, ids, NO_NULLS, offsets, Buffer.concat(texts)]);
+      const batch = names.slice(first, first + NAMES_PER_BATCH);
+      const ids = new Uint32Array(batch.length).map((_, i) => first + i);
+      this.append(batch.length, [NO_NULLS, ids, NO_NULLS, ...utf8Column(batch)]);
     }
   }
 }

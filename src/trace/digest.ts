@@ -5,14 +5,11 @@ import type { EventBatch } from './events.js';
 const PIECE_CHARACTERS = 1 << 16;
 
 function addNames(hash: Hash, names: readonly string[]): void {
-  let piece = '';
-  names.forEach((name, i) => {
-    piece += `${i > 0 ? ',' : ''}${JSON.stringify(name)}`;
-    if (piece.length < PIECE_CHARACTERS) return;
-    hash.update(piece);
-    piece = '';
-  });
-  hash.update(piece);
+  for (let first = 0, end = 0; first < names.length; first = end) {
+    for (let characters = 0; end < names.length && characters < PIECE_CHARACTERS; end++)
+      characters += names[end].length;
+    hash.update(`${first > 0 ? ',' : ''}${JSON.stringify(names.slice(first, end)).slice(1, -1)}`);
+  }
 }
 
 /** The SHA-256 of a trace's content. Columns are hashed apart, so it is the same wherever batches end. */

@@ -35,6 +35,28 @@ describe('the heap', () => {
     ]);
   });
 
+  test('gives each struct its own fields, where two types start alike', async () => {
+    const setup = `(() => {
+      const a = heap.alloc(struct('a', { key: i64, x: i64 }), { key: 1, x: 2 });
+      const b = heap.alloc(struct('b', { key: u8, y: u8, x: u8 }), { key: 3, x: 4 });
+      return { a, b, before: JSON.stringify([{ ...a }, { ...b }]) }; })()`;
+    const body = `if (s.before !== '[{"key":1,"x":2},{"key":3,"y":0,"x":4}]') throw new Error(s.before);
+      s.a.x; s.b.x;`;
+    expect(eventsOf(await run(body, { setup })).map((e) => [e.symbol, e.size])).toEqual([
+      ['a[0].x', 8],
+      ['b[0].x', 1],
+    ]);
+  });
+
+  test('refuses a read of freed memory in setup too, inside an inline struct as well', async () => {
+    const setup = `(() => {
+      const box = heap.alloc(struct('box', { node: Node }), { node: { key: 1 } });
+      const { node } = box;
+      heap.free(box);
+      return node.key; })()`;
+    await expect(run('', { setup })).rejects.toThrow('box[0].node.key is read after it was freed');
+  });
+
   test("keeps threads' allocations on different pages", async () => {
     const trace = await run('t.alloc(Node, { key: 1 });', { threads: 2 });
     expect(Math.abs(eventsOf(trace, 0)[0].address - eventsOf(trace, 1)[0].address)).toBeGreaterThan(4096);
