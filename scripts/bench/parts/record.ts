@@ -5,12 +5,12 @@ import type { Context } from '../context.js';
 import { interleave, meanRow, tableOf } from '../measure.js';
 
 export const summary =
-  'events a second of the built-in workloads at 16 threads, in a warm process, loading included';
+  'events a second of the built-in workloads at 16 threads, in a warm process, loading included (RECORD_WORKLOADS=vacation,bank picks some)';
 export const quick = true;
 
 export async function run(context: Context): Promise<Table> {
   const rows = [];
-  for (const workload of workloadNames()) {
+  for (const workload of process.env.RECORD_WORKLOADS?.split(',') ?? workloadNames()) {
     const inMemory = (): Promise<Trace> => record(workload, { threads: 16 });
     const toDisk = (): Promise<Trace> => record(workload, { threads: 16, out: context.folder(workload) });
     const { events } = (await toDisk()).counts;
