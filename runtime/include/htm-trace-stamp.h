@@ -1,6 +1,6 @@
 /*
  * The macro interface of the STAMP benchmarks, for `trace cc`. With `-include htm-trace-stamp.h` it takes the place of
- * a program's own tm.h. All is macros, so that sites name the program's lines. See docs/guides/stamp.md.
+ * a program's own tm.h. All is macros, so that sites name the program's lines. See docs/guides/recording-c.md.
  */
 #ifndef HTM_TRACE_STAMP_H
 #define HTM_TRACE_STAMP_H

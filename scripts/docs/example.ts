@@ -2,12 +2,13 @@ import { record, replay } from '../../dist/index.js';
 import { render } from '../../dist/report/format/render.js';
 import { describeReplay } from '../../dist/report/text/replay.js';
 
-/** The replay that `npm start` prints, as far as its last table. */
+/** Of the replay that `npm start` prints: its heading, its totals, the lines with the most aborts, and any notes. */
 export async function example(): Promise<string[]> {
   const output = describeReplay(await replay(await record(), { policy: 'overlaytm' }));
-  const blocks = output.blocks.slice(
-    0,
-    output.blocks.findLastIndex((block) => typeof block !== 'string') + 1,
+  const [heading, totals, ...rest] = output.blocks;
+  const hotLines = rest.find(
+    (block) => typeof block !== 'string' && block.columns.some(({ key }) => key === 'wastedCycles'),
   );
-  return [`\`\`\`\n${render({ ...output, blocks }, 'table')}\`\`\``];
+  if (!hotLines) throw new Error('The replay printed no table of cache lines.');
+  return [`\`\`\`\n${render({ ...output, blocks: [heading, totals, hotLines] }, 'table')}\`\`\``];
 }

@@ -4,7 +4,7 @@ import { beforeAll, expect, it } from 'vitest';
 import { MAIN } from '../../helpers/cli.js';
 import { box, build, lineOf, record, source, withCompiler } from './helpers.js';
 
-const page = readFileSync(new URL('../../../docs/guides/stamp.md', import.meta.url), 'utf8');
+const page = readFileSync(new URL('../../../docs/guides/recording-c.md', import.meta.url), 'utf8');
 const MAKE = /^make .*$/m.exec(page)[0];
 
 /** The shape of STAMP's makefiles: a linker of its own, and a tm.h that must not be used. */

@@ -1,5 +1,5 @@
 // A thread that finds its condition true makes no call, so what it needed is worked out from what it read under the
-// mutex. docs/guides/locks-c.md states the rules.
+// mutex. docs/guides/recording-c.md states the rules.
 import type { Point } from '../records.js';
 import { Units } from './units.js';
 import type { Change, Visit } from './visits.js';
