@@ -16,7 +16,7 @@ export const formatFlag = {
 
 export const policyFlag = {
   type: 'string',
-  help: 'A name from `trace policies`, name:option=value,..., names joined by +, or a policy file',
+  help: 'A name from `trace policies`, with any options as name:key=value,key=value; names joined by +; or a policy file',
 } as const satisfies Flag;
 
 export const machineFlag = {
@@ -34,7 +34,7 @@ export const seedFlag = {
 
 export const runsFlag = {
   type: 'integer',
-  help: 'Seeds to run, from --seed on. Several give means, with 95% intervals',
+  help: 'How many seeds to run, starting at --seed. Several give means with 95% intervals',
   default: 1,
   min: 1,
   max: 10_000,
@@ -42,7 +42,7 @@ export const runsFlag = {
 
 export const jobsFlag = {
   type: 'integer',
-  help: 'Worker threads. The result does not depend on it',
+  help: 'How many worker threads to use. The result is the same for any number',
   defaultHelp: 'one for each core, if the work is long',
   min: 1,
   max: 1024,
@@ -55,7 +55,7 @@ export const runFlags = { machine: machineFlag, seed: seedFlag, runs: runsFlag, 
 export const liveFlags = {
   live: {
     type: 'boolean',
-    help: 'Run a workload, or -- PROGRAM ARGS, on the simulated machine, in place of TRACE',
+    help: 'Instead of replaying TRACE, run a workload (or -- PROGRAM ARGS) on the simulated machine',
     takesProgram: true,
   },
   threads: {

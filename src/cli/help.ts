@@ -19,17 +19,24 @@ export function synopsis(name: string, command: Command): string {
   return [name, ...args].join(' ');
 }
 
+/** What the help adds in brackets, such as `required` and `default: 1`. */
+export function flagNotes(flag: Flag): string[] {
+  if (flag.type === 'boolean') return flag.default ? ['on by default'] : [];
+  const fallback = flag.defaultHelp ?? flag.default;
+  return [
+    ...(flag.required ? ['required'] : []),
+    ...(flag.repeatable ? ['repeatable'] : []),
+    ...(fallback !== undefined ? [`default: ${fallback}`] : []),
+  ];
+}
+
+export const bracketed = (notes: readonly string[]): string =>
+  notes.length > 0 ? ` (${notes.join('; ')})` : '';
+
 /** What the help says of a flag. */
 export function describeFlag(flag: Flag): string {
-  if (flag.type === 'boolean') return flag.help + (flag.default ? ' (on by default)' : '');
   const choices = flag.type === 'string' && flag.choices ? `: ${flag.choices.join(', ')}` : '';
-  const fallback = flag.defaultHelp ?? flag.default;
-  const notes = [
-    flag.required && 'required',
-    flag.repeatable && 'repeatable',
-    fallback !== undefined && `default: ${fallback}`,
-  ].filter(Boolean);
-  return flag.help + choices + (notes.length > 0 ? ` (${notes.join('; ')})` : '');
+  return flag.help + choices + bracketed(flagNotes(flag));
 }
 
 function widest(entries: readonly Entry[]): number {
@@ -68,6 +75,10 @@ const PLACEHOLDERS: Readonly<Record<string, string>> = {
   option: 'KEY=VALUES',
   baseline: 'POLICY',
   by: 'WHAT',
+  sort: 'WHAT',
+  elide: 'LOCK',
+  'keep-lock': 'LOCK',
+  sbatch: 'OPTION',
 };
 
 /** A flag as it is typed, such as `--seed N`. */

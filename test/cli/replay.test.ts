@@ -38,7 +38,7 @@ test('all four formats tell of the same replay', () => {
   const cycles = result.cycles.toLocaleString('en-US');
   const table = run(...args).stdout;
   expect(table).toMatch(new RegExp(`cycles +${cycles}`));
-  expect(table).toMatch(/on_call\[0\] .* ward\.c:4 ← ward\.c:5/);
+  expect(table).toMatch(/on_call\[0\] .* ward\.c:4 by ward\.c:5/);
   expect(run(...args, '--format', 'markdown').stdout).toMatch(new RegExp(`\\| cycles +\\| +${cycles} \\|`));
 });
 

@@ -58,7 +58,7 @@ describe('a flag', () => {
       `if (t.id === 0) { ${phase('add')} } else for (let i = 0; i < 100; i++) { s.n.value; t.work(20); await t.yield(); }`,
     );
     expect(opsOf(trace, 1)).toEqual([...Array(100).fill('read'), 'work']);
-    expect(trace.warnings).toEqual([expect.stringMatching(/before it is made: \d+, at w\.ts:2 \(\d+\)\.$/)]);
+    expect(trace.warnings).toEqual([expect.stringMatching(/Such uses: \d+, at w\.ts:2 \(\d+\)\.$/)]);
   });
 });
 
@@ -151,7 +151,7 @@ describe('a hand-over', () => {
        }`,
     );
     expect(all(trace, 'wait')).toEqual([]);
-    expect(trace.warnings.join()).toContain('may run before it is made');
+    expect(trace.warnings.join()).toContain('may use it before it exists');
   });
 
   test('is not found at the end of a long search', async () => {
@@ -184,7 +184,7 @@ describe('a hand-over', () => {
        });`,
     );
     expect(all(trace, 'wait')).toEqual([]);
-    expect(trace.warnings).toEqual([expect.stringMatching(/^Look-ups .*: \d+, at w\.ts:3 /)]);
+    expect(trace.warnings).toEqual([expect.stringMatching(/^Threads used data .*: \d+, at w\.ts:3 /)]);
   });
 });
 

@@ -141,5 +141,5 @@ test('trace record prints warnings, and gives them in its JSON', () => {
 
 test('the table of nodes in bplus-tree is meant', async () => {
   const { warnings } = await recordBuiltIn('bplus-tree', { set: { keys: 300 } });
-  expect(warnings).toEqual([expect.stringMatching(/^Look-ups/)]);
+  expect(warnings).toEqual([expect.stringMatching(/^Threads used data/)]);
 });

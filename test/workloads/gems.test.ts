@@ -19,7 +19,7 @@ describe.each(Object.entries(SMALL))('%s', (name, set) => {
       counts: { transactions },
       warnings,
     } = await record(name, { threads, set });
-    expect(warnings.filter((text) => !text.startsWith('Look-ups'))).toEqual([]);
+    expect(warnings.filter((text) => !text.startsWith('Threads used data'))).toEqual([]);
     if (name === 'write-skew') expect(transactions).toBeGreaterThanOrEqual(threads * set.requests);
     else expect(transactions).toBe(set.operations ?? set.transactions ?? set.rays);
   });

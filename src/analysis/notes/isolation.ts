@@ -6,8 +6,8 @@ import { Checker, type CheckerShape } from '../checker/checker.js';
 import type { Verdict } from '../checker/verdict.js';
 
 const SNAPSHOTS =
-  'The policy gives snapshot isolation and does not promise serializability: it lets conflicts through that ' +
-  'other policies pay for.';
+  'The policy gives snapshot isolation and does not promise serializability: it ignores some conflicts ' +
+  'that cost other policies an abort or a stall.';
 const VIOLATED =
   'The history is NOT serializable: the policy let conflicts through, so its cycles and aborts cannot be ' +
   'compared with those of a serializable one. trace replay --check shows where.';

@@ -18,10 +18,10 @@ export interface LiveFigures {
 
 function errorOf(replayed: number, live: number, unit: string): string {
   if (replayed === live) return `the same ${wholeInWords(live)} ${unit}`;
-  if (live === 0) return `${wholeInWords(replayed)} ${unit} for none`;
+  if (live === 0) return `${wholeInWords(replayed)} ${unit} instead of none`;
   const percent = (100 * Math.abs(replayed - live)) / live;
   const size = `${percent.toFixed(percent < 10 ? 1 : 0)}% too ${replayed > live ? 'many' : 'few'}`;
-  return `${wholeInWords(replayed)} ${unit} for ${wholeInWords(live)} (${size})`;
+  return `${wholeInWords(replayed)} ${unit} instead of ${wholeInWords(live)} (${size})`;
 }
 
 /** Of several seeds, with the sentence that says how far off replay was. */
@@ -41,7 +41,7 @@ export function liveFiguresOf(runs: readonly LiveFigures[]): LiveFigures & { rea
     };
   const replayed = meanOf(replays);
   const sentence =
-    `Against this live run, a replay of the recording gives ${errorOf(replayed.cycles, live.cycles, 'cycles')} and ` +
+    `Compared with this live run, a replay of the recording gives ${errorOf(replayed.cycles, live.cycles, 'cycles')} and ` +
     `${errorOf(replayed.aborts, live.aborts, 'aborts')}.`;
   const noise =
     runs.length === 1 && replayed.cycles !== live.cycles

@@ -29,8 +29,8 @@ function baselineNote(underOwn: number, commits: number): string {
   if (underOwn === commits)
     return "No transaction speculates: each takes the program's own lock, and not one global lock.";
   return underOwn === 0
-    ? "No transaction speculates: all take one global lock, since none stands for a lock of the program's."
-    : `No transaction speculates. Under the program's own locks: ${own}. Under one global lock, since they stand for none: ${others}.`;
+    ? "No transaction speculates: all take one global lock, since none of them elides one of the program's own locks."
+    : `No transaction speculates. Under the program's own locks: ${own}. Under one global lock, since they elide no lock: ${others}.`;
 }
 
 /**

@@ -13,7 +13,7 @@ export default defineCommand({
     force: { type: 'boolean', help: 'Replace the file if it exists' },
     machine: machineFlag,
     seed: seedFlag,
-    runs: { ...runsFlag, help: 'Seeds to log, one after another, from --seed on' },
+    runs: { ...runsFlag, help: 'How many seeds to log, starting at --seed' },
     format: formatFlag,
   },
   examples: [['trace aborts bank --policy logtm --out aborts.arrow', 'A file for Polars or pandas']],

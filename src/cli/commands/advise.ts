@@ -10,7 +10,7 @@ export default defineCommand({
     policy: { ...policyFlag, required: true },
     top: {
       type: 'integer',
-      help: 'Changes to try, and locks to elide, each over all the seeds',
+      help: 'How many changes to the data to try, and how many locks to try eliding',
       default: 5,
       min: 1,
     },

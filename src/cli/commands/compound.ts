@@ -4,7 +4,7 @@ import { print, withProgress } from '../io.js';
 import { failIfUnverified, sourcesFrom } from '../sources.js';
 
 export default defineCommand({
-  summary: 'Count the aborts and futile stalls of reads followed by writes',
+  summary: 'Count the aborts and stalls that come from reading data and then writing it',
   rank: 47,
   args: { trace: { ...traceArg, repeatable: true } },
   flags: {

@@ -16,7 +16,10 @@ export default defineCommand({
     bins: { type: 'integer', help: 'The most bins in a histogram', default: 20, min: 3, max: 10_000 },
     top: { type: 'integer', help: 'Histograms to draw; 0 for all. CSV and JSON have all', default: 5 },
     ...runFlags,
-    runs: { ...runFlags.runs, help: 'Seeds to run, from --seed on. Their predictions are pooled' },
+    runs: {
+      ...runFlags.runs,
+      help: 'How many seeds to run, starting at --seed. Their predictions are pooled',
+    },
     ...liveFlags,
     format: formatFlag,
   },

@@ -10,10 +10,10 @@ export default defineCommand({
   args: { trace: traceArg },
   flags: {
     policy: { ...policyFlag, required: true },
-    by: { type: 'string', help: 'What a row is', choices: RANK_KEYS, default: 'address' },
+    by: { type: 'string', help: 'What each row stands for', choices: RANK_KEYS, default: 'address' },
     sort: {
       type: 'string',
-      help: 'The measure of the order and the shares',
+      help: 'What to rank by',
       choices: RANK_ORDERS,
       default: 'aborts',
     },

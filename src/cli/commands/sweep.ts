@@ -47,7 +47,7 @@ export default defineCommand({
     seed: { type: 'integer', help: 'The first seed of the replays', defaultHelp: '1', max: seedFlag.max },
     runs: {
       type: 'integer',
-      help: 'Seeds to run, from --seed on',
+      help: 'How many seeds to run, starting at --seed',
       defaultHelp: '1',
       min: 1,
       max: runsFlag.max,

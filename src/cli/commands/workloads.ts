@@ -1,5 +1,5 @@
 import type { LoadedWorkload } from '../../record/load.js';
-import { optionFacts, optionTable } from '../../report/text/options.js';
+import { briefOptionTable, optionFacts, optionTable } from '../../report/text/options.js';
 import type { Output } from '../../report/format/table.js';
 import { defineCommand } from '../command.js';
 import { formatFlag } from '../flags.js';
@@ -20,13 +20,13 @@ function list(workloads: readonly LoadedWorkload[]): Output {
 
 function describe(workload: LoadedWorkload): Output {
   const { name, summary, threads, options, file } = workload;
-  const table = optionTable(optionFacts(options));
+  const facts = optionFacts(options);
   const blocks = [
     summary ? `${name}: ${summary}` : name,
-    table.rows.length > 0 ? table : 'It has no options.',
+    facts.length > 0 ? briefOptionTable(facts) : 'It has no options.',
     `Threads, unless --threads is given: ${threads}. Source: ${file}`,
   ];
-  return { data: dataOf(workload), blocks, csv: table };
+  return { data: dataOf(workload), blocks, csv: optionTable(facts) };
 }
 
 export default defineCommand({

@@ -101,8 +101,10 @@ export class OrderingSink implements TraceSink {
       .slice(0, SITES_NAMED)
       .map(([site, count]) => `${this.siteNames.get(site) || 'an unknown line'} (${count})`);
     return (
-      `Look-ups of what another thread made, which a replay may run before it is made: ${total}, ` +
-      `${sites.length > SITES_NAMED ? 'most ' : ''}at ${worst.join(', ')}.`
+      'Threads used data that another thread had created or handed over, such as a node of a list. A replay does not wait ' +
+      "for such data, and may use it before it exists, so its aborts and cycles may differ from a real run's. " +
+      `trace replay --live measures by how much. Such uses: ${total.toLocaleString('en-US')}, ` +
+      `${sites.length > SITES_NAMED ? 'most often ' : ''}at ${worst.join(', ')}.`
     );
   }
 }

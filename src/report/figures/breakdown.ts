@@ -118,7 +118,7 @@ export function breakdownFigure(groups: readonly BarGroup[], baseline: string): 
       domain: used.map((name) => BUCKET_TITLES[name]),
       range: used.map((name) => BUCKET_COLOURS[name]),
     },
-    legend: { title: null, orient: 'bottom', columns, columnPadding: 14, offset: 14 },
+    legend: { title: null, orient: 'bottom', columns, columnPadding: 14, offset: 14, labelLimit: 0 },
   });
   const cap = { type: 'tick', color: INK, opacity: 1, size: 8, aria: false };
   const heading = 6.5 * Math.max(...groups.map(({ label }) => labelOf(label).length));
@@ -175,7 +175,7 @@ export function breakdownFigure(groups: readonly BarGroup[], baseline: string): 
     name: 'breakdown',
     title: 'Where the time went',
     caption: [
-      `Mean cycles over those of ${baseline}, split by what the threads were doing. Shorter is faster.`,
+      `Mean cycles divided by those of ${baseline}, and split by what the threads were doing. Shorter is faster.`,
       ...(several ? ['Error bars are 95% intervals of the total over the seeds.'] : []),
       ...groups
         .filter((group) => !stands(group))

@@ -146,7 +146,7 @@ export function sweepCurves(points: readonly SweepPoint[], baseline: string): Fi
       toScale: true,
     },
     caption: [
-      `The cycles of ${baseline} with the fewest threads, over those of each point.`,
+      `The cycles of ${baseline} with the fewest threads, divided by those of each point.`,
       ...unequalWork(recorded.filter(({ failure }) => failure === undefined)),
     ].join(' '),
   };

@@ -45,7 +45,7 @@ function details(conflicts: readonly ConflictCosts[], runs: number): Markup {
     detail('killers', conflicts, runs, (each) => each.killerTransaction),
     detail('victims', conflicts, runs, (each) => each.victimTransaction),
     detail(
-      'source lines: victim ← killer',
+      "victim's source line ← killer's",
       conflicts,
       runs,
       (each) => `${each.victimSite ?? '?'} ← ${each.killerSite ?? '?'}`,

@@ -15,7 +15,8 @@ import { heatmapFigure } from '../figures/heatmap.js';
 import { errorFigure, retryFigure } from '../figures/histograms.js';
 import { ratioWithInterval, settingsInWords } from '../text/levelled.js';
 import { describePredict } from '../text/predict.js';
-import { withInterval } from '../text/replay.js';
+import { BUCKET_TITLES, withInterval } from '../text/replay.js';
+import { COMPOUND, FALSE_SHARING, FUTILE } from '../text/terms.js';
 import { waitTable } from '../text/waits.js';
 import type { Table } from '../format/table.js';
 import { findingsHtml, ratioInWords } from './findings.js';
@@ -71,8 +72,8 @@ function summaryTable({ traces, baseline }: Comparison): Table {
         : []),
       ...(compared && runs > 1 ? [{ key: 'interval', title: '95% interval', kind: 'decimal' } as const] : []),
       { key: 'aborts', kind: 'count' },
-      { key: 'rate', title: 'of attempts', kind: 'share' },
-      { key: 'fallbacks', title: 'under the lock', kind: 'count' },
+      { key: 'rate', title: 'abort rate', kind: 'share' },
+      { key: 'fallbacks', title: 'commits under a lock', kind: 'count' },
       { key: 'drift', kind: 'share' },
     ],
     rows,
@@ -83,12 +84,12 @@ function levelledHtml({ traces, levelled }: Comparison): Content {
   if (levelled.length === 0) return false;
   const { runs } = traces[0].entries[0];
   const table: Table = {
-    title: 'Levelled speed-ups',
+    title: 'Speed-ups with equal options',
     columns: [
       ...(traces.length > 1 ? [{ key: 'trace' }] : []),
       { key: 'b', title: 'policy' },
-      { key: 'a', title: 'over' },
-      { key: 'speedup', title: 'levelled', kind: 'decimal' },
+      { key: 'a', title: 'compared with' },
+      { key: 'speedup', title: 'speed-up', kind: 'decimal' },
       { key: 'options', title: 'both with' },
       { key: 'causes', title: 'the change comes from' },
     ],
@@ -101,7 +102,7 @@ function levelledHtml({ traces, levelled }: Comparison): Content {
   return [
     tableHtml(table),
     remark(
-      'These policies differ in the defaults of options that all share. A levelled speed-up has them equal.',
+      'These policies have different defaults for options that all policies share. Here both sides get the same values, which gives the levelled speed-up.',
     ),
   ];
 }
@@ -170,6 +171,9 @@ export async function comparisonSections(comparison: Comparison, gallery: Galler
   const time = [
     await draw(comparisonFigure(comparison)),
     tableHtml(summaryTable(comparison)),
+    remark(
+      'Drift says how far the order of commits is from the recorded order: 0% is the same order, and 100% a random one.',
+    ),
     levelledHtml(comparison),
   ];
   const aborts = await inTurn(traces, ({ label, entries }, t) =>
@@ -212,7 +216,7 @@ export async function comparisonSections(comparison: Comparison, gallery: Galler
       title: 'Waiting',
       body: [
         remark(
-          'Cycles of all threads, as means over the seeds. Those of a lock include fetching its word. Taking a lock aborts the attempts that elide it.',
+          'Cycles of all threads, as means over the seeds. Those of a lock include the cache misses of taking it. Taking a lock aborts the attempts that elide it.',
         ),
         await byTrace(waitsHtml),
       ],
@@ -222,8 +226,9 @@ export async function comparisonSections(comparison: Comparison, gallery: Galler
       title: 'Aborts',
       body: [
         remark(
-          'Counts are means over the seeds. Choose a heading to sort by it, and a row to see its killers, victims and source lines. For a stall, the killer is the holder.',
+          'Counts are means over the seeds. Choose a heading to sort by it, and a row to see its transactions and source lines. The victim is the transaction that aborted or stalled, and the killer is the one that made it do so.',
         ),
+        remark(`${COMPOUND} ${FALSE_SHARING}`),
         [
           chooseTrace,
           choosePolicy,
@@ -239,12 +244,7 @@ export async function comparisonSections(comparison: Comparison, gallery: Galler
     {
       id: 'compound',
       title: 'Compound operations',
-      body: [
-        remark(
-          'An abort is compound when a write that caused it follows the same attempt’s read of the same bytes. A stall is futile when the attempt that it waited for then aborted.',
-        ),
-        await byTrace(compoundHtml),
-      ],
+      body: [remark(`${COMPOUND} ${FUTILE}`), await byTrace(compoundHtml)],
     },
     { id: 'retries', title: 'Retries', body: retries },
     traces.some((trace) => predicting(trace).length > 0) && {
@@ -256,7 +256,9 @@ export async function comparisonSections(comparison: Comparison, gallery: Galler
       id: 'threads',
       title: 'Timeline',
       body: [
-        remark(`The replay with seed ${traces[0].entries[0].seed}.`),
+        remark(
+          `The replay with seed ${traces[0].entries[0].seed}. Good cycles are ${BUCKET_TITLES.good}, and bad ones ${BUCKET_TITLES.bad}.`,
+        ),
         new Markup(timelineSection(views)),
       ],
     },

@@ -57,7 +57,7 @@ function evidence({ advice, cycles, aborts, lostCycles }: AdviseResult): Table {
       { key: 'change' },
       { key: 'cycles', kind: 'count' },
       { key: 'aborts', kind: 'count' },
-      { key: 'aim', title: 'of lost cycles', kind: 'share' },
+      { key: 'aim', title: 'lost cycles that it aims at', kind: 'share' },
     ],
     rows: [
       { change: 'As recorded', cycles, aborts, aim: null },
@@ -73,7 +73,7 @@ function evidence({ advice, cycles, aborts, lostCycles }: AdviseResult): Table {
 
 function onSavings(runs: number): string {
   return runs > 1
-    ? 'Savings are shares of the run time, with 95% intervals. They do not add up.'
+    ? 'Savings are shares of the run time, with 95% intervals in brackets. They cannot be added together.'
     : 'One seed cannot show whether a saving is significant: use --runs.';
 }
 
@@ -83,13 +83,12 @@ function findings(result: AdviseResult): Output['blocks'] {
     const none = `No advice${elision ? ' on data' : ''}: no cycles are wasted or stalled because threads share data${flawOf(result)}.`;
     return elision?.locks.some(({ effect }) => effect) ? [onSavings(runs), none] : [none];
   }
-  const remarks = [
-    onSavings(runs),
-    '"Of lost cycles" is the share of all wasted and stall cycles that the change aims at.',
-  ];
+  const remarks = [onSavings(runs), 'Lost cycles are those spent stalled, or in attempts that abort.'];
+  if (advice.some((row) => row.change !== 'privatize'))
+    remarks.push('Padding gives the data a cache line of its own.');
   if (advice.some((row) => row.upperBound))
     remarks.push(
-      'Ignoring conflicts leaves the data in place, and accesses it as if outside the transactions. A correct program may not allow that.',
+      'Ignoring conflicts accesses the data as if outside the transactions, to show the most that you could gain by not sharing it. A correct program may not allow that.',
     );
   return [
     ...(elision ? ['Data. The baseline is the trace as recorded.'] : []),
@@ -102,12 +101,12 @@ function findings(result: AdviseResult): Output['blocks'] {
 export function describeAdvice(result: AdviseResult): Output {
   const { trace, policy, machine, lostCycles, otherCycles, elision, runs } = result;
   const other =
-    `${count(otherCycles)} of the ${count(lostCycles)} wasted and stall cycles come from capacity, system calls, ` +
+    `${count(otherCycles)} of the ${count(lostCycles)} lost cycles come from capacity, system calls, ` +
     'the lock or aliases, and are not examined here. `trace rank --by cause` shows them.';
   return {
     data: result,
     blocks: [
-      `${trace.name}: ${sizeOf(trace)}\n${policy.spec} on ${machine.name}, ${seedsInWords(result)}`,
+      `${trace.name}: ${sizeOf(trace)}\n${policy.spec} on machine ${machine.name}, ${seedsInWords(result)}`,
       ...(elision ? elisionBlocks(elision, runs) : []),
       ...findings(result),
       ...(otherCycles > lostCycles / 100 ? [other] : []),

@@ -1,14 +1,15 @@
 import type { CompoundCounts } from '../../analysis/attribution/compound.js';
 import { meansHeading } from './rank.js';
+import { COMPOUND, FUTILE } from './terms.js';
 import type { Cell, Column, Output } from '../format/table.js';
 
 const FIGURES = [
   { key: 'aborts', kind: 'count' },
-  { key: 'compound', kind: 'count' },
-  { key: 'compoundShare', title: 'share', kind: 'share' },
+  { key: 'compound', title: 'compound aborts', kind: 'count' },
+  { key: 'compoundShare', title: 'share of aborts', kind: 'share' },
   { key: 'stallCycles', title: 'stall cycles', kind: 'count' },
-  { key: 'futileStallCycles', title: 'futile', kind: 'count' },
-  { key: 'futileStallShare', title: 'share', kind: 'share' },
+  { key: 'futileStallCycles', title: 'futile stall cycles', kind: 'count' },
+  { key: 'futileStallShare', title: 'share of stalls', kind: 'share' },
   { key: 'compoundFutileStallCycles', title: 'futile and compound', kind: 'count' },
 ] as const satisfies Column[];
 
@@ -30,7 +31,7 @@ export function describeCompound(results: readonly CompoundCounts[]): Output {
     rankingRows(result).map((row, i) => ({ trace: i === 0 ? result.trace.name : '', ...row })),
   );
   const ranking = {
-    title: 'Those aborts, by transaction and address',
+    title: 'Compound aborts, by transaction and address',
     columns: [{ key: 'trace' }, ...names, { key: 'rowCompound', title: 'aborts', kind: 'count' } as const],
     rows: ranked,
   };
@@ -39,10 +40,11 @@ export function describeCompound(results: readonly CompoundCounts[]): Output {
     blocks: [
       results.length === 1 ? heading : heading.slice(heading.lastIndexOf('\n') + 1),
       {
-        title: 'Aborts caused by compound operations, and futile stalls',
+        title: 'Compound aborts and futile stalls',
         columns: [{ key: 'trace' }, ...FIGURES],
         rows: results.map(figuresOf),
       },
+      `${COMPOUND}\n${FUTILE}`,
       ...(ranked.length > 0 ? [ranking] : []),
     ],
     csv: {

@@ -24,7 +24,7 @@ const titleOf = ({ policy, machine }: DiffSide): string =>
   `${policy.spec}${policy.departure ? ` (${policy.departure})` : ''} on ${machine.name}`;
 
 export function seedsInWords({ seed, runs }: Pick<DiffResult, 'seed' | 'runs'>): string {
-  return runs === 1 ? `seed ${seed}` : `means of paired seeds ${seed} to ${seed + runs - 1}`;
+  return runs === 1 ? `seed ${seed}` : `means of seeds ${seed} to ${seed + runs - 1}`;
 }
 
 /** Ends the sentence that gives the result, if that rests on a history that no correct design allows. */
@@ -76,7 +76,7 @@ function explanation(result: DiffResult): string[] {
   const fewer = gains.map((row) => `${count(gain(row))} fewer cycles ${row[0]}`).join(' and ');
   const price = gain(worst) < 0 && notable(worst) ? `, against ${count(-gain(worst))} more ${worst[0]}` : '';
   const [data] = ranked(isOfTwoTraces(result) ? symbolsOf(result) : addressesOf(result));
-  const on = isOfTwoTraces(result) ? 'on' : 'on the line of';
+  const on = isOfTwoTraces(result) ? 'on' : 'on the cache line of';
   const fromConflicts = gains.some(([, change]) => change === breakdown.bad || change === breakdown.stall);
   const place = fromConflicts && data && gain(data) > 0 ? ` It gains most ${on} ${data[0]}.` : '';
   const opening = result.levelled && result.levelled.effect !== 'none' ? 'At the defaults, ' : '';
@@ -107,7 +107,7 @@ function movers(
   heading: string,
   rows: readonly Named[],
   runs: number,
-  cycles = 'Wasted plus stall cycles',
+  cycles = 'Cycles lost to aborts and stalls',
 ): Table[] {
   const shown = [
     ...rows.filter(([, { saved }]) => saved.mean > 0).slice(0, SHOWN_EACH_WAY),
@@ -115,7 +115,7 @@ function movers(
   ];
   const more =
     shown.length < rows.length ? ` (the largest changes: ${shown.length} of ${count(rows.length)})` : '';
-  return shown.length > 0 ? [changeTable(`${cycles} by ${heading}${more}`, heading, shown, runs)] : [];
+  return shown.length > 0 ? [changeTable(`${cycles}, by ${heading}${more}`, heading, shown, runs)] : [];
 }
 
 function levelledRows({ levelled, runs }: DiffResult): Table['rows'] {
@@ -193,7 +193,7 @@ export function describeDiff(result: DiffResult): Output {
       { key: 'side' },
       { key: 'cycles', kind: 'count' },
       { key: 'aborts', kind: 'count' },
-      { key: 'fallbacks', title: 'under the lock', kind: 'count' },
+      { key: 'fallbacks', title: 'commits under a lock', kind: 'count' },
     ],
     rows: sides.map(([letter, side]) => {
       const { cycles, aborts, fallbacks } = side;

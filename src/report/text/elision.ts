@@ -76,7 +76,7 @@ export function elisionBlocks(elision: Elision, runs: number): Output['blocks'] 
     columns: [
       { key: 'name', title: 'elided' },
       { key: 'sections', kind: 'count' },
-      { key: 'waitCycles', title: 'waiting before', kind: 'count' },
+      { key: 'waitCycles', title: 'cycles to get the locks', kind: 'count' },
       { key: 'cycles', kind: 'count' },
       { key: 'aborts', kind: 'count' },
     ],
@@ -100,7 +100,7 @@ export function elisionBlocks(elision: Elision, runs: number): Output['blocks'] 
     ...(table.rows.length > 1
       ? [
           table,
-          '"Waiting before" is the cycles that all threads spend on getting those locks in the baseline.\nA lock that is taken inside an elided section is elided with it.',
+          'The cycles to get the locks are those of all threads in the baseline.\nA lock that is taken inside an elided section is elided with it.',
         ]
       : []),
   ];

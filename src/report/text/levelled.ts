@@ -31,13 +31,13 @@ function sourceInWords(levelled: Levelled, sides: Sides): string {
         ? `Most of the difference comes from ${causes}, not from the design.`
         : `The difference comes from ${causes}, not from the design.`;
     case 'reverse':
-      return `The lead comes from ${causes}, not from the design: levelled, the order is reversed.`;
+      return `The lead comes from ${causes}, not from the design: with equal options, the order is reversed.`;
     case 'part':
       return `Part of the difference comes from ${causes}.`;
     case 'hide':
       return `The designs differ by more than it seems, because of ${causes}.`;
     default:
-      return 'The defaults in which they differ show no effect on the comparison.';
+      return 'The policies have different defaults for some options, but these runs show no clear effect of that.';
   }
 }
 

@@ -1,6 +1,6 @@
 import type { Family } from '../../policies/catalog.js';
 import { openOptionsOf, type Policy } from '../../policies/define.js';
-import { type OptionFacts, optionFacts, optionTable } from './options.js';
+import { briefOptionTable, type OptionFacts, optionFacts, optionTable } from './options.js';
 import { TRUST } from './trust.js';
 import type { Output } from '../format/table.js';
 
@@ -39,12 +39,15 @@ export function listPolicies(families: readonly Family[]): Output {
 export function describePolicy(policy: Policy): Output {
   const trust = Object.hasOwn(TRUST, policy.name) ? TRUST[policy.name] : null;
   const data = { ...factsOf(policy), trust };
-  const options = optionTable(data.options);
   const words = [
     `${data.name}: ${data.summary}`,
     data.description,
     data.paper ? `Paper: ${data.paper}.` : '',
-    trust ? `Validation: ${trust}` : '',
+    trust ? `Validation: ${trust} See docs/model/validation.md.` : '',
   ];
-  return { data, blocks: [...words.filter(Boolean), options], csv: options };
+  return {
+    data,
+    blocks: [...words.filter(Boolean), briefOptionTable(data.options)],
+    csv: optionTable(data.options),
+  };
 }

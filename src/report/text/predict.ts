@@ -14,6 +14,7 @@ type Scored = Omit<PredictResult, 'notes' | 'drift'>;
 
 const WAITS = ['waits', 'waitCycles', 'wastedWaits', 'wastedWaitCycles'];
 const ESTIMATES = ['meanActual', 'meanError', 'negativeShare', 'exactShare', ...QUANTILES];
+const WASTED = 'Wasted: the wait turned out to be of no use, in whole or in part.';
 const ALL_EXACT =
   'Every error is 0, so this trace does not test the predictor: transactions that always do the same are easy to predict.\n' +
   'For ones that vary, try `trace record intruder`, or `trace predict --live intruder`, where a retry may differ too.';
@@ -61,11 +62,11 @@ function blocksOf(predictor: PredictorResult, top: number): Output['blocks'] {
   const waited = rows.filter((row) => row.waits > 0);
   const waitTable = tableOf('Waits that the predictions caused', waited, [
     { key: 'waits', kind: 'count' },
-    { key: 'wastedWaits', title: 'wasted', kind: 'count' },
-    { key: 'waitCycles', title: 'cycles', kind: 'count' },
+    { key: 'wastedWaits', title: 'wasted waits', kind: 'count' },
+    { key: 'waitCycles', title: 'cycles waited', kind: 'count' },
     { key: 'wastedWaitCycles', title: 'wasted cycles', kind: 'count' },
   ]);
-  const waits = waited.length > 0 ? [waitTable] : [];
+  const waits = waited.length > 0 ? [waitTable, WASTED] : [];
   if (predictor.kind === 'yes-no') {
     const hits = tableOf(title, rows, [
       { key: 'predictions', kind: 'count' },
@@ -83,13 +84,13 @@ function blocksOf(predictor: PredictorResult, top: number): Output['blocks'] {
   return [
     tableOf(title, rows, [
       { key: 'predictions', kind: 'count' },
-      { key: 'meanActual', title: 'mean actual', kind: 'decimal' },
+      { key: 'meanActual', title: 'mean actual value', kind: 'decimal' },
       { key: 'meanError', title: 'mean error', kind: 'decimal' },
-      { key: 'negativeShare', title: 'negative', kind: 'share' },
+      { key: 'negativeShare', title: 'too low', kind: 'share' },
       { key: 'exactShare', title: 'exact', kind: 'share' },
     ]),
     tableOf(
-      'Quantiles of the error: predicted minus actual',
+      'Percentiles of the error: predicted minus actual',
       scored,
       QUANTILES.map((key) => ({ key, kind: 'count' })),
     ),
@@ -97,7 +98,7 @@ function blocksOf(predictor: PredictorResult, top: number): Output['blocks'] {
     ...waits,
     ...drawn.map(histogramOf),
     ...(!isTrivial && drawn.length < scored.length
-      ? [`${drawn.length} of ${scored.length} histograms; --top 0 draws all.`]
+      ? [`Shown: ${drawn.length} of ${scored.length} histograms; --top 0 draws all.`]
       : []),
   ];
 }

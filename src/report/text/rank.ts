@@ -6,6 +6,7 @@ import { caveatNotes } from './caveats.js';
 import { headingOf } from './replay.js';
 import type { Output, Table } from '../format/table.js';
 import { formatNumber } from '../format/text.js';
+import { labelMeanings, legendOf } from './terms.js';
 import { waitTable } from './waits.js';
 
 const SETS_SHOWN = 5;
@@ -16,9 +17,10 @@ const KEY_TITLES = {
   symbol: 'symbol',
   site: 'source line',
   transaction: 'transaction',
-  pair: 'victim ← killer',
+  pair: 'pair of transactions',
   cause: 'cause',
 };
+const PAIR = 'A ← B: transaction A was aborted or stalled by transaction B.';
 const MEASURE_TITLES = { aborts: 'aborts', wasted: 'wasted cycles', stall: 'stall cycles' };
 
 /** The heading of a result that has means but no intervals. */
@@ -43,14 +45,14 @@ function remarksOn({ worst, aborts, ...row }: RankRow, by: RankResult['by']): st
 
 function rankTable({ by, sort, rows, total }: RankResult): Table {
   return {
-    title: `By ${KEY_TITLES[by]}, with shares of ${MEASURE_TITLES[sort]}`,
+    title: `The most ${MEASURE_TITLES[sort]}, by ${KEY_TITLES[by]}`,
     columns: [
       { key: 'key', title: KEY_TITLES[by] },
       { key: 'aborts', kind: 'count' },
       { key: 'wastedCycles', title: 'wasted cycles', kind: 'count' },
       { key: 'stallCycles', title: 'stall cycles', kind: 'count' },
-      { key: 'share', kind: 'share' },
-      { key: 'cumulativeShare', title: 'cumulative', kind: 'share' },
+      { key: 'share', title: `share of ${MEASURE_TITLES[sort]}`, kind: 'share' },
+      { key: 'cumulativeShare', title: 'running total', kind: 'share' },
       { key: 'remarks' },
     ],
     rows: [
@@ -88,6 +90,7 @@ export function describeRank(result: RankResult): Output {
     blocks: [
       meansHeading(result),
       rows.length > 0 ? rankTable(result) : 'Nothing aborted or stalled.',
+      ...legendOf([...(by === 'pair' && rows.length > 0 ? [PAIR] : []), ...labelMeanings(rows)]),
       ...(overflows.length > 0 ? [overflowTable(overflows)] : []),
       ...(waits ? [waitTable(waits)] : []),
     ],

@@ -1,18 +1,21 @@
 import type { AddressRow } from '../../analysis/blame/aborts-by-address.js';
 import type { CheckResult } from '../../analysis/checker/check.js';
-import { LAST_RETRY_BIN } from '../../analysis/measures/attempt-measures.js';
 import type { LiveFigures } from '../../analysis/notes/live-figures.js';
 import type { Provenance, ReplayResult } from '../../analysis/replay/replay.js';
 import type { Interval } from '../../analysis/common/statistics.js';
 import { byPart, type Part, PARTS, partsOf } from '../../analysis/common/parts.js';
 import { caveatNotes } from './caveats.js';
-import { disorderInWords } from './drift.js';
+import { counterTables } from './counters.js';
+import { MEASURE_COLUMNS, measureTables, retryTables } from './measures.js';
+import { CAUSES, labelMeanings, legendOf } from './terms.js';
 import type { Cell, Column, Output, Table } from '../format/table.js';
 import { formatNumber } from '../format/text.js';
 import { sizeOf } from './trace-info.js';
 
 const ADDRESSES_SHOWN = 5;
-const MEASURE_COLUMNS: Column[] = [{ key: 'measure' }, { key: 'value', kind: 'count' }, { key: 'detail' }];
+const CYCLE =
+  'Each row must come before the next, and the last before the first, so no serial order exists. ' +
+  'For example, read-write means that it read data which the next row then overwrote.';
 
 export const BUCKET_TITLES: Record<Part, string> = {
   nonTransactional: 'outside transactions',
@@ -22,11 +25,11 @@ export const BUCKET_TITLES: Record<Part, string> = {
   committing: 'committing',
   backoff: 'backing off',
   stall: 'stalled on a conflict',
-  wait: 'held by the policy',
+  wait: 'waiting for a turn or the fallback lock',
   locks: "getting the program's locks",
   signals: 'waiting for a signal',
   barrier: 'at a barrier',
-  idle: 'idle after the end',
+  idle: 'idle after finishing early',
 };
 
 const count = (value: number): string => formatNumber(value, 'count');
@@ -42,12 +45,7 @@ export function headingOf({ trace, policy, machine, seed, runs, live }: Provenan
   const seeds =
     runs === 1 ? `seed ${seed}` : `means of seeds ${seed} to ${seed + runs - 1}, ± their 95% intervals`;
   const departure = policy.departure ? ` (${policy.departure})` : '';
-  return `${trace.name}${live ? ', run live; as recorded' : ''}: ${sizeOf(trace)}\n${policy.spec}${departure} on ${machine.name}, ${seeds}`;
-}
-
-/** `readOnlyCommits` as `read only commits`. */
-function inWords(key: string): string {
-  return key.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
+  return `${trace.name}${live ? ', run live; as recorded' : ''}: ${sizeOf(trace)}\n${policy.spec}${departure} on machine ${machine.name}, ${seeds}`;
 }
 
 function summary(result: ReplayResult): Table {
@@ -55,17 +53,18 @@ function summary(result: ReplayResult): Table {
   const causes = Object.entries(abortsByCause)
     .filter(([, n]) => n > 0)
     .sort((a, b) => b[1] - a[1])
-    .map(([cause, n]) => `${count(n)} ${cause}`);
+    .map(([cause, n]) => [`  ${cause}`, count(n), CAUSES.get(cause) ?? '']);
   const rows = [
-    ['cycles', withInterval(cycles, intervals?.cycles), ''],
-    ['commits', count(commits), fallbacks > 0 ? `${count(fallbacks)} under the lock` : ''],
+    ['cycles', withInterval(cycles, intervals?.cycles), 'until the last thread ends'],
+    ['commits', count(commits), fallbacks > 0 ? `${count(fallbacks)} under a lock, without speculation` : ''],
     [
       'aborts',
       withInterval(aborts, intervals?.aborts),
-      aborts > 0 ? `${share(aborts, aborts + commits)} of attempts: ${causes.join(', ')}` : '',
+      aborts > 0 ? `${share(aborts, aborts + commits)} of attempts. An attempt aborted because:` : '',
     ],
+    ...causes,
     ['L1 misses', count(cache.l1.misses), `${share(cache.l1.misses, cache.l1.accesses)} of accesses`],
-    ['messages', count(result.messages), result.nacks > 0 ? `${count(result.nacks)} NACKs` : ''],
+    ['messages', count(result.messages), result.nacks > 0 ? `${count(result.nacks)} refusals (NACKs)` : ''],
   ];
   return {
     columns: MEASURE_COLUMNS,
@@ -88,45 +87,6 @@ function breakdownTable(result: ReplayResult): Table {
   };
 }
 
-/** `0: 91.0%, 1: 5.2%, 2-3: 3.8%`, in bins that double. */
-function retryShares({ measures, commits }: ReplayResult): string {
-  const bins: string[] = [];
-  for (let from = 0, to = 1; from <= LAST_RETRY_BIN; from = to, to *= 2) {
-    const n = measures.retries.slice(from, to).reduce((sum, value) => sum + value, 0);
-    const name = from === LAST_RETRY_BIN ? `${from}+` : from < 2 ? from : `${from}-${to - 1}`;
-    if (n > 0) bins.push(`${name}: ${share(n, commits)}`);
-  }
-  return bins.join(', ');
-}
-
-/** Only the measures that have something to say about this replay. */
-function measureTables(result: ReplayResult): Table[] {
-  const { measures: m, breakdown, overflowed, commits, drift } = result;
-  const falseStall = m.falseStallInTransactions + m.falseStallOutsideTransactions;
-  const outside = share(m.falseStallOutsideTransactions, falseStall);
-  const percent = (value: number | null): string => formatNumber(value ?? 0, 'share');
-  const all: [string, number | null, Column['kind'], string][] = [
-    ['most retries', m.maxRetries, 'count', retryShares(result)],
-    ['good/discarded', m.goodToDiscarded, 'decimal', 'cycles committed for each lost to a conflict'],
-    ['friendly fire', m.friendlyFire, 'count', `${percent(m.friendlyFireShare)} of aborts`],
-    ['false aborts', m.falseAborts, 'count', `by ${percent(m.falseAbortingShare)} of write requests`],
-    [
-      'false stall',
-      falseStall,
-      'count',
-      `${share(falseStall, breakdown.stall)} of stall cycles; ${outside} of it outside transactions`,
-    ],
-    ['Prog', m.progressAtConflict, 'share', 'mean progress at the first conflict (0 for none)'],
-    ['#AbortTx', m.victimsPerCommit, 'decimal', 'attempts aborted by a commit'],
-    ['overflowed', overflowed, 'count', `${share(overflowed, commits)} of commits`],
-    ['drift', drift && drift.mean, 'decimal', drift ? `places ahead: ${disorderInWords(drift)}` : ''],
-  ];
-  const rows = all.flatMap(([measure, value, kind, detail]) =>
-    value ? { measure, value: formatNumber(value, kind), detail } : [],
-  );
-  return rows.length > 0 ? [{ title: 'Other measures', columns: MEASURE_COLUMNS, rows }] : [];
-}
-
 function labelOf({ aborts, falseSharing, aliases, compound }: AddressRow): string {
   const labels = [
     ['false sharing', falseSharing],
@@ -138,36 +98,28 @@ function labelOf({ aborts, falseSharing, aliases, compound }: AddressRow): strin
     .join(', ');
 }
 
-function addressTable({ abortsByAddress }: ReplayResult): Table {
+function addressBlocks({ abortsByAddress }: ReplayResult): Output['blocks'] {
   const shown = abortsByAddress.slice(0, ADDRESSES_SHOWN);
   const more =
     abortsByAddress.length > shown.length ? ` (${shown.length} of ${count(abortsByAddress.length)})` : '';
-  return {
+  const table: Table = {
     title: `The cache lines with the most aborts${more}`,
     columns: [
       { key: 'data' },
       { key: 'aborts', kind: 'count' },
       { key: 'wastedCycles', title: 'wasted cycles', kind: 'count' },
-      { key: 'sites', title: 'victim ← killer' },
-      { key: 'label', title: 'of which' },
+      { key: 'sites', title: 'code that was aborted' },
+      { key: 'label', title: 'kind of conflict' },
     ],
     rows: shown.map((row) => ({
       data: row.symbol ?? row.address,
       aborts: row.aborts,
       wastedCycles: row.wastedCycles,
-      sites: row.victimSite || row.killerSite ? `${row.victimSite ?? '?'} ← ${row.killerSite ?? '?'}` : '',
+      sites: row.victimSite || row.killerSite ? `${row.victimSite ?? '?'} by ${row.killerSite ?? '?'}` : '',
       label: labelOf(row),
     })),
   };
-}
-
-function counterLine({ counters, policy }: ReplayResult): string[] {
-  const figures = Object.entries(counters)
-    .filter(([, value]) => value !== 0)
-    .map(
-      ([key, value]) => `${inWords(key)} ${formatNumber(value, key.endsWith('Share') ? 'share' : 'count')}`,
-    );
-  return figures.length > 0 ? [`Counters of ${policy.name}: ${figures.join('; ')}.`] : [];
+  return [table, ...legendOf(labelMeanings(shown))];
 }
 
 function liveBlocks({ live, replayed }: LiveFigures): Output['blocks'] {
@@ -196,13 +148,14 @@ function checkBlocks(check: CheckResult | undefined): Output['blocks'] {
   const columns = [
     { key: 'thread' },
     { key: 'transaction' },
-    { key: 'ordinal', title: 'commits before it' },
+    { key: 'ordinal', title: "thread's earlier commits" },
     { key: 'edge', title: 'dependency' },
     { key: 'address' },
   ];
   const title = `Check: the history is NOT serializable (seed ${seed}: ${kind})`;
   const isolation = check.snapshotIsolation ? ['It does keep snapshot isolation.'] : [];
-  return [{ title, columns, rows: steps.map((step) => ({ ...step })) }, ...isolation];
+  const legend = [...(kind === 'cycle' ? [CYCLE] : []), ...isolation];
+  return [{ title, columns, rows: steps.map((step) => ({ ...step })) }, ...legendOf(legend)];
 }
 
 /** A result as one row of a tidy table. */
@@ -243,9 +196,10 @@ export function describeReplay(result: ReplayResult): Output {
       headingOf(result),
       summary(result),
       breakdownTable(result),
-      ...(result.aborts > 0 ? [addressTable(result)] : []),
+      ...(result.aborts > 0 ? addressBlocks(result) : []),
       ...measureTables(result),
-      ...counterLine(result),
+      ...retryTables(result),
+      ...counterTables(result),
       ...liveBlocks(result),
       ...checkBlocks(result.check),
     ],

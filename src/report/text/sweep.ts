@@ -77,7 +77,7 @@ function summary(rows: readonly Row[]): (string | Table)[] {
       { key: 'machine' },
     ),
     { key: 'cycles', kind: 'count' },
-    ...only(runs > 1, { key: 'margin', title: '± 95%', kind: 'count' }),
+    ...only(runs > 1, { key: 'margin', title: '± (95%)', kind: 'count' }),
     ...only(curves.length > 0, { key: 'speedup', title: 'speed-up', kind: 'decimal' }),
     { key: 'commits', kind: 'count' },
     { key: 'aborts', kind: 'count' },
@@ -90,9 +90,7 @@ function summary(rows: readonly Row[]): (string | Table)[] {
   return [
     { title, columns, rows: points.slice(0, MAX_LINES).map(({ line }) => line) },
     ...(points.length > MAX_LINES ? [`These are the first ${MAX_LINES} of ${points.length} lines.`] : []),
-    ...(curves.length > 0
-      ? ['Speed-up is the ratio of cycles, against the same policy with the fewest threads that it ran.']
-      : []),
+    ...(curves.length > 0 ? ['Each speed-up is against the same policy with its fewest threads.'] : []),
   ];
 }
 

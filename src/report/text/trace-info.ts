@@ -17,11 +17,11 @@ const SITE_COLUMNS: readonly Column[] = [
   { key: 'site', title: 'transaction' },
   { key: 'transactions', title: 'count', kind: 'count' },
   { key: 'readOnly', title: 'read-only', kind: 'count' },
-  { key: 'meanAccesses', title: 'accesses', kind: 'decimal' },
+  { key: 'meanAccesses', title: 'mean accesses', kind: 'decimal' },
   { key: 'maxAccesses', title: 'max', kind: 'count' },
-  { key: 'meanReadLines', title: 'read set', kind: 'decimal' },
+  { key: 'meanReadLines', title: 'mean lines read', kind: 'decimal' },
   { key: 'maxReadLines', title: 'max', kind: 'count' },
-  { key: 'meanWriteLines', title: 'write set', kind: 'decimal' },
+  { key: 'meanWriteLines', title: 'mean lines written', kind: 'decimal' },
   { key: 'maxWriteLines', title: 'max', kind: 'count' },
 ];
 
@@ -60,20 +60,20 @@ function summary(info: TraceInfo): Table {
       'accesses in transactions',
       formatNumber(info.accessesInTransactions / (info.reads + info.writes), 'share'),
     ],
-    ['accesses that cross a line', formatNumber(info.lineCrossingAccesses)],
+    ['accesses that span cache lines', formatNumber(info.lineCrossingAccesses)],
     ['non-memory instructions', formatNumber(info.gapSum)],
-    ['mean instructions a transaction', formatNumber(overall.instructions.mean, 'decimal')],
-    ['lines read, then written', formatNumber(overall.readThenWritten)],
-    ['events a thread', range('events')],
-    ['transactions a thread', range('transactions')],
-    ['barriers a thread', range('barriers')],
+    ['mean instructions per transaction', formatNumber(overall.instructions.mean, 'decimal')],
+    ['lines that a transaction read, then wrote', formatNumber(overall.readThenWritten)],
+    ['events per thread', range('events')],
+    ['transactions per thread', range('transactions')],
+    ['barriers per thread', range('barriers')],
   ];
   for (const [key, measure] of SHOWN_IF_ANY) {
     const count = info[key];
     if (count) lines.push([measure, formatNumber(count)]);
   }
   if (info.releases > 0) {
-    lines.push(['releases', formatNumber(info.releases)]);
+    lines.push(['early releases', formatNumber(info.releases)]);
     lines.push(['mean read set after release', formatNumber(overall.readLinesAfterRelease.mean, 'decimal')]);
   }
   return {
@@ -92,7 +92,7 @@ function transactionBlocks({ bySite, overall, lineSize }: TraceInfo): Output['bl
   const hidden = bySite.length - SITES_SHOWN;
   return [
     { columns: SITE_COLUMNS, rows },
-    `Mean and maximum for one transaction. Sets are in ${lineSize}-byte lines, before any release.` +
+    `Each mean and max is over the runs of that transaction. Lines have ${lineSize} bytes, and count even if released early.` +
       (hidden > 0 ? `\n--format json lists ${counted(hidden, 'more static transaction')}.` : ''),
   ];
 }

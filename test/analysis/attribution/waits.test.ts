@@ -75,7 +75,7 @@ test('replay and diff show the waits apart from their buckets', async () => {
   const result = await replay(trace, { policy: 'lock', runs: 3 });
   const text = render(describeReplay(result), 'table');
   expect(text).toMatch(/getting the program's locks .*±[^]*waiting for a signal .*±/);
-  expect(text).not.toMatch(/held by the policy|at a barrier/);
+  expect(text).not.toMatch(/waiting for a turn|at a barrier/);
   expect(describeReplay(result).csv.rows[0]['waiting.locks']).toBe(result.waiting!.locks);
 
   const compared = await diff(trace, { policy: ['lock', 'logtm'], runs: 3 });
@@ -87,7 +87,7 @@ test('replay and diff show the waits apart from their buckets', async () => {
 test.for([
   ['elide(m) w(a) ]', "each takes the program's own lock"],
   ['[ w(a) ] signal(t)', 'all take one global lock'],
-  ['[ w(a) ] elide(m) w(a) ]', 'own locks: 2. Under one global lock, since they stand for none: 2.'],
+  ['[ w(a) ] elide(m) w(a) ]', 'own locks: 2. Under one global lock, since they elide no lock: 2.'],
   ['lock(m) w(a) unlock(m)', 'the program under its own locks'],
 ])('the lock policy says what it stands for in %s', ([text, note]) => {
   expect(play('lock', [text, text]).notes).toEqual([expect.stringContaining(note)]);

@@ -148,12 +148,13 @@ test('over several runs, counts are means and ratios are those of the means', ()
     };
     expect(result.measures).toMatchObject({ ...expected, retries: histogram({ 0: 0.5, 1: 0.5 }) });
     expect(replayRow(result)).toMatchObject({ ...expected, 'retries.1': 0.5, 'retries.16': 0 });
-    expect(
-      describeReplay(result).blocks.find((block) => block.title === 'Other measures').rows,
-    ).toMatchObject([
-      { measure: 'most retries', detail: '0: 50.0%, 1: 50.0%' },
-      { measure: 'good/discarded', value: '4.71' },
+    const rowsOf = (title) =>
+      describeReplay(result).blocks.find((block) => block.title?.startsWith(title)).rows;
+    expect(rowsOf('Other measures')).toMatchObject([
+      { measure: 'most aborts of one transaction', value: '0.50' },
+      { measure: 'useful cycles per wasted cycle', value: '4.71' },
     ]);
+    expect(rowsOf('Share of transactions')).toEqual([{ never: 0.5, once: 0.5 }]);
   }
 });
 
