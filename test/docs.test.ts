@@ -27,10 +27,11 @@ test('a stale region fails the check, and is then filled in place', () => {
   expect(docs(page).status).toBe(0);
   const text = readFileSync(page, 'utf8');
   expect(text.startsWith(example) && text.endsWith(`${END}after\n`)).toBe(true);
-  expect(text).toMatch(/\| `commit-cycles` +\| `20` /);
+  expect(text).toContain('- `commit-cycles=20` (0 to 1,000,000): ');
   expect(text).toContain('`granularity=word`');
   // si-tm fixes `release`, and only inherits `backoff`.
-  expect(text).not.toMatch(/stale|`release`|\| `backoff`/);
+  expect(text).toMatch(/except .*`release`/);
+  expect(text).not.toMatch(/stale|`release=|`backoff/);
 });
 
 test('a region with no end is an error, and costs no text', () => {

@@ -1,3 +1,4 @@
+import { briefly } from '../../dist/report/text/options.js';
 import { textOf, type Option } from '../../dist/support/options.js';
 
 export const code = (text: string): string => `\`${text}\``;
@@ -16,15 +17,17 @@ export function table(headings: string[], rows: string[][]): string {
   return [headings, headings.map(() => '---'), ...rows].map(line).join('\n');
 }
 
+/** An option with its default, as a user would type it. */
+export const setting = ([name, option]: [string, Option]): string =>
+  code(`${name}=${textOf(option.default)}`);
+
 /** Options, given as entries; nothing if there are none. */
-export function optionTable(entries: [string, Option][]): string[] {
-  const rows = entries.map(([name, option]) => [
-    code(name),
-    code(textOf(option.default)),
-    prose(option.accepts),
-    prose(option.help),
-  ]);
-  return rows.length > 0 ? [table(['option', 'default', 'takes', 'meaning'], rows)] : [];
+export function optionList(entries: [string, Option][]): string[] {
+  const items = entries.map(
+    ([name, option]) =>
+      `- ${setting([name, option])} (${prose(briefly(option.accepts))}): ${prose(option.help).replace(/\.?$/, '.')}`,
+  );
+  return items.length > 0 ? [items.join('\n')] : [];
 }
 
 /** The fragment that links to a heading. */

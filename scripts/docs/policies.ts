@@ -3,8 +3,9 @@ import { dirname, join, relative, sep } from 'node:path';
 import { loadFamilies } from '../../dist/policies/catalog.js';
 import { common } from '../../dist/policies/common.js';
 import { openOptionsOf, type Policy } from '../../dist/policies/define.js';
-import { textOf, type Option } from '../../dist/support/options.js';
-import { anchorOf, code, optionTable, prose } from './markdown.js';
+import type { Option } from '../../dist/support/options.js';
+import { listInWords } from '../../dist/support/words.js';
+import { anchorOf, code, optionList, prose, setting } from './markdown.js';
 import { linesOf, pagesIn, ROOT, START, type Region } from './regions.js';
 
 const FAMILIES = await loadFamilies();
@@ -52,7 +53,7 @@ export function policies({ file }: Region): string[] {
 }
 
 export function commonOptions(): string[] {
-  return optionTable(Object.entries(common.options));
+  return optionList(Object.entries(common.options));
 }
 
 export function options({ name = '', file }: Region): string[] {
@@ -61,22 +62,27 @@ export function options({ name = '', file }: Region): string[] {
   const { parent } = policy;
   // An inherited option is a copy, which shares its parser with the original.
   const isOwn = ([key, option]: NamedOption): boolean => parent?.options[key]?.parse !== option.parse;
-  const own = optionTable(Object.entries(openOptionsOf(policy)).filter(isOwn));
+  const own = optionList(Object.entries(openOptionsOf(policy)).filter(isOwn));
   if (!parent) return own.length > 0 ? own : ['It has no options.'];
 
-  const inherited = Object.entries(policy.options).filter((entry) => !isOwn(entry));
-  const setting = ([key, option]: NamedOption): string => code(`${key}=${textOf(option.default)}`);
+  const inherited = Object.entries(policy.options).filter(
+    (entry) => !isOwn(entry) && !parent.fixed.includes(entry[0]),
+  );
   const open = inherited.filter(([key]) => !policy.fixed.includes(key));
+  const fixed = inherited.filter(([key]) => policy.fixed.includes(key));
   const changed = open.filter(([key, option]) => option.default !== parent.options[key].default);
   const source =
     parent === common
       ? link('the common options', COMMON, file)
-      : link(code(parent.name), entries.get(parent.name), file);
-  const sentences = [
-    open.length > 0
-      ? `From ${source} it takes ${open.map(([key]) => code(key)).join(', ')}.`
-      : `It takes no option from ${source}.`,
-    changed.length > 0 && `Changed defaults: ${changed.map(setting).join(', ')}.`,
-  ];
-  return [...own, sentences.filter(Boolean).join(' ')];
+      : `the options of ${link(code(parent.name), entries.get(parent.name), file)}`;
+  const defaults = changed.length > 0 ? ` Changed defaults: ${changed.map(setting).join(', ')}.` : '';
+  return [...own, inheritance(source, open, fixed) + defaults];
+}
+
+/** Names whichever are fewer: the options that it takes from `source`, or those that it does not. */
+function inheritance(source: string, open: NamedOption[], fixed: NamedOption[]): string {
+  const names = (options: NamedOption[]): string => listInWords(options.map(([key]) => code(key)));
+  if (open.length === 0) return `It takes none of ${source}.`;
+  if (open.length < fixed.length) return `Of ${source}, it takes only ${names(open)}.`;
+  return `It takes ${source}${fixed.length > 0 ? `, except ${names(fixed)}` : ''}.`;
 }
