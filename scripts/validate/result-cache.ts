@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { MeasuredRun } from '../../dist/analysis/replay/measured-run.js';
 import type { Outcome } from '../../dist/parallel/worker.js';
 import { sha256 } from '../../dist/sweep/job.js';
-import { modelVersion } from '../../dist/sweep/model.js';
+import { modelVersion } from '../../dist/support/model-version.js';
 
 const ADDRESSES_KEPT = 10;
 

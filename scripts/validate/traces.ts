@@ -8,7 +8,7 @@ import { text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
 import { InputError } from '../../dist/support/errors.js';
 import { sha256 } from '../../dist/sweep/job.js';
-import { modelVersion } from '../../dist/sweep/model.js';
+import { modelVersion } from '../../dist/support/model-version.js';
 import type { Trace } from '../../dist/trace/events.js';
 import { MANIFEST_FILE } from '../../dist/trace/manifest.js';
 import { openTrace } from '../../dist/trace/open.js';

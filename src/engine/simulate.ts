@@ -33,8 +33,9 @@ export interface Totals {
 }
 
 const QUEUED_BEHIND_NACKS =
-  'Transactions spend much of the run queued behind the requests that they refuse, since each try blocks its line, ' +
-  'as in GEMS. That rule can reverse a comparison: logtm and the policies that extend it lift it with nacks-block=off.';
+  'On a hot line, the transaction that holds it often waits behind the retries of those that it refuses, because each ' +
+  'retry blocks the line, as in the GEMS simulator. That can reverse a comparison. To see how much it matters, add ' +
+  'nacks-block=off to logtm or a policy that extends it.';
 
 function totalsOf({ cores, clock, attempts, memory, stalls, mechanisms, notes, program }: Engine): Totals {
   const waiting = { signals: clock.spent[Bucket.signal], locks: clock.spent[Bucket.lock] };

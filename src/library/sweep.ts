@@ -9,7 +9,7 @@ import type { Progress } from '../support/progress.js';
 import { checkSize, expandPolicies, resolveMachines } from '../sweep/axes.js';
 import { keyOf, type SweepJob, unfinished } from '../sweep/job.js';
 import { runLocally } from '../sweep/local.js';
-import { modelVersion } from '../sweep/model.js';
+import { modelVersion } from '../support/model-version.js';
 import { type Blame, blameFile, readSweepFile, type SweepSettings } from '../sweep/settings.js';
 import { runOnSlurm, type SlurmOptions } from '../sweep/slurm/executor.js';
 import { ResultStore } from '../sweep/store.js';

@@ -46,7 +46,11 @@ function collectGarbage(): void {
 
 /** Throws `HeapFull` unless about so many more bytes fit. */
 export function claimHeap(bytes: number): void {
-  if ((untilLook -= bytes) > 0) return;
+  if ((untilLook -= bytes) <= 0) lookAtHeap(bytes);
+}
+
+/** Apart, since its closure would cost every claim an allocation. */
+function lookAtHeap(bytes: number): void {
   untilLook = BYTES_PER_LOOK;
   const share = (): number => (v8().getHeapStatistics().used_heap_size + bytes) / heapLimit();
   if (share() < COLLECT_SHARE) return;

@@ -4,7 +4,7 @@ import { measuredRun } from '../analysis/replay/measured-run.js';
 import type { Study } from '../analysis/replay/study.js';
 import type { MachineConfig } from '../machine/config.js';
 import type { PolicyChoice } from '../policies/resolve.js';
-import { modelVersion } from './model.js';
+import { modelVersion } from '../support/model-version.js';
 import { NUMBERS, type SweepNumbers, type SweepRow, type SweepStatus } from './row.js';
 
 /** One replay of a sweep, as plain data. */

@@ -4,4 +4,6 @@ import { providePublicApi } from '../../src/support/public-api.js';
 import { removeSandboxes } from './cli.js';
 
 providePublicApi(new URL('../../dist/index.js', import.meta.url).href);
+// Tests leave nothing in the user's cache.
+process.env.HTM_TRACE_CACHE = 'off';
 afterAll(removeSandboxes);

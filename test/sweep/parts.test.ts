@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { resolveMachine } from '../../src/machine/settings.js';
 import { keyOf, unfinished } from '../../src/sweep/job.js';
-import { modelVersion } from '../../src/sweep/model.js';
+import { modelVersion } from '../../src/support/model-version.js';
 import { Dealer } from '../../src/parallel/dealer.js';
 import { readSweepTable, sweepArrow, sweepCsv } from '../../src/sweep/table.js';
 import { sandbox } from '../helpers/cli.js';

@@ -15,10 +15,11 @@ export function exemptedTrace(program: Program, target: Target): Source {
   const named = trace.symbols.map(
     (name) => target.symbol !== null && objectOf(target.symbol, name) !== undefined,
   );
-  const exemptions = new Map<number, Uint8Array>();
+  const exemptions = new Map<number | string, Uint8Array>();
   const exempt = (line: number, from: number, to: number): void => {
     if (!lines.isShared(line)) return;
-    exemptions.set(line, (exemptions.get(line) ?? new Uint8Array(lines.lineSize)).fill(1, from, to));
+    const key = lines.keyOf(line);
+    exemptions.set(key, (exemptions.get(key) ?? new Uint8Array(lines.lineSize)).fill(1, from, to));
   };
   if (target.symbol === null) {
     for (let line = 0; line < lines.count; line++) {

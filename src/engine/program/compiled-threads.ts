@@ -24,7 +24,7 @@ export function* compiledThreads(
     for (let thread = 0; thread < counts.threads; thread++) {
       const ready = second?.take(thread);
       if (ready) advance(ready.length);
-      yield ready ?? pass.compile(thread, advance);
+      yield ready ?? pass.threadOf(thread, advance);
     }
   } finally {
     second?.stop();

@@ -312,7 +312,7 @@ export class Compiler {
     this.lines.noteUse(line, write ? 1 : 0);
     const { exemptions } = this.trace;
     let marks = op === READ_EXCLUSIVE ? ANY_ACCESS | EXCLUSIVE_HINT : ANY_ACCESS;
-    if (exemptions !== undefined) marks |= exemptionMark(exemptions, line, from, to);
+    if (exemptions !== undefined) marks |= exemptionMark(exemptions, this.lines.keyOf(line), from, to);
     if (!this.inTransaction || (marks & EXEMPT) !== 0) return marks;
     if (this.suspended) return marks | this.marker.suspended(cold, count, line, write);
     return marks | this.marker.access(cold, count, line, from, to, write);

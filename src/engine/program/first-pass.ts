@@ -1,4 +1,9 @@
 // The first reading of a trace. Each thread is compiled alone, so any core can take any thread.
+import { createHash } from 'node:crypto';
+import { fileURLToPath } from 'node:url';
+import { FileCache } from '../../support/file-cache.js';
+import { modelVersion } from '../../support/model-version.js';
+import { folderOf } from '../../trace/stored.js';
 import { Compiler } from './compiler.js';
 import type { Draft, Stretch } from './draft.js';
 import type { Source } from './exemptions.js';
@@ -31,10 +36,15 @@ export const copyOf = ({ hot, cold, steps }: Draft): Draft => ({
   steps,
 });
 
+/** A shorter trace is read again sooner than its files in a cache. */
+const EVENTS_WORTH_CACHING = 500_000;
+
 export class FirstPass {
   private readonly space: Workspace;
   /** For events yet to be kept. Wide accesses can make many of few, so it may run out on the way. */
   private room: number;
+  /** Only for a trace that is not kept. Events would take longer to write and read than to compile. */
+  private readonly cache: { readonly files: FileCache; readonly key: string } | undefined;
 
   constructor(
     private readonly trace: Source,
@@ -42,11 +52,33 @@ export class FirstPass {
     private readonly limits: ProgramLimits,
   ) {
     this.space = new Workspace(shape.lineSize);
-    this.room = trace.counts.events <= limits.keptEvents ? limits.keptEvents : 0;
+    const { events } = trace.counts;
+    this.room = events <= limits.keptEvents ? limits.keptEvents : 0;
+    const isCached = this.room === 0 && events >= EVENTS_WORTH_CACHING && folderOf(trace) !== undefined;
+    const files = isCached ? FileCache.open() : undefined;
+    this.cache = files && { files, key: this.keyOfPass() };
   }
 
-  /** `onDraft` hears of the events of each. */
-  compile(thread: number, onDraft?: (events: number) => void): CompiledThread {
+  /** `onDraft` hears how many events each step has dealt with. */
+  threadOf(thread: number, onDraft?: (events: number) => void): CompiledThread {
+    const { cache } = this;
+    const key = `${cache?.key}-${thread}`;
+    const known = cache?.files.read(key) as CompiledThread | undefined;
+    if (known) onDraft?.(known.length);
+    const compiled = known ?? this.compile(thread, onDraft);
+    if (!known) cache?.files.write(key, compiled);
+    return compiled;
+  }
+
+  /** The trace's content, the compiler's code, and all else that decides the result. */
+  private keyOfPass(): string {
+    const { trace, shape, limits } = this;
+    const code = modelVersion(fileURLToPath(new URL('.', import.meta.url)));
+    const inputs = [trace.digest, code, shape.lineSize, limits.segmentEvents, limits.transactionEvents];
+    return createHash('sha256').update(JSON.stringify(inputs)).digest('hex').slice(0, 32);
+  }
+
+  private compile(thread: number, onDraft?: (events: number) => void): CompiledThread {
     const { trace, shape, limits, space } = this;
     const lines = new LineTable(shape.lineSize, trace.name);
     const compiler = new Compiler({ trace, shape, limits, space, lines }, thread);

@@ -1,7 +1,7 @@
 import { isPowerOfTwo } from '../../machine/cache.js';
 import { InputError } from '../../support/errors.js';
 import { wholeInWords } from '../../support/words.js';
-import { LIMITS } from '../../trace/events.js';
+import { keyOfAddress, LIMITS } from '../../trace/events.js';
 import { doubled, ROOMY } from '../../support/growth.js';
 
 export const MAX_LINES = 2 ** 24;
@@ -113,6 +113,11 @@ export class LineTable {
       this.placements.set(sets, known);
     }
     return known;
+  }
+
+  /** The same in every table, which an id is not. */
+  keyOf(line: number): number | string {
+    return keyOfAddress(this.low[line], this.high[line]);
   }
 
   addressOf(line: number): bigint {

@@ -8,8 +8,9 @@ const { folder, digest, shape, limits, port } = workerData as Assignment & { por
 const trace = await openFolder(folder);
 const pass = new FirstPass(trace, shape, limits);
 for (let thread = trace.counts.threads - 1; thread >= 0 && trace.digest === digest; thread--) {
-  const delivery: Delivery = { thread, compiled: pass.compile(thread) };
-  const arrays = delivery.compiled.drafts.flatMap(({ hot, cold }) => [hot, cold]);
+  const delivery: Delivery = { thread, compiled: pass.threadOf(thread) };
+  const { drafts, hasEvents } = delivery.compiled;
+  const arrays = hasEvents ? drafts.flatMap(({ hot, cold }) => [hot, cold]) : [];
   port.postMessage(
     delivery,
     arrays.map(({ buffer }) => buffer as ArrayBuffer),

@@ -42,3 +42,13 @@ test('a line that an ignored access fetched still conflicts when it hits', () =>
   expect(play('logtm', ignoringA('[ w(a+8) 2000 ]', '500 r(a) r(a+8)')).nacks).toBeGreaterThan(0);
   expect(play('logtm', ignoringA('[ w(a+8) 2000 ]', '500 r(a)')).nacks).toBe(0);
 });
+
+test('the ignored line is the same in every thread, whichever lines each touches first', () => {
+  const threads = [
+    'r(b) r(c) [ r(a) 500 w(a) 1000 ]',
+    '300 r(d) [ r(a) 500 w(a) 1000 ]',
+    '600 [ w(a) 1000 ]',
+  ];
+  expect(conflicts(play('logtm', threads))).toBeGreaterThan(0);
+  expect(conflicts(play('logtm', ignoringA(...threads)))).toBe(0);
+});
