@@ -195,6 +195,12 @@ test('a row with a built program in the folder is recorded, replayed and run liv
   expect(text).toContain('Skipped and not counted, for want of cholesky, radiosity, raytrace: 26.');
 });
 
+test('a built-in workload runs live too', () => {
+  expect(validate('--row', '17', '--runs', '1', '--live', '60').stdout).toMatch(
+    /direction only +\| 11\.\d% /,
+  );
+});
+
 test('a wrong row or folder is an error', () => {
   expect(validate('--row', '31')).toMatchObject({
     status: 2,

@@ -2,6 +2,8 @@
 import type { LiveFigures } from '../../dist/analysis/notes/live-figures.js';
 import { liveRun } from '../../dist/analysis/replay/live-run.js';
 import type { Study } from '../../dist/analysis/replay/study.js';
+// Workloads import it, and find it only once it has been loaded.
+import '../../dist/index.js';
 import { openLive } from '../../dist/library/live.js';
 import { failureOf, type Job, type Outcome } from '../../dist/parallel/worker.js';
 import { resolvePolicy } from '../../dist/policies/resolve.js';

@@ -107,7 +107,13 @@ export class LiveRuns {
       this.#queue.run({ source, job }, job.trace.path),
     );
     if ('result' in outcome) return outcome.result;
-    throw outcome.failure === 'error' ? new NoLiveRun(outcome.message) : new Stuck(outcome.failure);
+    // A livelock is the policy's doing, but a deadlock that the replay does not have is the live run's.
+    if (outcome.failure === 'livelock') throw new Stuck(outcome.failure);
+    throw new NoLiveRun(
+      outcome.failure === 'deadlock'
+        ? 'deadlocks'
+        : outcome.message.replace(/^In the live run.*cannot go on: |\.$/g, ''),
+    );
   }
 
   close(): Promise<void> {

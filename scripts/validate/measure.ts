@@ -121,7 +121,7 @@ export async function measureRow(row: Row, { traces, replays, liveRuns, runs }: 
       } catch (error) {
         if (!(error instanceof NoLiveRun)) throw error;
         liveCount--;
-        notLive.add(`${source.name} under \`${trial.policy.split(':')[0]}\` (${error.message})`);
+        notLive.add(`${source.name} (${error.message})`);
         return replay(source, trial);
       }
     };

@@ -2,7 +2,7 @@
 import { figure } from './clauses.js';
 import { meanCut } from './comparisons.js';
 import type { Clause, Miss } from './row.js';
-import { BARNES, beside, builtIn, GEMS_STAMP, type Source, stamp, THREADS } from './sources.js';
+import { BARNES, beside, GEMS_STAMP, type Source, stamp } from './sources.js';
 import { victimsCompoundShare } from './studies.js';
 import { experiment, type Variation, withOptions, withSet, withThreads } from './variations.js';
 
@@ -23,11 +23,10 @@ const byVictim = (source: Source): Clause =>
 export default {
   1: {
     cause:
-      "In GEMS's contention every transaction first takes the one hot element, so only two readers that upgrade can deadlock. With a second element other deadlocks appear, and the share falls. The paper's authors list other code for it (row 9). No experiment moved btree's share.",
+      "In GEMS's contention every transaction first takes the one hot element, so only two readers that upgrade can deadlock. With a second element other deadlocks appear, and the share falls. The paper's authors list other code for it (row 9). In btree the cause is not established: it has only about ten aborts, and a longer run leaves the share as it is.",
     evidence: ([, btree, contention]) => [
       experiment('In contention with two hot elements', contention, withSet('contention', { hot: 2 })),
       experiment('In btree with 100,000 operations', btree, LONG_BTREE),
-      byVictim(builtIn('btree', THREADS)),
     ],
   },
   2: {
@@ -81,7 +80,7 @@ export default {
   },
   7: {
     cause:
-      'The excess is in deque and prioqueue, where the baseline spends most of its time in backoff. The sign is fragile: in a long run of btree this policy is far slower than `logtm`.',
+      'The excess is in deque and prioqueue, where the baseline spends most of its time in backoff. The sign is fragile: a long run of btree takes the whole gain away.',
     evidence: ([mean]) => [
       experiment('Mean cut without those two', mean, { without: HOT_LINES }),
       experiment('Mean cut with 100,000 operations of btree', mean, LONG_BTREE),
@@ -112,7 +111,7 @@ export default {
   },
   11: {
     cause:
-      "The paper's btree gains most, and ours has next to no conflicts to avoid. A small tree with only inserts gains about as much as the paper's mean. In a long run of btree the policy loses.",
+      "The paper's btree gains most, and ours has next to no conflicts to avoid. A small tree with only inserts closes part of the gap, and a long run of the large tree widens it.",
     evidence: ([mean]) => [
       experiment('Mean cut with such a tree', mean, withSet('btree', { preload: 1000, inserts: 1 })),
       experiment('Mean cut with 100,000 operations of btree', mean, LONG_BTREE),
@@ -142,10 +141,9 @@ export default {
   },
   25: {
     cause:
-      "The number of aborts goes with the length of the backoff. A turn of GEMS's loop is taken as 12 cycles, which is an estimate.",
-    evidence: ([, logtm, strict]) => [
-      experiment('Under `logtm`, with 24 cycles a turn', logtm, withOptions('backoff-turn=24')),
-      experiment('Under `strict-deadlock`, likewise', strict, withOptions('backoff-turn=24')),
+      'The most retries are those of a single transaction, and differ so much between seeds that the interval takes in the published figure.',
+    evidence: ([, , , retries]) => [
+      experiment('The same ratio with a backoff twice as long', retries, withOptions('backoff-turn=24')),
     ],
   },
   26: {

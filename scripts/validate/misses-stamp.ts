@@ -24,7 +24,7 @@ const NO_LATENCY: Variation = {
 export default {
   eazyhtm: {
     cause:
-      "Kmeans spends a tenth of its time in transactions here and 3.8% in the paper, so they meet more often; faster messages or commits lower the rate. Nearly all of vacation's aborts are false sharing between small blocks, and so depend on the allocator. Labyrinth's retries find other paths, which a replay cannot: see the live figure.",
+      "Kmeans spends a tenth of its time in transactions here and 3.8% in the paper, so they meet more often; faster messages or commits lower the rate. Nearly all of vacation's aborts are false sharing between small blocks, and so depend on the allocator. Labyrinth's retries find other paths, which a replay cannot: under three other policies it [counts a third to a half too few aborts](live.md).",
     evidence: ([, , , kmeans, , , vacation]) => [
       experiment('Kmeans-low with 2 cycles a hop', kmeans, withHops(2)),
       experiment('Kmeans-low under `ideal-lazy`', kmeans, { policy: () => 'ideal-lazy' }),
@@ -43,7 +43,7 @@ export default {
   },
   14: {
     cause:
-      'We count every write request, and most are to data that nobody else has; the paper does not say which it counts. `puno` loses its cycles by waiting as long as a NACK says, though the holder often aborts sooner.',
+      'We count every write request, and most are to data that nobody else has; the paper does not say which it counts. Most of the loss in cycles comes from waiting as long as a NACK says. Neither explains all.',
     evidence: ([, , , cycles]) => [
       figure('The share among requests that meet another transaction', '%', async (run) =>
         mean(

@@ -84,7 +84,9 @@ export function rowText(row: MeasuredRow, runs: number): string {
       row.lacking.length > 0 &&
         `- **${measured(row) ? 'Measured without' : 'Skipped, for want of'}** ${row.lacking.join(', ')}.`,
       row.differences && `- **Against the paper.** ${row.differences}`,
-      hasLive && row.notLive.length > 0 && `- **Replayed in the live figures:** ${row.notLive.join(', ')}.`,
+      hasLive &&
+        row.notLive.length > 0 &&
+        `- **Some runs were replayed for the live figures:** ${row.notLive.join(', ')}.`,
       row.clauses.some(missed) && `- **Why it misses.** ${row.cause ?? 'The cause is not established.'}`,
       row.evidence.length > 0 && '- **Experiments,** which are not judged:',
       ...row.evidence.map((figure) => `  - ${figure.text}: ${oursOf(figure, figure.unit, runs)}`),

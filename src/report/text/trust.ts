@@ -2,59 +2,44 @@
 
 /** By policy: how far its numbers can be trusted. */
 export const TRUST: Readonly<Record<string, string>> = {
-  lock: 'Direction only. Published effects: 1 of 1 in the main direction, 1 in every clause and in size (row 23).',
+  lock: 'Direction only. Of 1 published effect (row 23), 1 in the right direction and 1 in full.',
   logtm:
-    'Mixed. Published effects: 7 of 11 in the main direction, 0 in every clause and in size (rows 1, 2, 3, 4, 7, 8, 9, 11, 12, 13, 25).',
+    'Mixed. Of 12 published effects (rows 1, 2, 3, 4, 7, 8, 9, 11, 12, 13, 25, 26), 8 in the right direction and 0 in full.',
   overlaytm:
-    'Mixed. Published effects: 4 of 6 in the main direction, 2 in every clause and in size (rows 19, 20, 21, 22, 27, 28).',
+    'Mixed. Of 6 published effects (rows 19, 20, 21, 22, 27, 28), 4 in the right direction and 2 in full.',
   'requester-wins':
-    'Mixed. Published effects: 8 of 8 in the main direction, 3 in every clause and in size (rows 13, 16, 17, 18, 19, 20, 28, 30).',
-  'si-tm':
-    'Direction only. Published effects: 1 of 1 in the main direction, 0 in every clause and in size (row 19).',
-  tcc: 'Mixed. Published effects: 2 of 2 in the main direction, 1 in every clause and in size (rows 12, 28).',
-  compound:
-    'Mixed. Published effects: 1 of 2 in the main direction, 0 in every clause and in size (rows 2, 3).',
+    'Mixed. Of 8 published effects (rows 13, 16, 17, 18, 19, 20, 28, 30), 7 in the right direction and 2 in full.',
+  'si-tm': 'Direction only. Of 1 published effect (row 19), 1 in the right direction and 0 in full.',
+  tcc: 'Mixed. Of 2 published effects (rows 12, 28), 2 in the right direction and 1 in full.',
+  compound: 'Mixed. Of 2 published effects (rows 2, 3), 1 in the right direction and 0 in full.',
   'conflict-predict':
-    'Not confirmed. Published effects: 0 of 2 in the main direction, 0 in every clause and in size (rows 4, 5).',
-  'fine-grain':
-    'Not confirmed. Published effects: 0 of 1 in the main direction, 0 in every clause and in size (row 8).',
-  'herlihy-moss':
-    'Direction only. Published effects: 1 of 1 in the main direction, 1 in every clause and in size (row 23).',
+    'Not confirmed. Of 2 published effects (rows 4, 5), 0 in the right direction and 0 in full.',
+  'fine-grain': 'Mixed. Of 1 published effect (row 8), 1 in the right direction and 0 in full.',
+  'herlihy-moss': 'Direction only. Of 1 published effect (row 23), 1 in the right direction and 1 in full.',
   'logtm-bcast': "Tested on its paper's examples only, and against no published result.",
-  'logtm-se':
-    'Mixed. Published effects: 2 of 3 in the main direction, 1 in every clause and in size (rows 4, 6, 10).',
-  priority:
-    'Direction and rough size. Published effects: 1 of 1 in the main direction, 1 in every clause and in size (row 6).',
-  puno: 'Not confirmed. Published effects: 0 of 1 in the main direction, 0 in every clause and in size (row 14).',
-  'store-predictor':
-    'Mixed. Published effects: 1 of 1 in the main direction, 0 in every clause and in size (row 3).',
-  'strict-deadlock':
-    'Mixed. Published effects: 2 of 2 in the main direction, 0 in every clause and in size (rows 7, 25).',
+  'logtm-se': 'Mixed. Of 3 published effects (rows 4, 6, 10), 1 in the right direction and 0 in full.',
+  priority: 'Not confirmed. Of 1 published effect (row 6), 0 in the right direction and 0 in full.',
+  puno: 'Not confirmed. Of 1 published effect (row 14), 0 in the right direction and 0 in full.',
+  'store-predictor': 'Mixed. Of 1 published effect (row 3), 1 in the right direction and 0 in full.',
+  'strict-deadlock': 'Mixed. Of 2 published effects (rows 7, 25), 2 in the right direction and 0 in full.',
   timestamp:
-    'Mixed. Published effects: 0 of 1 in the main direction, 0 in every clause and in size (row 14). 5 of 8 published abort rates hold.',
-  'last-touch':
-    'Not confirmed. Published effects: 0 of 1 in the main direction, 0 in every clause and in size (row 11).',
-  'phase-aware':
-    'Mixed. Published effects: 1 of 1 in the main direction, 0 in every clause and in size (row 10).',
-  'spec-forward':
-    'Mixed. Published effects: 1 of 1 in the main direction, 0 in every clause and in size (row 9).',
-  adaptive: 'Mixed. Published effects: 1 of 1 in the main direction, 0 in every clause and in size (row 12).',
+    'Mixed. Of 1 published effect (row 14), 0 in the right direction and 0 in full. 7 of 8 published abort rates hold.',
+  'last-touch': 'Direction only. Of 1 published effect (row 11), 1 in the right direction and 0 in full.',
+  'phase-aware': 'Direction only. Of 1 published effect (row 10), 1 in the right direction and 0 in full.',
+  'spec-forward': 'Mixed. Of 1 published effect (row 9), 1 in the right direction and 0 in full.',
+  adaptive: 'Mixed. Of 1 published effect (row 12), 1 in the right direction and 0 in full.',
   bulk: "Tested on its paper's examples only, and against no published result.",
   eazyhtm:
-    'Mixed. Published effects: 0 of 1 in the main direction, 0 in every clause and in size (row 15). 6 of 9 published abort rates hold.',
+    'Mixed. Of 1 published effect (row 15), 0 in the right direction and 0 in full. 6 of 9 published abort rates hold.',
   'ideal-lazy': "Tested on its paper's examples only, and against no published result.",
-  'scalable-tcc':
-    'Not confirmed. Published effects: 0 of 1 in the main direction, 0 in every clause and in size (row 15).',
+  'scalable-tcc': 'Not confirmed. Of 1 published effect (row 15), 0 in the right direction and 0 in full.',
   'fastm-abort': "Tested on its paper's examples only, and against no published result.",
-  'forgive-tm':
-    'Mixed. Published effects: 1 of 1 in the main direction, 0 in every clause and in size (row 18).',
-  pleasetm:
-    'Direction only. Published effects: 1 of 1 in the main direction, 1 in every clause and in size (row 16).',
+  'forgive-tm': 'Mixed. Of 1 published effect (row 18), 1 in the right direction and 0 in full.',
+  pleasetm: 'Not confirmed. Of 1 published effect (row 16), 0 in the right direction and 0 in full.',
   'power-tm':
-    'Direction and rough size. Published effects: 1 of 1 in the main direction, 1 in every clause and in size (row 30).',
-  'pre-abort':
-    'Direction only. Published effects: 1 of 1 in the main direction, 0 in every clause and in size (row 17).',
-  tsx: 'Direction and rough size. Published effects: 1 of 1 in the main direction, 1 in every clause and in size (row 29).',
+    'Direction and rough size. Of 1 published effect (row 30), 1 in the right direction and 1 in full.',
+  'pre-abort': 'Direction only. Of 1 published effect (row 17), 1 in the right direction and 0 in full.',
+  tsx: 'Direction and rough size. Of 1 published effect (row 29), 1 in the right direction and 1 in full.',
   asf: "Tested on its paper's examples only, and against no published result.",
   'bluegene-q': "Tested on its paper's examples only, and against no published result.",
   ltm: "Tested on its paper's examples only, and against no published result.",
