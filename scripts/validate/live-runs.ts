@@ -109,11 +109,9 @@ export class LiveRuns {
     if ('result' in outcome) return outcome.result;
     // A livelock is the policy's doing, but a deadlock that the replay does not have is the live run's.
     if (outcome.failure === 'livelock') throw new Stuck(outcome.failure);
-    throw new NoLiveRun(
-      outcome.failure === 'deadlock'
-        ? 'deadlocks'
-        : outcome.message.replace(/^In the live run.*cannot go on: |\.$/g, ''),
-    );
+    if (outcome.failure === 'deadlock') throw new NoLiveRun('deadlocks');
+    // Under snapshot isolation a program may fail its own assertions.
+    throw new NoLiveRun(outcome.message === TOO_LONG ? TOO_LONG : 'fails');
   }
 
   close(): Promise<void> {
