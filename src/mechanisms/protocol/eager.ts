@@ -85,14 +85,17 @@ export class Eager implements Protocol {
     const { memory, cores, sets, recheck } = this.sim;
     const { line } = request;
     const sharers = memory.directory.others(line, requester.id).map((id) => cores[id]);
-    const bystanders = sharers.filter((core) => !refusers.includes(core) && !sets.holds(core, line));
+    const consenting = sharers.filter((core) => !refusers.includes(core));
+    if (consenting.length === 0) return;
+    // The next try differs: some will have lost their copies, and one that holds the line may have ended.
+    conflict.polls = true;
+    const bystanders = consenting.filter((core) => !sets.holds(core, line));
     if (bystanders.length === 0) return;
     // The line stays blocked until all have answered.
     conflict.roundTrip = slowestOf(memory, request, [...refusers, ...bystanders]);
     for (const { id } of bystanders) memory.evict(id, line);
     if (!memory.isBus) memory.network.messages += 2 * bystanders.length;
     recheck.triesOn(line);
-    conflict.polls = true;
   }
 
   private findPredictedConflicts(access: Access): void {
